@@ -1,0 +1,1 @@
+"""Floating point, trusted for nothing. Internal: only `snakeproof` is a public interface."""

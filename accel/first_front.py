@@ -1,0 +1,179 @@
+"""From the equations and one alpha to a first front, with no initial guess."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.spatial import KDTree
+
+from accel.field import Field
+from accel.framing import SIGMA0, STABLE_LEVEL, best_rescaling, bundle_modes, rescaled, with_bundle_scale
+from accel.front import Front
+from accel.newton import Diverged, Part, Plane, newton
+from accel.shooting import Range, Shot
+from accel.spectrum import Spectrum, resolve
+from rigorous.failure import NotProved
+from rigorous.gauge import Gauge
+from rigorous.layout import ORBIT, ROLL, STABLE, Layout, Manifold
+from rigorous.rounding import Array
+from rigorous.system import System
+
+TRACING = 1e-7
+"""The relative accuracy of fronts until the loop is known."""
+
+_PARTS = {
+    ROLL: Part(("bundle scale", *ROLL.blocks), ("floquet", *ROLL.blocks)),
+    STABLE: Part(("eigenvector scale", "eigenvector angle", *STABLE.blocks), ("decay", "spin", *STABLE.blocks)),
+}
+_REVERSAL = np.array([[1.0], [-1.0], [1.0], [-1.0]])
+_SAMPLES = 128
+
+
+@dataclass(frozen=True)
+class Roll:
+    """A periodic orbit that a shot reached, with its unstable Floquet multiplier."""
+
+    shot: Shot
+    modes: Array
+    """The cosine coefficients of u and of v."""
+    multiplier: float
+    bundle: Array
+    """The unstable solution's u and v over one period, with its growth divided out."""
+
+    @property
+    def period(self) -> float:
+        return self.shot.period
+
+    @property
+    def orientable(self) -> bool:
+        return self.multiplier > 0
+
+    def resembles(self, other: Roll) -> bool:
+        return abs(self.period / other.period - 1) < 2e-3 and self.orientable == other.orientable
+
+
+def _pinned(front: Front) -> Front:
+    """The front, in a gauge that its manifolds obey as they are."""
+    modes = bundle_modes(front)
+    weighted = modes / np.array([front.units[block] for block in ROLL.blocks])[:, None, None] ** 2
+    gauge = with_bundle_scale(front.gauge, weighted / (np.vdot(weighted, modes) or 1.0))
+    stable = front.series(STABLE)
+    scale = float(stable[0, 1, stable.shape[2] // 2 + 1].real)
+    return replace(front, gauge=replace(gauge, stable_scale=scale))
+
+
+def _grown(front: Front, manifold: Manifold) -> Front:
+    """Solve for one manifold from a guess of its orders 0 and 1, and give it a good scale."""
+    plane = Plane.of_alpha(front)
+    front = newton(_pinned(front), plane, TRACING, _PARTS[manifold])
+    for _ in range(2):
+        front = rescaled(front, manifold, best_rescaling(front, Spectrum.of(front), manifold))
+        front, _ = resolve(_pinned(front), plane, TRACING, _PARTS[manifold])
+    return front
+
+
+def _stable_manifold(system: System, field: Field) -> Front:
+    """A front of which only the stable manifold is known."""
+    eigenvalue, ratio = field.stable_eigenpair()
+    layout = Layout(True, (4, 4), 8, tuple(range(8)))
+    front = Front(system, Gauge(SIGMA0, STABLE_LEVEL, (), 1.0), layout, np.zeros(layout.unknowns.size))
+    scalars = {"alpha": field.alpha, "decay": eigenvalue.real, "spin": eigenvalue.imag}
+    front = front.with_scalars(scalars | {"omega": 1.0, "floquet": 1.0})
+    amplitude = field.nonlinear_amplitude(abs(ratio)) / 100
+    vector = amplitude * np.array([1, ratio])
+    front = front.with_series(ROLL, 100 * np.abs(vector)[:, None, None])
+    linear = np.zeros((2, 2, 3), dtype=complex)
+    linear[:, 1, 0], linear[:, 1, 2] = vector.conj(), vector
+    return _grown(front.with_series(STABLE, linear), STABLE)
+
+
+def _roll(field: Field, shot: Shot) -> Roll | None:
+    """The roll that the shot follows, or None if it is not hyperbolic."""
+    times = np.arange(_SAMPLES) * (shot.period / _SAMPLES)
+    modes = np.fft.rfft(shot.states(shot.settles + times)[::2]).real[:, :-1] / _SAMPLES
+    n = np.arange(modes.shape[1])
+    # In these units the four components are of one size, which the integrator's tolerance needs.
+    units = np.kron(np.abs(modes[:, 1:]).sum(axis=1), [1, 2 * np.pi / shot.period])
+
+    def variation(time: float, flat: Array) -> Array:
+        matrix = np.zeros((4, 4))
+        matrix[0, 1] = matrix[2, 3] = 1.0
+        cosines = np.where(n > 0, 2, 1) * np.cos(2 * np.pi * n * time / shot.period)
+        matrix[1::2, ::2] = field.gradient(*(modes @ cosines))
+        return np.asarray((matrix * units / units[:, None]) @ flat.reshape(4, 4)).ravel()
+
+    span, ends = (0, shot.period), np.append(times, shot.period)
+    flow = solve_ivp(variation, span, np.eye(4).ravel(), "DOP853", ends, rtol=1e-6, atol=1e-8)
+    matrices = flow.y.T.reshape(-1, 4, 4)
+    multipliers, vectors = np.linalg.eig(matrices[-1])
+    k = np.abs(multipliers).argmax()
+    if not flow.success or multipliers[k].imag != 0 or abs(multipliers[k]) < 1.2:
+        return None
+    multiplier = float(multipliers[k].real)
+    bundle = (matrices[:-1] @ vectors[:, k].real * units).T[::2] / abs(multiplier) ** (times / shot.period)
+    return Roll(shot, modes, multiplier, bundle)
+
+
+def _roll_manifold(front: Front, roll: Roll) -> Front:
+    laps = 1 if roll.orientable else 2
+    bundle = roll.bundle if roll.orientable else np.hstack([roll.bundle, -roll.bundle])
+    relative = (np.abs(roll.modes) / np.abs(roll.modes).max(axis=1, keepdims=True)).max(axis=0)
+    width = laps * int(np.clip(np.flatnonzero(relative > 1e-3).max() * 2, 6, 40))
+    n = np.arange(-width, width + 1)
+    series = np.zeros((2, 2, len(n)), dtype=complex)
+    series[:, 0, ::laps] = roll.modes[:, np.abs(n[::laps]) // laps]
+    series[:, 1] = np.fft.fft(bundle)[:, n]
+    series[:, 1] *= 1e-3 / (np.abs(series[:, 1]).sum(axis=1) / np.abs(series[:, 0]).sum(axis=1)).max()
+    layout = replace(front.layout, orientable=roll.orientable, roll=(width,) * 6, orbit=32)
+    scalars = {
+        "omega": laps * roll.period / (2 * np.pi),
+        "floquet": laps * float(np.log(abs(roll.multiplier))) / (2 * np.pi),
+    }
+    return _grown(front.in_layout(layout).with_scalars(scalars).with_series(ROLL, series), ROLL)
+
+
+def _connected(front: Front, shot: Shot) -> Front:
+    """Reverse the shot, and cut it where it crosses the edge of the roll's manifold."""
+    angles, times = np.linspace(0, 2 * np.pi, 2048), np.linspace(0, shot.settles + shot.period, 16384)
+    units = np.array([front.units[block] for block in ORBIT.blocks])[:, None]
+    path = KDTree((_REVERSAL * shot.states(times) / units).T)
+    centre = front.on_manifold(ROLL, angles, 0 * angles)
+    crossings = []
+    for side in (1.0, -1.0):
+        edge = front.on_manifold(ROLL, angles, np.full(len(angles), side * SIGMA0))
+        distances, nearest = path.query((edge / units).T)
+        misses = distances / np.linalg.norm((edge - centre) / units, axis=0)
+        i = misses.argmin()
+        crossings.append((misses[i], side, angles[i], times[np.asarray(nearest)[i]]))
+    _, side, angle, length = min(crossings)
+    front = _pinned(rescaled(front, ROLL, side)).with_scalars({"length": length})
+    front = front.with_phase(ROLL, np.exp(1j * angle)).with_phase(STABLE, np.exp(1j * shot.angle))
+    front = front.in_layout(replace(front.layout, orbit=int(16 + 4 * length * abs(front["spin"]))))
+    front = front.with_orbit(lambda t: _REVERSAL * shot.states(length - t))
+    return resolve(front, Plane.of_alpha(front), TRACING)[0]
+
+
+class Search:
+    """The rolls that orbits from the origin reach at one alpha, the first to arrive first."""
+
+    def __init__(self, system: System, alpha: float) -> None:
+        field = Field(system, alpha)
+        try:
+            self._start = start = _stable_manifold(system, field)
+        except Diverged:
+            cause = f"the origin's stable manifold could not be computed at alpha = {alpha:.6g}"
+            raise NotProved("first front", cause, "Try another alpha.") from None
+
+        def circle(angles: Array) -> Array:
+            return _REVERSAL * start.on_manifold(STABLE, angles, np.full(len(angles), STABLE_LEVEL))
+
+        shots = Range(field, circle, growth_time=4 / -start["decay"]).shots()
+        distinct = {round(shot.angle, 5): shot for shot in reversed(shots)}
+        rolls = (_roll(field, shot) for shot in shots if distinct[round(shot.angle, 5)] is shot)
+        self.rolls = [roll for roll in rolls if roll is not None]
+
+    def front(self, roll: Roll) -> Front:
+        """Raises `Diverged` if the shot does not lead to a front."""
+        return _connected(_roll_manifold(self._start, roll), roll.shot)

@@ -1,0 +1,4 @@
+"""Everything that a referee must trust. Internal: only `snakeproof` is a public interface.
+
+The lemmas named in the docstrings are those of docs/mathematics.md.
+"""

@@ -1,0 +1,28 @@
+"""The one way in which a proof ends without a theorem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass
+class NotProved(Exception):
+    """A step could not conclude. This never says that the statement is false."""
+
+    stage: str
+    cause: str
+    advice: str = ""
+    segment: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__init__(self.stage, self.cause, self.advice, self.segment)
+
+    def __str__(self) -> str:
+        where = self.stage if self.segment is None else f"{self.stage}, segment {self.segment}"
+        return f"{where}: {self.cause}. {self.advice}".rstrip()
+
+
+def require(condition: object, stage: str, cause: str, advice: str = "") -> None:
+    """Go on only if `condition` is true. State what must hold, so that NaN fails."""
+    if not condition:
+        raise NotProved(stage, cause, advice)

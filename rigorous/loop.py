@@ -1,0 +1,128 @@
+"""From the bounds of each segment to the theorem about the closed loop (Theorem 21)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from rigorous.ball import Ball
+from rigorous.bounds import SegmentBounds, Tube, contract
+from rigorous.chebyshev import Curve
+from rigorous.failure import NotProved, require
+from rigorous.hypotheses import check_minimal_period, check_signs, check_smoothness, true_scalars
+from rigorous.layout import BLOCKS, FAMILY_OF, INDEX, ROLL
+from rigorous.norms import Nu
+from rigorous.rounding import Bound, Table
+from rigorous.scalars import polygon_winding
+from rigorous.segment import Radii, Segment
+from rigorous.series import total
+
+_ALPHA_PIECES = 16384
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A smooth closed loop of regular fronts exists, with these properties."""
+
+    winding: int
+    orientable: bool
+    alpha_min: tuple[float, float]
+    alpha_max: tuple[float, float]
+    tubes: tuple[Tube, ...]
+
+
+@contextmanager
+def in_segment(number: int) -> Iterator[None]:
+    """Name the segment, counted from 1, in any failure."""
+    try:
+        yield
+    except NotProved as failure:
+        raise NotProved(failure.stage, failure.cause, failure.advice, number) from None
+
+
+def joint_gap(before: Segment, after: Segment, nu: Nu) -> Bound:
+    """‖x̄_before(1) − x̄_after(−1)‖ in each series block."""
+    table = Table(len(BLOCKS))
+    for block, family in FAMILY_OF.items():
+        end, start = (
+            blocks.spaces[block].series(Ball.exact(node[blocks.slices[block]]))
+            for blocks, node in (
+                (before.layout.unknowns, before.nodes[-1]),
+                (after.layout.unknowns, after.nodes[0]),
+            )
+        )
+        parts = total(end, -start).size()
+        table.add(INDEX[block], nu.norm(family, parts[0].modulus(parts[1])))
+    return table.bound
+
+
+def joins(before: Tube, after: Tube) -> bool:
+    """Whether one side's zero lies in the other's ball of uniqueness (Lemma 17)."""
+    for inner, outer in ((before, after), (after, before)):
+        if np.greater_equal(astuple(inner.segment.nu), astuple(outer.segment.nu)).all():
+            distance = joint_gap(before.segment, after.segment, outer.segment.nu) + inner.errors
+            if ((Bound.of(outer.radii.mu) * distance).value <= outer.radii.r_star).all():
+                return True
+    return False
+
+
+def check_joint(before: Tube, after: Tube) -> None:
+    """Both sides solve the same map at the joint, and have the same zero (Lemma 17)."""
+    a, b = before.segment, after.segment
+    require(a.layout.orientable == b.layout.orientable, "joints", "the next segment's parity differs")
+    require(
+        np.array_equal(a.scalars[-1], b.scalars[0]) and np.array_equal(a.eta[-1], b.eta[0]),
+        "joints",
+        "there is a gap: the next segment does not start with this one's last scalars and η",
+    )
+    require(
+        joins(before, after),
+        "joints",
+        "neither this segment's last zero nor the next one's first lies in the other's ball of "
+        "uniqueness, in norms that can be compared",
+    )
+
+
+def winding(tubes: Sequence[Tube]) -> int:
+    """How often the true phase θ turns along the loop (Lemma 18)."""
+    pieces = Ball.concatenate([true_scalars(tube) for tube in tubes])
+    phase = pieces[:, [INDEX[name] for name in ROLL.phase]]
+    in_half_planes = (phase.dot(Ball.exact(phase.mid)).lower() > 0).all()
+    turns = polygon_winding(phase.mid[:, 0], phase.mid[:, 1]) if in_half_planes else None
+    if turns is None:
+        raise NotProved("winding", "the phase is not known well enough to count its turns")
+    return turns
+
+
+def alpha_extremes(tubes: Sequence[Tube]) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Enclosures of the least and of the greatest α on the true loop (Lemma 19)."""
+    curves = [(Curve.through(t.segment.nodes[:, INDEX["alpha"]]), t.errors[INDEX["alpha"]]) for t in tubes]
+    ranges = Ball.concatenate([alpha.ranges(_ALPHA_PIECES).widened(error) for alpha, error in curves])
+    values = Ball.concatenate([alpha.values(_ALPHA_PIECES).widened(error) for alpha, error in curves])
+    return (
+        (ranges.lower().min().item(), values.upper().min().item()),
+        (values.lower().max().item(), ranges.upper().max().item()),
+    )
+
+
+@np.errstate(all="ignore")
+def conclude(bounds: Sequence[SegmentBounds], radii: Sequence[Radii]) -> Theorem:
+    """Return only if every hypothesis of Theorem 21 holds; else raise NotProved."""
+    require(len(bounds) == len(radii) > 0, "joints", "the loop needs segments, each with its radii")
+    tubes = []
+    for number, (one, choice) in enumerate(zip(bounds, radii, strict=True), start=1):
+        with in_segment(number):
+            shared = one.system == bounds[0].system and one.gauge == bounds[0].gauge
+            require(shared, "joints", "all segments must share the equations, levels and scales")
+            tubes.append(contract(one, choice))
+            check_signs(tubes[-1])
+            check_minimal_period(tubes[-1])
+            check_smoothness(tubes[-1])
+    for number, (before, after) in enumerate(zip(tubes, tubes[1:] + tubes[:1], strict=True), start=1):
+        with in_segment(number):
+            check_joint(before, after)
+    orientable = tubes[0].segment.layout.orientable
+    return Theorem(winding(tubes), orientable, *alpha_extremes(tubes), tuple(tubes))

@@ -1,0 +1,87 @@
+"""The model of float64 arithmetic, and upper bounds that survive it (Lemma 1)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+UNIT = 2.0**-53
+"""The unit roundoff u."""
+
+TINY = 2.0**-400
+"""Exceeds all the underflow errors of one sum. Far above 2⁻¹⁰⁷⁴, as subnormals are slow."""
+
+
+def up(computed: ArrayLike, roundings: int) -> Array:
+    """An upper bound of a nonnegative sum of products, from its computed value (Lemma 1).
+
+    `roundings` is the largest number of rounded operations that any one term went through.
+    """
+    result: Array = np.asarray(computed, dtype=np.float64) * (1 + (roundings + 2) * 2 * UNIT)
+    result += TINY
+    return result
+
+
+def gamma(terms: int) -> float:
+    """At least nu/(1 − nu): the relative error of a dot product of n terms (Lemma 1)."""
+    return terms * UNIT * (1 + 2.0**-10)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """Upper bounds of nonnegative numbers. Every operation rounds upward and keeps NaN."""
+
+    value: Array
+
+    @staticmethod
+    def of(exact: ArrayLike) -> Bound:
+        """The absolute values of numbers that float64 holds exactly."""
+        return Bound(np.abs(np.asarray(exact, dtype=np.float64)))
+
+    def __getitem__(self, index: Any) -> Bound:
+        return Bound(self.value[index])
+
+    def __add__(self, other: Bound) -> Bound:
+        return Bound(up(self.value + other.value, 1))
+
+    def __mul__(self, other: Bound) -> Bound:
+        return Bound(up(self.value * other.value, 1))
+
+    def __matmul__(self, other: Bound) -> Bound:
+        return Bound(up(self.value @ other.value, self.value.shape[-1]))
+
+    def sum(self, axis: int | tuple[int, ...] | None = None) -> Bound:
+        total = self.value.sum(axis=axis)
+        return Bound(up(total, self.value.size // np.size(total)))
+
+    def max(self, axis: int | tuple[int, ...] | None = None) -> Bound:
+        return Bound(np.asarray(self.value.max(axis=axis, initial=0.0)))
+
+    def join(self, other: Bound) -> Bound:
+        """The larger of the two, entry by entry."""
+        return Bound(np.maximum(self.value, other.value))
+
+    def where(self, mask: Mask) -> Bound:
+        """These bounds where `mask` holds, and 0 elsewhere."""
+        return Bound(np.where(mask, self.value, 0.0))
+
+    def modulus(self, other: Bound) -> Bound:
+        """√(self² + other²)."""
+        return Bound(up(np.sqrt((self * self + other * other).value), 1))
+
+
+class Table:
+    """An array of bounds that starts at zero and is added to in place."""
+
+    def __init__(self, *shape: int) -> None:
+        self.bound = Bound(np.zeros(shape))
+
+    def add(self, index: Any, term: Bound) -> None:
+        self.bound.value[index] = (self.bound[index] + term).value
