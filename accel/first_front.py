@@ -25,7 +25,9 @@ TRACING = 1e-7
 
 _PARTS = {
     ROLL: Part(("bundle scale", *ROLL.blocks), ("floquet", *ROLL.blocks)),
-    STABLE: Part(("eigenvector scale", "eigenvector angle", *STABLE.blocks), ("decay", "spin", *STABLE.blocks)),
+    STABLE: Part(
+        ("eigenvector scale", "eigenvector angle", *STABLE.blocks), ("decay", "spin", *STABLE.blocks)
+    ),
 }
 _REVERSAL = np.array([[1.0], [-1.0], [1.0], [-1.0]])
 _SAMPLES = 128

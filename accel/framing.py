@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from accel.front import Front
+from accel.settings import Settings
 from accel.spectrum import BUNDLE_MODES, Spectrum
 from rigorous.failure import NotProved
 from rigorous.gauge import Gauge
@@ -85,6 +86,12 @@ def with_bundle_scale(gauge: Gauge, entries: Array) -> Gauge:
     return replace(gauge, bundle_scale=tuple(tuple(map(tuple, rows)) for rows in entries.tolist()))
 
 
+def resized(gauge: Gauge, roll: float, stable: float) -> Gauge:
+    """The gauge in which the two manifolds are larger by these factors."""
+    gauge = replace(gauge, stable_scale=gauge.stable_scale * stable)
+    return with_bundle_scale(gauge, np.array(gauge.bundle_scale) / roll)
+
+
 def shared_gauge(fronts: Sequence[Front], spectra: Sequence[Spectrum]) -> Gauge:
     """One gauge in which no front's manifold is larger than is best for it."""
     best = {
@@ -114,5 +121,11 @@ def with_room(fronts: Sequence[Front], gauge: Gauge) -> Gauge:
         for front in fronts
     )
     factor = float(np.exp(-max(shortfall, 0.0)))
-    smaller = replace(gauge, stable_scale=gauge.stable_scale * factor)
-    return with_bundle_scale(smaller, np.array(gauge.bundle_scale) / factor)
+    return resized(gauge, factor, factor)
+
+
+def in_one_gauge(traced: Sequence[tuple[Front, Spectrum]], settings: Settings) -> tuple[Front, ...]:
+    fronts, spectra = zip(*traced, strict=True)
+    gauge = with_room(fronts, shared_gauge(fronts, spectra))
+    gauge = resized(gauge, settings.roll_scale or 1.0, settings.stable_scale or 1.0)
+    return tuple(reframed(front, gauge) for front in fronts)

@@ -120,9 +120,7 @@ def require_size(layout: Layout, stage: str, alpha: float) -> None:
         )
 
 
-def resolve(
-    front: Front, plane: Plane, tolerance: float, part: Part | None = None
-) -> tuple[Front, Spectrum]:
+def resolve(front: Front, plane: Plane, tolerance: float, part: Part | None = None) -> tuple[Front, Spectrum]:
     """Solve, and enlarge the truncation until the modes left out are below `tolerance`."""
     while True:
         front = newton(front, plane, tolerance, part)

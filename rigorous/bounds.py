@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rigorous import y0, z0, z1
-from rigorous.ball import Ball
 from rigorous.enclosure import Extent, expand
 from rigorous.failure import require
 from rigorous.gauge import Gauge
@@ -22,51 +21,73 @@ from rigorous.system import System
 from rigorous.z2 import SecondDerivative
 
 
+@dataclass(frozen=True)
 class SegmentBounds:
-    """The bounds for A(s) = Σ inverse[k] T_k(s). Any matrices will do: Z0 judges them.
+    """Bounds that hold for all s. Each axis runs over the blocks of the unknowns."""
 
-    Each attribute is indexed by the blocks of the unknowns, and holds for all s.
-    """
+    system: System
+    gauge: Gauge
+    segment: Segment
+    y0_finite: Bound
+    y0_tail: Bound
+    z0_product: Bound
+    z0_rest: Bound
+    z1_rows: Bound
+    z1_columns: Bound
+    z2: Bound
+    reach: Bound
+    """`z2` holds within this distance of x̄(s) in each block."""
 
-    @np.errstate(all="ignore")
-    def __init__(
-        self,
-        system: System,
-        gauge: Gauge,
-        segment: Segment,
-        inverse: Array,
-        multiply: Multiply = cpu_product,
-    ) -> None:
-        segment.check(gauge)
-        layout = segment.layout
-        shape = (segment.inverse_degree + 1, layout.unknowns.size, layout.unknowns.size)
-        require(
-            layout.rows.size == layout.unknowns.size and inverse.shape == shape,
-            "bounds",
-            "the finite block of A must be square, and fit the truncation",
-        )
-        require(inverse.dtype == np.float64, "bounds", "the approximate inverse must be float64")
-        self.system, self.gauge, self.segment = system, gauge, segment
-        self._extent = extent = Extent(gauge, segment)
-        terms, norms = expand(system, gauge, segment), Norms(layout, segment.nu)
-        self._gains = gains = Gains(layout, norms, inverse)
+    @property
+    def y0(self) -> Bound:
+        return self.y0_finite + self.y0_tail
 
-        self.y0_finite = y0.finite_rows(layout, terms, inverse, norms, gains)
-        self.y0_tail = y0.tail_rows(terms, extent)
-        self.z0_product, self.z0_rest = z0.finite_block(layout, terms, inverse, norms, gains, multiply)
-        self.z1_rows = z1.tail_rows(terms, extent)
-        self.z1_columns = z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains)
+    @property
+    def z0(self) -> Bound:
+        return self.z0_product + self.z0_rest
 
-        self.y0 = self.y0_finite + self.y0_tail
-        self.z0 = self.z0_product + self.z0_rest
-        self.z1 = self.z1_columns + self.z1_rows
-        self.z = self.z0.join(self.z1_columns) + self.z1_rows
+    @property
+    def z1(self) -> Bound:
+        return self.z1_columns + self.z1_rows
+
+    @property
+    def z(self) -> Bound:
         """A column is finite or in the tail, so Z takes the larger of the two (Lemma 12)."""
+        return self.z0.join(self.z1_columns) + self.z1_rows
 
-    @np.errstate(all="ignore")
-    def z2(self, reach: Bound) -> Bound:
-        """The second derivative, within the distance reach[j] of x̄ in each block j."""
-        return SecondDerivative(self.system, self._extent, self._gains, reach).bound
+
+@np.errstate(all="ignore")
+def bound_segment(
+    system: System,
+    gauge: Gauge,
+    segment: Segment,
+    inverse: Array,
+    reach: Bound,
+    multiply: Multiply = cpu_product,
+) -> SegmentBounds:
+    """The bounds for A(s) = Σ inverse[k] T_k(s). Any matrices will do: Z0 judges them."""
+    segment.check(gauge)
+    layout = segment.layout
+    shape = (segment.inverse_degree + 1, layout.unknowns.size, layout.rows.size)
+    require(
+        inverse.shape == shape and shape[1] == shape[2] and inverse.dtype == np.float64,
+        "bounds",
+        "the finite block of A must be square, of float64, and fit the truncation",
+    )
+    extent, norms = Extent(gauge, segment), Norms(layout, segment.nu)
+    terms, gains = expand(system, gauge, segment), Gains(layout, norms, inverse)
+    return SegmentBounds(
+        system,
+        gauge,
+        segment,
+        y0.finite_rows(layout, terms, inverse, norms, gains),
+        y0.tail_rows(terms, extent),
+        *z0.finite_block(layout, terms, inverse, norms, gains, multiply),
+        z1.tail_rows(terms, extent),
+        z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains),
+        SecondDerivative(system, extent, gains, reach).bound,
+        reach,
+    )
 
 
 @dataclass(frozen=True)
@@ -84,26 +105,26 @@ class Tube:
     @property
     def errors(self) -> Bound:
         """How far each block of the zero can be from x̄(s)."""
-        return Bound.of(self.radii.r0) * Ball.exact(self.radii.mu).reciprocal_size()
+        return Bound.of(self.radii.r0) * self.radii.units
 
 
 @np.errstate(all="ignore")
 def contract(bounds: SegmentBounds, radii: Radii) -> Tube:
     """Return only if the radii polynomial is negative at r0 and at r* (Theorem 14)."""
     radii.check()
-    mu, units = Bound.of(radii.mu), Ball.exact(radii.mu).reciprocal_size()
+    mu, units = Bound.of(radii.mu), radii.units
+    require((radii.reach.value <= bounds.reach.value).all(), "Z2", "it was not bounded out to r*")
     rows = {
         "Y0": bounds.y0,
         "Z0": bounds.z0 @ units,
         "Z1": bounds.z1 @ units,
         "Z": bounds.z @ units,
-        "Z2": bounds.z2(Bound.of(radii.r_star) * units) @ units @ units,
+        "Z2": bounds.z2 @ units @ units,
     }
     norms = {name: (mu * row).max().value.item() for name, row in rows.items()}
     tube = Tube(bounds.segment, radii, *norms.values())
     summary = ", ".join(
-        f"{name} = {norms[name]:.3g} ({BLOCKS[np.argmax((mu * row).value)]})"
-        for name, row in rows.items()
+        f"{name} = {norms[name]:.3g} ({BLOCKS[np.argmax((mu * row).value)]})" for name, row in rows.items()
     )
     for radius in (radii.r0, radii.r_star):
         require(

@@ -73,8 +73,9 @@ class Bound:
         return Bound(np.where(mask, self.value, 0.0))
 
     def modulus(self, other: Bound) -> Bound:
-        """√(self² + other²)."""
-        return Bound(up(np.sqrt((self * self + other * other).value), 1))
+        """√(self² + other²). The plain sum is the better bound where squares underflow."""
+        root = up(np.sqrt((self * self + other * other).value), 1)
+        return Bound(np.minimum(root, (self + other).value))
 
 
 class Table:

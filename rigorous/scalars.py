@@ -93,10 +93,7 @@ def lobatto_to_coefficients(degree: int) -> Ball:
 def lobatto_to_zeros(degree: int, count: int) -> Ball:
     """The matrix from values at the Lobatto nodes to values at the zeros of T_count."""
     at_zeros = arb_mat(
-        [
-            [arb.cos_pi_fmpq(fmpq(k * (2 * i + 1), 2 * count)) for k in range(degree + 1)]
-            for i in range(count)
-        ]
+        [[arb.cos_pi_fmpq(fmpq(k * (2 * i + 1), 2 * count)) for k in range(degree + 1)] for i in range(count)]
     )
     return _balls((at_zeros * _lobatto_transform(degree)).entries()).reshape(count, degree + 1)
 

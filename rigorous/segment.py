@@ -6,11 +6,12 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from rigorous.ball import Ball
 from rigorous.failure import require
 from rigorous.gauge import Gauge
 from rigorous.layout import BLOCKS, MANIFOLDS, SCALARS, Layout
 from rigorous.norms import Nu
-from rigorous.rounding import Array
+from rigorous.rounding import Array, Bound
 
 _STAGE = "proof parameters"
 
@@ -85,6 +86,16 @@ class Radii:
     mu: tuple[float, ...]
     r0: float
     r_star: float
+
+    @property
+    def units(self) -> Bound:
+        """1/μ."""
+        return Ball.exact(self.mu).reciprocal_size()
+
+    @property
+    def reach(self) -> Bound:
+        """The extent of the ball of uniqueness in each block."""
+        return Bound.of(self.r_star) * self.units
 
     def check(self) -> None:
         require(

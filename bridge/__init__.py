@@ -1,0 +1,1 @@
+"""Carries work between `accel` and `rigorous`. Internal: only `snakeproof` is a public interface."""
