@@ -8,9 +8,9 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rigorous.failure import NotProved
-from rigorous.rounding import Array
+from rigorous.rounding import Array, frozen
 
 BACKENDS = ("auto", "numpy", "cupy")
 _EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"
@@ -27,11 +27,32 @@ class Backend(ABC):
     on_gpu: bool
     xp: Any
 
-    def upload(self, matrix: Array) -> Any:
-        return self.xp.asarray(matrix, dtype=np.float64)
+    def __init__(self) -> None:
+        self._kept: dict[int, tuple[NDArray[Any], Any]] = {}
+
+    def upload(self, array: NDArray[Any]) -> Any:
+        """A read-only array cannot change, so it is sent only once until `release`."""
+        if array.flags.writeable:
+            return self.xp.asarray(array)
+        if id(array) not in self._kept:
+            self._kept[id(array)] = array, self.xp.asarray(array)
+        return self._kept[id(array)][1]
 
     @abstractmethod
-    def download(self, matrix: Any) -> Array: ...
+    def download(self, array: Any) -> Array: ...
+
+    def download_and_keep(self, array: Any) -> Array:
+        """A read-only copy on the host, which `upload` will not send back."""
+        host = frozen(self.download(array))
+        self._kept[id(host)] = host, array
+        return host
+
+    def release(self) -> None:
+        self._kept.clear()
+
+    def free_memory(self) -> float:
+        """Bytes free on the device, if it has a memory of its own."""
+        return np.inf
 
     def product(self, left: Any, right: Any) -> Any:
         return self.xp.matmul(left, right)
@@ -51,10 +72,11 @@ class NumpyBackend(Backend):
     name, on_gpu, xp = "numpy", False, np
 
     def __init__(self, reason: str = "") -> None:
+        super().__init__()
         self._reason = reason
 
-    def download(self, matrix: Any) -> Array:
-        return np.asarray(matrix)
+    def download(self, array: Any) -> Array:
+        return np.asarray(array)
 
     def synchronise(self) -> None:
         """NumPy returns only when it has finished."""
@@ -67,6 +89,7 @@ class CupyBackend(Backend):
     name, on_gpu = "cupy", True
 
     def __init__(self) -> None:
+        super().__init__()
         if os.environ.setdefault(_EMULATION, "0") != "0":
             raise BackendUnavailable(
                 f"{_EMULATION} is set, and emulated float64 breaks the rounding bound: unset it"
@@ -84,9 +107,12 @@ class CupyBackend(Backend):
         if not works:
             raise BackendUnavailable("CuPy found no working GPU: a 4×4 inverse came out wrong")
 
-    def download(self, matrix: Any) -> Array:
-        host: Array = self.xp.asnumpy(matrix)
+    def download(self, array: Any) -> Array:
+        host: Array = self.xp.asnumpy(array)
         return host
+
+    def free_memory(self) -> float:
+        return float(self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes())
 
     def inverse(self, matrix: Any) -> Any:
         with self._cupyx.errstate(linalg="raise"):
@@ -97,7 +123,8 @@ class CupyBackend(Backend):
 
     def describe(self) -> str:
         properties = self.xp.cuda.runtime.getDeviceProperties(self.xp.cuda.Device().id)
-        return f"CuPy {self.xp.__version__} on {properties['name'].decode()}"
+        driver = self.xp.cuda.runtime.driverGetVersion()
+        return f"CuPy {self.xp.__version__} on {properties['name'].decode()}, CUDA driver {driver}"
 
 
 def select_backend(name: str) -> Backend:
@@ -110,18 +137,3 @@ def select_backend(name: str) -> Backend:
         if name == "cupy":
             raise
         return NumpyBackend(str(error))
-
-
-def host_product(backend: Backend, left: Array, right: Array) -> Array:
-    return backend.download(backend.product(backend.upload(left), backend.upload(right)))
-
-
-def left_inverse(backend: Backend, matrix: Array) -> Array:
-    """An X with small I − X·matrix. `inv` makes I − matrix·X small, so invert the transpose."""
-    try:
-        inverse = backend.download(backend.inverse(backend.upload(matrix.T))).T
-    except np.linalg.LinAlgError:
-        inverse = np.full_like(matrix, np.nan)
-    if not np.isfinite(inverse).all():
-        raise NotProved("inverses", "the Jacobian is singular", "The fronts may not be transverse.")
-    return inverse

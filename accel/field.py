@@ -47,9 +47,9 @@ class Field:
         rates[0::2], rates[1::2] = states[1::2], _evaluate(self._f, states[0], states[2])
         return rates
 
-    def gradient(self, u: float = 0.0, v: float = 0.0) -> Array:
+    def gradient(self, u: Array | float = 0.0, v: Array | float = 0.0) -> Array:
         """The 2×2 matrix ∂f/∂(u, v)."""
-        return _evaluate(self._df, np.asarray(u), np.asarray(v)).reshape(2, 2)
+        return _evaluate(self._df, np.asarray(u), np.asarray(v)).reshape(2, 2, *np.shape(u))
 
     def nonlinear_amplitude(self, ratio: float) -> float:
         """The size of u, with |v| = ratio·|u|, at which a nonlinear term rivals the linear ones."""

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 from scipy.spatial import KDTree
 
 from accel.field import Field
@@ -52,11 +54,8 @@ class Roll:
     def orientable(self) -> bool:
         return self.multiplier > 0
 
-    def resembles(self, other: Roll) -> bool:
-        return abs(self.period / other.period - 1) < 2e-3 and self.orientable == other.orientable
 
-
-def _pinned(front: Front) -> Front:
+def pinned(front: Front) -> Front:
     """The front, in a gauge that its manifolds obey as they are."""
     modes = bundle_modes(front)
     weighted = modes / np.array([front.units[block] for block in ROLL.blocks])[:, None, None] ** 2
@@ -69,10 +68,10 @@ def _pinned(front: Front) -> Front:
 def _grown(front: Front, manifold: Manifold) -> Front:
     """Solve for one manifold from a guess of its orders 0 and 1, and give it a good scale."""
     plane = Plane.of_alpha(front)
-    front = newton(_pinned(front), plane, TRACING, _PARTS[manifold])
+    front = newton(pinned(front), plane, TRACING, _PARTS[manifold])
     for _ in range(2):
         front = rescaled(front, manifold, best_rescaling(front, Spectrum.of(front), manifold))
-        front, _ = resolve(_pinned(front), plane, TRACING, _PARTS[manifold])
+        front, _ = resolve(pinned(front), plane, TRACING, _PARTS[manifold])
     return front
 
 
@@ -95,23 +94,19 @@ def _roll(field: Field, shot: Shot) -> Roll | None:
     """The roll that the shot follows, or None if it is not hyperbolic."""
     times = np.arange(_SAMPLES) * (shot.period / _SAMPLES)
     modes = np.fft.rfft(shot.states(shot.settles + times)[::2]).real[:, :-1] / _SAMPLES
-    n = np.arange(modes.shape[1])
-    # In these units the four components are of one size, which the integrator's tolerance needs.
+    midpoints = np.fft.irfft(modes, 8 * _SAMPLES)[:, 1::2] * 8 * _SAMPLES
+    # In these units the four components are of one size, whatever the model's own are.
     units = np.kron(np.abs(modes[:, 1:]).sum(axis=1), [1, 2 * np.pi / shot.period])
-
-    def variation(time: float, flat: Array) -> Array:
-        matrix = np.zeros((4, 4))
-        matrix[0, 1] = matrix[2, 3] = 1.0
-        cosines = np.where(n > 0, 2, 1) * np.cos(2 * np.pi * n * time / shot.period)
-        matrix[1::2, ::2] = field.gradient(*(modes @ cosines))
-        return np.asarray((matrix * units / units[:, None]) @ flat.reshape(4, 4)).ravel()
-
-    span, ends = (0, shot.period), np.append(times, shot.period)
-    flow = solve_ivp(variation, span, np.eye(4).ravel(), "DOP853", ends, rtol=1e-6, atol=1e-8)
-    matrices = flow.y.T.reshape(-1, 4, 4)
+    generators = np.zeros((4 * _SAMPLES, 4, 4))
+    generators[:, 0, 1] = generators[:, 2, 3] = 1.0
+    generators[:, 1::2, ::2] = np.moveaxis(field.gradient(*midpoints), -1, 0)
+    steps = expm(generators * units / units[:, None] * shot.period / len(generators))
+    matrices = np.array(list(accumulate(steps, lambda flow, step: step @ flow, initial=np.eye(4))))[::4]
+    if not np.isfinite(matrices).all():
+        return None
     multipliers, vectors = np.linalg.eig(matrices[-1])
     k = np.abs(multipliers).argmax()
-    if not flow.success or multipliers[k].imag != 0 or abs(multipliers[k]) < 1.2:
+    if multipliers[k].imag != 0 or abs(multipliers[k]) < 1.2:
         return None
     multiplier = float(multipliers[k].real)
     bundle = (matrices[:-1] @ vectors[:, k].real * units).T[::2] / abs(multiplier) ** (times / shot.period)
@@ -150,7 +145,7 @@ def _connected(front: Front, shot: Shot) -> Front:
         i = misses.argmin()
         crossings.append((misses[i], side, angles[i], times[np.asarray(nearest)[i]]))
     _, side, angle, length = min(crossings)
-    front = _pinned(rescaled(front, ROLL, side)).with_scalars({"length": length})
+    front = pinned(rescaled(front, ROLL, side)).with_scalars({"length": length})
     front = front.with_phase(ROLL, np.exp(1j * angle)).with_phase(STABLE, np.exp(1j * shot.angle))
     front = front.in_layout(replace(front.layout, orbit=int(16 + 4 * length * abs(front["spin"]))))
     front = front.with_orbit(lambda t: _REVERSAL * shot.states(length - t))
@@ -158,12 +153,12 @@ def _connected(front: Front, shot: Shot) -> Front:
 
 
 class Search:
-    """The rolls that orbits from the origin reach at one alpha, the first to arrive first."""
+    """The orbits that leave the origin at one alpha."""
 
     def __init__(self, system: System, alpha: float) -> None:
-        field = Field(system, alpha)
+        self.alpha, self._field = alpha, Field(system, alpha)
         try:
-            self._start = start = _stable_manifold(system, field)
+            self._start = start = _stable_manifold(system, self._field)
         except Diverged:
             cause = f"the origin's stable manifold could not be computed at alpha = {alpha:.6g}"
             raise NotProved("first front", cause, "Try another alpha.") from None
@@ -171,11 +166,23 @@ class Search:
         def circle(angles: Array) -> Array:
             return _REVERSAL * start.on_manifold(STABLE, angles, np.full(len(angles), STABLE_LEVEL))
 
-        shots = Range(field, circle, growth_time=4 / -start["decay"]).shots()
-        distinct = {round(shot.angle, 5): shot for shot in reversed(shots)}
-        rolls = (_roll(field, shot) for shot in shots if distinct[round(shot.angle, 5)] is shot)
-        self.rolls = [roll for roll in rolls if roll is not None]
+        self.turn = 2 * np.pi / start["spin"]
+        self.range = Range(self._field, circle, growth_time=4 / -start["decay"])
 
-    def front(self, roll: Roll) -> Front:
-        """Raises `Diverged` if the shot does not lead to a front."""
-        return _connected(_roll_manifold(self._start, roll), roll.shot)
+    @cached_property
+    def rolls(self) -> list[Roll]:
+        """One for each distinct orbit that settles on a hyperbolic roll, the simplest first."""
+        rolls: list[Roll] = []
+        for shot in self.range.shots():
+            if not any(roll.shot.resembles(shot) for roll in rolls):
+                rolls += filter(None, [_roll(self._field, shot)])
+        return rolls
+
+    def front(self, roll: Roll) -> Front | None:
+        """The front along that roll's shot, or None if Newton's method finds none there."""
+        try:
+            front = _connected(_roll_manifold(self._start, roll), roll.shot)
+        except (Diverged, NotProved):
+            return None
+        laps = 1 if roll.orientable else 2
+        return front if abs(2 * np.pi * front["omega"] / laps / roll.period - 1) < 0.02 else None

@@ -10,8 +10,8 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from accel.front import Front
 from rigorous.assembly import jacobian, residual
 from rigorous.equations import Key
-from rigorous.layout import BORDER, SCALARS, Blocks
-from rigorous.rounding import Array, Indices
+from rigorous.layout import BORDER, SCALARS
+from rigorous.rounding import Array
 
 _ARCLENGTH = BORDER.index("arclength")
 _NOISE = 1e-10
@@ -42,10 +42,6 @@ class Part:
     unknowns: tuple[str, ...]
 
 
-def _positions(blocks: Blocks, names: tuple[str, ...]) -> Indices:
-    return np.concatenate([np.arange(blocks.size)[blocks.slices[name]] for name in names])
-
-
 class Linearised:
     """The LU factors of the Jacobian, equilibrated so that the model's units do not matter."""
 
@@ -53,8 +49,8 @@ class Linearised:
         matrix = jacobian(front.layout, terms)
         self._rows = self._unknowns = np.arange(len(matrix))
         if part is not None:
-            self._rows = _positions(front.layout.rows, part.rows)
-            self._unknowns = _positions(front.layout.unknowns, part.unknowns)
+            self._rows = front.layout.rows.positions(part.rows)
+            self._unknowns = front.layout.unknowns.positions(part.unknowns)
             matrix = matrix[np.ix_(self._rows, self._unknowns)]
         self._units = front.coordinate_units[self._unknowns]
         matrix *= self._units
@@ -85,7 +81,7 @@ def newton(front: Front, plane: Plane, tolerance: float, part: Part | None = Non
             break
         front = replace(front, x=front.x - step)
         rate = size / last if np.isfinite(last) else 1.0
-        if size * min(rate, 1.0) < tolerance or (size < _NOISE and 0.3 < size / last):
+        if size * min(rate, 1.0) < tolerance or (size < _NOISE and size / last > 0.3):
             return front
         if size > 0.1 * last or size > 0.03:
             factors = None

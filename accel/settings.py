@@ -29,8 +29,8 @@ class Settings:
     cut_degree: int | None = None
     segments: int | None = None
     mu: tuple[float, ...] | None = None
-    alpha_error: float | None = None
-    """How near the true alpha must be known to lie to the computed one."""
+    digits: int | None = None
+    """How many significant digits the enclosures of alpha should have."""
 
     def nu(self, automatic: Nu) -> Nu:
         chosen = {field.name: getattr(self, f"nu_{field.name}") for field in fields(Nu)}

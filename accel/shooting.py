@@ -10,12 +10,14 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from accel.field import Field
-from rigorous.rounding import Array
+from rigorous.rounding import Array, Mask
 
-_ORBITS = 4096
+_ORBITS = 2048
 _STEPS_A_TURN = 96
 _MOST_STEPS = 12_000
-_ZOOMED, _ZOOM, _ROUNDS = 64, 16, 5
+_ZOOMED, _FAN, _ROUNDS = 96, 25, 14
+_STRIDES, _LATEST = 3, 16
+_NEAR = 0.25
 _SETTLED = 2e-3
 """The score below which an orbit counts as lying on a roll for one period."""
 
@@ -25,10 +27,54 @@ class Shot:
     """An orbit that starts at `angle` and follows a roll from the time `settles` for one `period`."""
 
     angle: float
+    score: float
+    direct: bool
+    """Whether it grows to the roll with no pulse before."""
     arrives: float
     settles: float
     period: float
     states: Callable[[Array], Array]
+
+    def resembles(self, other: Shot) -> bool:
+        return abs(self.angle - other.angle) < 2e-3 and abs(self.period / other.period - 1) < 5e-3
+
+    @property
+    def complexity(self) -> tuple[bool, float]:
+        """Least for a front that grows straight onto a roll of short period, and arrives early."""
+        return not self.direct, self.arrives + 3 * self.period
+
+
+@dataclass
+class _Lead:
+    """An interval of angles that may hold a front, judged at the turning point `point`."""
+
+    centre: float
+    width: float
+    stride: int
+    point: int
+    score: float
+    angle: float
+    best_point: int
+
+    def follow(self, fan: Array, scores: Array) -> None:
+        """Zoom until this point's valley is resolved, then judge by the next symmetric point.
+
+        Towards a front, each valley lies within the one before, and is deeper and narrower.
+        """
+        row = scores[min(self.point, len(scores) - 1)]
+        best, spacing = int(row.argmin()), fan[1] - fan[0]
+        walls = np.flatnonzero(~(row <= 3 * row[best]))
+        low, high = (
+            walls[walls < best].max(initial=-_FAN // 2),
+            walls[walls > best].min(initial=3 * _FAN // 2),
+        )
+        self.centre, self.width = fan[0] + spacing * (low + high) / 2, spacing * (high - low) / 2
+        resolved = high - low > 4
+        if row[best] < self.score:
+            self.score, self.angle, self.best_point = row[best], fan[best], self.point
+        elif not np.isfinite(row[best]) or (resolved and row[best] > 3 * self.score):
+            self.width = 0.0
+        self.point += self.stride * resolved
 
 
 class Range:
@@ -69,45 +115,92 @@ class Range:
         return points
 
     def _scores(self, points: Array) -> Array:
-        """For each k: how far the points k, k + 1, k + 2 are from those of a symmetric roll."""
-        position, velocity = points[1:3] / self._units[::2, None], points[3] / self._units[3]
-        amplitude = np.hypot(*(position[:, 1:-1] - position[:, :-2]))
-        defect = np.hypot(*(position[:, 2:] - position[:, :-2]))
-        defect += np.abs(velocity[:-2]) + np.abs(velocity[1:-1]) + np.abs(velocity[2:])
-        return np.nan_to_num(defect / amplitude, nan=np.inf, posinf=np.inf)
+        """At [j, k]: how far the points k, k + j + 1, k + 2j + 2 are from those of a symmetric roll.
 
-    def _promising(self) -> Array:
-        """The angles of the best local minima, shared out among the times of arrival."""
-        angles = np.arange(_ORBITS) * (2 * np.pi / _ORBITS)
-        scores = self._scores(self._turning_points(angles))
-        # The numbering of turning points jumps by one where the circle itself has u' = 0.
-        best = np.minimum.accumulate(scores)
-        dips = (best < np.roll(best, 1, axis=1)) & (best <= np.roll(best, -1, axis=1)) & (best < 1)
-        dips &= best == scores
-        ranked = [np.flatnonzero(row)[np.argsort(s[row])] for row, s in zip(dips, scores, strict=True)]
-        order = [i for rank in zip_longest(*ranked) for i in rank if i is not None]
-        return angles[list(dict.fromkeys(order))[:_ZOOMED]]
+        A roll with dimples in u has turning points between its symmetric ones, hence the strides.
+        """
+        position, velocity = points[1:3] / self._units[::2, None], np.abs(points[3] / self._units[3])
+        scores = np.full((_STRIDES, *velocity.shape), np.inf)
+        for stride in range(1, _STRIDES + 1):
+            first, middle, last = slice(-2 * stride), slice(stride, -stride), slice(2 * stride, None)
+            defect = np.hypot(*(position[:, last] - position[:, first]))
+            defect += velocity[first] + velocity[middle] + velocity[last]
+            scores[stride - 1, first] = defect / np.hypot(*(position[:, middle] - position[:, first]))
+        return np.nan_to_num(scores, nan=np.inf, posinf=np.inf)
+
+    def _survey(self) -> tuple[Array, Array]:
+        """Angles round the circle and their turning points, denser where neighbours part early."""
+        angles = np.linspace(0, 2 * np.pi, _ORBITS, endpoint=False)
+        points = self._turning_points(angles)
+        for _ in range(2):
+            u = points[1, :_LATEST]
+            ahead = np.roll(u, -1, axis=1)
+            parting = np.nan_to_num(np.abs(ahead - u) / (np.abs(ahead) + np.abs(u)))
+            parting += np.isnan(u) != np.isnan(ahead)
+            measure = np.append(0.0, np.cumsum(0.7 ** np.arange(len(u)) @ parting))
+            shares = (np.arange(_ORBITS) + 0.5) / _ORBITS * measure[-1]
+            more = np.interp(shares, measure, np.append(angles, 2 * np.pi))
+            angles, order = np.unique(np.append(angles, more), return_index=True)
+            points = np.concatenate([points, self._turning_points(more)], axis=2)[:, :, order]
+        return angles, points
+
+    def _leads(self) -> list[_Lead]:
+        """The best local minima over the circle, shared out among the strides and arrivals."""
+        angles, points = self._survey()
+        scores, widths = self._scores(points), 4 * np.gradient(angles)
+        dips = (scores < np.roll(scores, 1, axis=2)) & (scores <= np.roll(scores, -1, axis=2)) & (scores < 1)
+        ranked = [
+            [(j, k, i) for i in sorted(np.flatnonzero(dips[j, k]), key=scores[j, k].__getitem__)]
+            for k, j in np.ndindex(min(scores.shape[1], _LATEST), _STRIDES)
+        ]
+        chosen = [dip for rank in zip_longest(*ranked) for dip in rank if dip is not None][:_ZOOMED]
+        return [_Lead(angles[i], widths[i], j + 1, k, scores[j, k, i], angles[i], k) for j, k, i in chosen]
+
+    def _turn_back(self, paths: Array) -> Mask:
+        """For each turn of each orbit, whether the orbit has by then shrunk to half its largest size."""
+        sizes = np.hypot(*np.moveaxis(paths[:, ::2] / self._units[::2], 1, 0))
+        turns = np.maximum.reduceat(sizes, np.arange(0, len(sizes), _STEPS_A_TURN)[:-1])
+        shrunk: Mask = np.logical_or.accumulate(turns < 0.5 * np.maximum.accumulate(turns))
+        return shrunk
+
+    def returning_share(self) -> float:
+        """The share of orbits that turn back. It changes quickly with alpha in a pinning window."""
+        paths = np.array(list(self._flow(np.linspace(0, 2 * np.pi, 128, endpoint=False))))
+        return float(self._turn_back(paths)[-1].mean())
+
+    def _zoomed(self, leads: list[_Lead]) -> None:
+        offsets = np.linspace(-1, 1, _FAN)
+        for _ in range(_ROUNDS):
+            leads = [lead for lead in leads if lead.width and lead.score > _SETTLED / 20]
+            if not leads:
+                return
+            fans = np.array([lead.centre + lead.width * offsets for lead in leads])
+            scores = self._scores(self._turning_points(fans.ravel())).reshape(_STRIDES, -1, *fans.shape)
+            for i, lead in enumerate(leads):
+                lead.follow(fans[i], scores[lead.stride - 1, :, i])
 
     def shots(self) -> list[Shot]:
-        """Orbits that settle on a roll, the first to arrive first."""
-        angles, spacing = self._promising(), 2 * np.pi / _ORBITS
-        if not len(angles):
+        """Orbits that settle on a roll, the simplest first."""
+        leads = self._leads()
+        self._zoomed(leads)
+        leads = [lead for lead in leads if lead.score < _SETTLED]
+        if not leads:
             return []
-        offsets = np.linspace(-2, 2, 2 * _ZOOM + 1)
-        for _ in range(_ROUNDS):
-            fan = angles[:, None] + spacing * offsets
-            scores = self._scores(self._turning_points(fan.ravel())).min(axis=0).reshape(fan.shape)
-            angles, spacing = fan[np.arange(len(fan)), scores.argmin(axis=1)], spacing * 2 / _ZOOM
+        angles = np.array([lead.angle for lead in leads])
         points = self._turning_points(angles)
         scores, paths = self._scores(points), np.array(list(self._flow(angles)))
-        shots = []
-        for i in np.flatnonzero(scores.min(axis=0) < _SETTLED):
-            times, k = points[0, :, i], scores[:, i].argmin()
-            path = paths[: int(times[k + 2] / self._step) + 2, :, i].T
+        shots, turned_back = [], self._turn_back(paths)
+        for i, lead in enumerate(leads):
+            times, k, own = points[0, :, i], lead.best_point, scores[lead.stride - 1, :, i]
+            if lead.stride > 1 and scores[0, k, i] < _NEAR:
+                continue  # Several laps of a simpler roll.
+            end = times[k + 2 * lead.stride]
+            path = paths[: int(end / self._step) + 2, :, i].T
             spline = CubicHermiteSpline(
                 self._step * np.arange(path.shape[1]), path, self._field(path), axis=1
             )
-            wandering = np.flatnonzero(scores[:k, i] > 0.2)
-            arrives = times[wandering.max(initial=-1) + 1]
-            shots.append(Shot(angles[i], arrives, times[k], times[k + 2] - times[k], spline))
-        return sorted(shots, key=lambda shot: shot.arrives)
+            earlier = np.arange(k, -1, -lead.stride)
+            arrives = times[earlier[np.logical_and.accumulate(own[earlier] < _NEAR)].min(initial=k)]
+            direct = not turned_back[: int(times[k] / self._step) // _STEPS_A_TURN, i].any()
+            shots.append(Shot(lead.angle, lead.score, direct, arrives, times[k], end - times[k], spline))
+        return sorted(shots, key=lambda shot: (shot.complexity, shot.score))

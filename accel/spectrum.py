@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import zip_longest
@@ -79,8 +79,9 @@ class Spectrum:
         n, m = grid(self.slopes[family].shape[2:])
         return spectral_radius((self.slopes[family] * fourier ** np.abs(n) * taylor**m).sum(axis=(2, 3)))
 
-    def layout(self, orientable: bool, tolerance: float) -> Layout:
-        return layout_of(orientable, {f: sizes > tolerance for f, sizes in self.modes.items()})
+    def layout(self, orientable: bool, tolerance: float, among: Sequence[Family] = FAMILIES) -> Layout:
+        """The modes of these families that exceed the tolerance."""
+        return layout_of(orientable, {f: (self.modes[f] > tolerance) & (f in among) for f in FAMILIES})
 
 
 def spectral_radius(matrix: Array) -> float:
@@ -122,16 +123,15 @@ def require_size(layout: Layout, stage: str, alpha: float) -> None:
 
 def resolve(front: Front, plane: Plane, tolerance: float, part: Part | None = None) -> tuple[Front, Spectrum]:
     """Solve, and enlarge the truncation until the modes left out are below `tolerance`."""
+    solved = [family for family in FAMILIES if part is None or family.blocks[0] in part.unknowns]
     while True:
         front = newton(front, plane, tolerance, part)
-        spectrum, orientable = Spectrum.of(front), front.layout.orientable
-        solved = [f for f in FAMILIES if part is None or f.blocks[0] in part.unknowns]
-
-        def enlarged(threshold: float) -> Layout:
-            kept = {f: (spectrum.modes[f] > threshold) & (f in solved) for f in FAMILIES}
-            return union([front.layout, layout_of(orientable, kept)])
-
-        if enlarged(tolerance) == front.layout:
+        spectrum = Spectrum.of(front)
+        needed, ample = (
+            union([front.layout, spectrum.layout(front.layout.orientable, threshold, solved)])
+            for threshold in (tolerance, tolerance / 10)
+        )
+        if needed == front.layout:
             return front, spectrum
-        require_size(enlarged(tolerance / 10), "truncation", front["alpha"])
-        front = front.in_layout(enlarged(tolerance / 10))
+        require_size(ample, "truncation", front["alpha"])
+        front = front.in_layout(ample)

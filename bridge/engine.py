@@ -2,36 +2,84 @@
 
 from __future__ import annotations
 
-from functools import partial
+import math
+from contextlib import suppress
 
-from accel.backends import Backend, host_product
+from accel.backends import Backend, NumpyBackend
 from accel.inverses import approximate_inverse
+from bridge.machine import memory_limit
 from bridge.progress import Stopwatch
+from rigorous.border import border_degree
 from rigorous.bounds import SegmentBounds, bound_segment
+from rigorous.equations import series_degree
+from rigorous.failure import require
 from rigorous.gauge import Gauge
+from rigorous.layout import INDEX, MANIFOLDS
 from rigorous.probes import require_sound_arithmetic
-from rigorous.products import cpu_product, spot_checked
+from rigorous.products import CPU
 from rigorous.rounding import Bound
 from rigorous.segment import Segment
 from rigorous.system import System
 
 
-class Engine:
-    """Probes the arithmetic first. Products come from the backend only if `on_device`."""
+def memory_needed(system: System, segment: Segment) -> float:
+    """An estimate in bytes: A(s) and a few more matrices, and the terms of F at all their nodes."""
+    layout, degree = segment.layout, series_degree(system)
+    size, border_nodes = layout.unknowns.size, border_degree(layout) * segment.degree + 1
+    modes = sum(math.prod(layout.space(manifold).box) for manifold in MANIFOLDS) * (degree - 2) ** 2
+    series = (modes + 4 * degree * layout.orbit) * (20 * (degree * segment.degree + 1) + 30 * degree**2)
+    return 8.0 * (
+        (segment.inverse_degree + 10) * size**2 + series + border_nodes * 10 * (border_nodes + size)
+    )
 
-    def __init__(self, backend: Backend, stopwatch: Stopwatch, on_device: bool) -> None:
-        self.backend, self.stopwatch, self.on_device = backend, stopwatch, on_device
-        self._multiply = cpu_product
-        with stopwatch.stage("probes"):
-            require_sound_arithmetic(cpu_product, "CPU")
-            if on_device:
-                require_sound_arithmetic(partial(host_product, backend), "GPU")
-                self._multiply = spot_checked(partial(host_product, backend))
+
+def device_memory_needed(segment: Segment) -> float:
+    """A(s), a batch of its values, the panels' picks, and the work space of one inverse."""
+    return 8.0 * (segment.inverse_degree + 14) * segment.layout.unknowns.size**2
+
+
+class Engine:
+    """Probes the arithmetic first. A GPU supplies the products only if `gpu_products`."""
+
+    def __init__(self, backend: Backend, gpu_products: bool) -> None:
+        self.backend, self.gpu_products = backend, gpu_products and backend.on_gpu
+        self.stopwatch = Stopwatch()
+        self.notes: list[str] = []
+        """What the user should hear, until a runner passes it on."""
+        with self.stopwatch.stage("probes"):
+            require_sound_arithmetic(CPU, "CPU")
+            if self.gpu_products:
+                require_sound_arithmetic(backend, "GPU")
+
+    def _bounds(
+        self, backend: Backend, system: System, gauge: Gauge, segment: Segment, reach: Bound
+    ) -> SegmentBounds:
+        try:
+            with self.stopwatch.stage("inverses"):
+                inverse = approximate_inverse(system, gauge, segment, backend)
+                backend.synchronise()
+            with self.stopwatch.stage("bounds"):
+                device = backend if self.gpu_products and backend.on_gpu else CPU
+                return bound_segment(system, gauge, segment, inverse, reach, device)
+        finally:
+            backend.release()
 
     def bounds(self, system: System, gauge: Gauge, segment: Segment, reach: Bound) -> SegmentBounds:
         segment.check(gauge)
-        with self.stopwatch.stage("inverses"):
-            inverse = approximate_inverse(system, gauge, segment, self.backend)
-            self.backend.synchronise()
-        with self.stopwatch.stage("bounds"):
-            return bound_segment(system, gauge, segment, inverse, reach, self._multiply)
+        size, needed, limit = segment.layout.unknowns.size, memory_needed(system, segment), memory_limit()
+        require(
+            needed < limit,
+            "memory",
+            f"not enough memory: near alpha = {segment.nodes[0, INDEX['alpha']]:.6g}, a segment of {size} "
+            f"unknowns needs about {needed / 2**30:.1f} GiB, and there is {limit / 2**30:.1f}",
+            "Use a larger machine, or more segments in [proof], which lowers their degree.",
+        )
+        if not self.backend.on_gpu:
+            return self._bounds(self.backend, system, gauge, segment, reach)
+        if device_memory_needed(segment) < self.backend.free_memory():
+            with suppress(MemoryError):
+                return self._bounds(self.backend, system, gauge, segment, reach)
+        self.notes.append(
+            "The GPU's memory is too small for some segments: carrying on with NumPy for those."
+        )
+        return self._bounds(NumpyBackend(), system, gauge, segment, reach)

@@ -16,6 +16,9 @@ class Progress:
     def status(self, text: str, done: int = 0, total: int = 0) -> None:
         """What is happening now, and how far it has come if `total` is known."""
 
+    def clear(self) -> None:
+        """Nothing is happening any more."""
+
 
 class Stopwatch:
     def __init__(self) -> None:

@@ -16,6 +16,7 @@ from accel.settings import Settings
 from accel.spectrum import Spectrum, require_size, spectral_radius
 from accel.tuning import Tolerances
 from accel.weights import Weighing
+from bridge.claims import leading_digit
 from bridge.engine import Engine
 from rigorous.bounds import SegmentBounds
 from rigorous.failure import NotProved
@@ -26,6 +27,8 @@ from rigorous.segment import Radii, Segment
 
 _FIRST_DEGREE, _HIGHEST_DEGREE = 18, 30
 _ATTEMPTS, _SPLITS = 7, 6
+_MOST_DIGITS = 11
+"""Beyond these, rounding errors decide the enclosures, and larger truncations do not help."""
 _REACH = 1e-3
 """Z2 is bounded within this distance of x̄, in the blocks' units."""
 _ADVICE = "A smaller roll_scale or stable_scale, or other weights, in [proof] may help."
@@ -53,7 +56,11 @@ class Plan:
 
     @cached_property
     def alpha_error(self) -> float:
-        return self.settings.alpha_error or 1e-6 * max(abs(front["alpha"]) for front in self.fronts)
+        """How near the true alpha must be known to lie to the computed one."""
+        size = max(abs(front["alpha"]) for front in self.fronts)
+        if self.settings.digits is None:
+            return 1e-6 * size
+        return 10.0 ** (leading_digit(size) - min(self.settings.digits, _MOST_DIGITS)) / 4
 
     def layout(self, tolerances: Tolerances, spectrum: Spectrum, near: Front) -> Layout:
         automatic = tolerances.layout(spectrum, near.gauge, self.nu, near.layout.orientable)
@@ -152,8 +159,9 @@ def _prove_whole(plan: Plan, engine: Engine, start: Joint, end: Joint, tolerance
 
 
 @np.errstate(all="ignore")
-def prove_arc(plan: Plan, number: int, engine: Engine) -> list[Proved]:
-    """The segments that cover arc `number`: one, or more if it had to be split."""
+def prove_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved]:
+    """The segments that cover one arc of a plan: one, or more if it had to be split."""
+    plan, number = job
 
     def between(start: Joint, end: Joint, splits: int) -> list[Proved]:
         with engine.stopwatch.stage("nodes"):

@@ -13,7 +13,7 @@ from rigorous.gauge import Gauge
 from rigorous.inverse import Gains
 from rigorous.layout import BLOCKS
 from rigorous.norms import Norms
-from rigorous.products import Multiply, cpu_product
+from rigorous.products import CPU, Device
 from rigorous.rounding import Array, Bound
 from rigorous.scalars import radii_polynomial_is_negative
 from rigorous.segment import Radii, Segment
@@ -37,6 +37,7 @@ class SegmentBounds:
     z2: Bound
     reach: Bound
     """`z2` holds within this distance of x̄(s) in each block."""
+    products_on_cpu: bool
 
     @property
     def y0(self) -> Bound:
@@ -63,7 +64,7 @@ def bound_segment(
     segment: Segment,
     inverse: Array,
     reach: Bound,
-    multiply: Multiply = cpu_product,
+    device: Device = CPU,
 ) -> SegmentBounds:
     """The bounds for A(s) = Σ inverse[k] T_k(s). Any matrices will do: Z0 judges them."""
     segment.check(gauge)
@@ -82,11 +83,12 @@ def bound_segment(
         segment,
         y0.finite_rows(layout, terms, inverse, norms, gains),
         y0.tail_rows(terms, extent),
-        *z0.finite_block(layout, terms, inverse, norms, gains, multiply),
+        *z0.finite_block(layout, terms, inverse, norms, gains, device),
         z1.tail_rows(terms, extent),
         z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains),
         SecondDerivative(system, extent, gains, reach).bound,
-        reach,
+        Bound.of(reach.value),
+        device is CPU,
     )
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from rigorous.ball import Ball
-from rigorous.rounding import Array, Bound
+from rigorous.rounding import Array, Bound, Indices
 from rigorous.scalars import chord_error, cosines, enclose, lebesgue, lobatto_to_coefficients
 
 
@@ -72,14 +72,14 @@ class Curve:
         matrix = np.where((k > j) & ((k - j) % 2 == 1), np.where(j == 0, k, 2 * k), 0)
         return Curve(Ball.exact(matrix) @ self.coefficients)
 
-    def values(self, pieces: int) -> Ball:
-        """The values at s_i = −cos(πi/pieces), for i = 0, …, pieces."""
+    def values(self, pieces: int, numbers: Indices) -> Ball:
+        """The values at s_i = −cos(πi/pieces), for these i."""
         orders = np.arange(self.coefficients.shape[0])
-        return cosines(np.outer(np.arange(pieces, -1, -1), orders), pieces) @ self.coefficients
+        return cosines(np.outer(pieces - numbers, orders), pieces) @ self.coefficients
 
-    def ranges(self, pieces: int) -> Ball:
-        """Row i holds the values at every s in [s_i, s_(i+1)] (Lemma 5)."""
-        values, half = self.values(pieces), Ball.exact(0.5)
+    def ranges(self, pieces: int, numbers: Indices | None = None) -> Ball:
+        """For these i, or all: the values at every s in [s_i, s_(i+1)] (Lemma 5)."""
+        numbers = np.arange(pieces) if numbers is None else numbers
+        left, right, half = self.values(pieces, numbers), self.values(pieces, numbers + 1), Ball.exact(0.5)
         bending = Bound.of(np.arange(self.coefficients.shape[0]) ** 2) @ self.coefficients.size()
-        half_step = ((values[1:] - values[:-1]) * half).size()
-        return ((values[1:] + values[:-1]) * half).widened(half_step + chord_error(pieces) * bending)
+        return ((left + right) * half).widened(((right - left) * half).size() + chord_error(pieces) * bending)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rigorous.rounding import Array
+from rigorous.rounding import Array, Indices
 from rigorous.space import Lattice, Space
 
 ONE = "one"
@@ -81,6 +81,10 @@ class Blocks:
     def span(self, names: tuple[str, ...]) -> slice:
         """The positions of consecutive blocks."""
         return slice(self.slices[names[0]].start, self.slices[names[-1]].stop)
+
+    def positions(self, names: tuple[str, ...]) -> Indices:
+        """The positions of any blocks, in the order given."""
+        return np.concatenate([np.arange(self.size)[self.slices[name]] for name in names])
 
     def convert(self, vectors: Array, source: Blocks) -> Array:
         """Vectors of another truncation, cut or filled with zeros to fit this one."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from rigorous.ball import Ball
 from rigorous.bounds import SegmentBounds, Tube, contract
-from rigorous.chebyshev import Curve
+from rigorous.extremes import AlphaAlongLoop, Fold, Interval
 from rigorous.failure import NotProved, require
 from rigorous.hypotheses import check_minimal_period, check_signs, check_smoothness, true_scalars
 from rigorous.layout import BLOCKS, FAMILY_OF, INDEX, ROLL
@@ -20,18 +20,19 @@ from rigorous.scalars import polygon_winding
 from rigorous.segment import Radii, Segment
 from rigorous.series import total
 
-_ALPHA_PIECES = 16384
-
 
 @dataclass(frozen=True)
 class Theorem:
-    """A smooth closed loop of regular fronts exists, with these properties."""
+    """A closed C¹ loop of regular fronts exists, with these properties."""
 
     winding: int
     orientable: bool
-    alpha_min: tuple[float, float]
-    alpha_max: tuple[float, float]
+    alpha_min: Interval
+    alpha_max: Interval
+    folds: tuple[Fold, ...]
     tubes: tuple[Tube, ...]
+    products_on_cpu: bool
+    """If not, the theorem also assumes that a device's products obey Lemma 1."""
 
 
 @contextmanager
@@ -97,17 +98,6 @@ def winding(tubes: Sequence[Tube]) -> int:
     return turns
 
 
-def alpha_extremes(tubes: Sequence[Tube]) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Enclosures of the least and of the greatest α on the true loop (Lemma 19)."""
-    curves = [(Curve.through(t.segment.nodes[:, INDEX["alpha"]]), t.errors[INDEX["alpha"]]) for t in tubes]
-    ranges = Ball.concatenate([alpha.ranges(_ALPHA_PIECES).widened(error) for alpha, error in curves])
-    values = Ball.concatenate([alpha.values(_ALPHA_PIECES).widened(error) for alpha, error in curves])
-    return (
-        (ranges.lower().min().item(), values.upper().min().item()),
-        (values.lower().max().item(), ranges.upper().max().item()),
-    )
-
-
 @np.errstate(all="ignore")
 def conclude(bounds: Sequence[SegmentBounds], radii: Sequence[Radii]) -> Theorem:
     """Return only if every hypothesis of Theorem 21 holds; else raise NotProved."""
@@ -125,4 +115,8 @@ def conclude(bounds: Sequence[SegmentBounds], radii: Sequence[Radii]) -> Theorem
         with in_segment(number):
             check_joint(before, after)
     orientable = tubes[0].segment.layout.orientable
-    return Theorem(winding(tubes), orientable, *alpha_extremes(tubes), tuple(tubes))
+    on_cpu = all(one.products_on_cpu for one in bounds)
+    turns, alpha = winding(tubes), AlphaAlongLoop(tubes)
+    return Theorem(
+        turns, orientable, alpha.extreme(False), alpha.extreme(True), alpha.folds(), tuple(tubes), on_cpu
+    )

@@ -64,6 +64,15 @@ class Polynomial:
             for monomial, coefficient in self.terms
         )
 
+    def substituted(self, values: Mapping[str, Polynomial]) -> Polynomial:
+        terms: list[tuple[Monomial, Fraction]] = []
+        for monomial, coefficient in self.terms:
+            value = Polynomial.term(coefficient)
+            for name in monomial:
+                value *= values.get(name, Polynomial.term(1, name))
+            terms += value.terms
+        return Polynomial.collect(terms)
+
     def majorant(self, sizes: Mapping[str, Fraction]) -> Fraction:
         """An upper bound of the norm in a Banach algebra, where each ‖variable‖ ≤ its size."""
         return sum(

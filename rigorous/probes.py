@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rigorous.failure import require
-from rigorous.products import Multiply
+from rigorous.products import Device
 from rigorous.rounding import UNIT, Array
+
+Multiply = Callable[[Array, Array], Array]
 
 _SIZE = 512
 """Large enough that BLAS shares the product among its threads, each with its own modes."""
@@ -20,7 +24,8 @@ def _bits(values: Array) -> list[int]:
 def _elementwise() -> bool:
     one, small = np.ones(64), np.full(64, 2.0**-537)
     ties = ((one + UNIT == 1) & (one + 3 * UNIT == 1 + 4 * UNIT) & (-one - UNIT == -1)).all()
-    return bool(ties) and _bits(small * small) == [1] and _bits(small * small * 2.0) == [2]
+    exact = (one / 3 == 1 / 3).all() and (np.sqrt(2 * one) == float.fromhex("0x1.6a09e667f3bcdp0")).all()
+    return bool(ties and exact) and _bits(small * small) == [1] and _bits(small * small * 2.0) == [2]
 
 
 def _rounds_to_nearest(multiply: Multiply) -> bool:
@@ -48,19 +53,30 @@ def _is_classical(multiply: Multiply) -> bool:
     return np.array_equal(product, np.einsum("ik,kj->ij", left, right))
 
 
-def probe(multiply: Multiply) -> dict[str, bool]:
+def _sums_are_classical() -> bool:
+    """A convolution by FFT would drown the small entries of a graded sequence."""
+    graded = np.ldexp(1.0, -8 * np.arange(64))
+    return np.array_equal(np.convolve(graded, graded)[:64], graded * np.arange(1, 65))
+
+
+def probe(device: Device) -> dict[str, bool]:
     """Each probe by name, and whether the arithmetic passed it."""
+
+    def multiply(left: Array, right: Array) -> Array:
+        return device.download(device.product(device.upload(left), device.upload(right)))
+
     with np.errstate(all="ignore"):
         return {
             "arrays round to nearest and underflow gradually": _elementwise(),
+            "convolutions are plain sums": _sums_are_classical(),
             "products round to nearest": _rounds_to_nearest(multiply),
             "products underflow gradually": _keeps_subnormals(multiply),
             "products are classical float64": _is_classical(multiply),
         }
 
 
-def require_sound_arithmetic(multiply: Multiply, where: str) -> None:
-    for claim, passed in probe(multiply).items():
+def require_sound_arithmetic(device: Device, where: str) -> None:
+    for claim, passed in probe(device).items():
         require(
             passed,
             "arithmetic probes",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,12 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 UNIT = 2.0**-53
 """The unit roundoff u."""
 
 TINY = 2.0**-400
 """Exceeds all the underflow errors of one sum. Far above 2⁻¹⁰⁷⁴, as subnormals are slow."""
+
+
+def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
+    """The array, made read-only: untrusted code sees what is cached here, and must not change it."""
+    array.flags.writeable = False
+    return array
 
 
 def up(computed: ArrayLike, roundings: int) -> Array:

@@ -12,7 +12,9 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
 from rigorous.ball import Ball
-from rigorous.rounding import Array, Bound, Indices, gamma
+from rigorous.rounding import Array, Bound, Indices, frozen, gamma
+
+_LARGEST_TABLE = 4096
 
 
 @contextmanager
@@ -37,8 +39,8 @@ def _above(x: arb) -> float:
 
 def _balls(values: Iterable[arb]) -> Ball:
     pairs = [(float(x), _above(abs(x - arb(float(x))))) for x in values]
-    mid, rad = np.array(pairs).reshape(-1, 2).T.copy()
-    return Ball(mid, rad)
+    mid, rad = np.array(pairs).reshape(-1, 2).T
+    return Ball(frozen(mid.copy()), frozen(rad.copy()))
 
 
 @_precision()
@@ -60,9 +62,14 @@ def _cosine_table(denominator: int) -> Ball:
     return _balls(arb.cos_pi_fmpq(fmpq(k, denominator)) for k in range(2 * denominator))
 
 
+@_precision()
 def cosines(numerators: Indices, denominator: int) -> Ball:
     """cos(π numerators / denominator)."""
-    return _cosine_table(denominator)[numerators % (2 * denominator)]
+    if denominator <= _LARGEST_TABLE:
+        return _cosine_table(denominator)[numerators % (2 * denominator)]
+    distinct, places = np.unique(numerators % (2 * denominator), return_inverse=True)
+    values = _balls(arb.cos_pi_fmpq(fmpq(k, denominator)) for k in distinct.tolist())
+    return values[places.reshape(numerators.shape)]
 
 
 def _lobatto_transform(degree: int) -> arb_mat:

@@ -1,4 +1,4 @@
-"""A candidate segment: everything here may come from a stranger, and is checked first."""
+"""A candidate segment. Its values may be a stranger's; whoever reads them checks types and sizes."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rigorous.failure import require
 from rigorous.gauge import Gauge
 from rigorous.layout import BLOCKS, MANIFOLDS, SCALARS, Layout
 from rigorous.norms import Nu
-from rigorous.rounding import Array, Bound
+from rigorous.rounding import Array, Bound, frozen
 
 _STAGE = "proof parameters"
 
@@ -29,6 +29,10 @@ class Segment:
     eta: Array
     inverse_degree: int
     cut_degree: int
+
+    def __post_init__(self) -> None:
+        for name in ("nodes", "eta"):
+            object.__setattr__(self, name, frozen(np.array(getattr(self, name))))
 
     @property
     def degree(self) -> int:

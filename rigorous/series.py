@@ -10,9 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from rigorous.ball import Ball
-from rigorous.rounding import Array, Bound, up
+from rigorous.rounding import Array, Bound, Scalar, up
 from rigorous.scalars import powers
 
 Box = tuple[int, ...]
@@ -83,9 +84,9 @@ def correlation(gains: Bound, sizes: Bound) -> Bound:
     return Bound(up(full[..., sizes.value.shape[0] - 1 :, :], roundings))
 
 
-def _padded(values: Array, box: Box) -> Array:
+def _padded(values: NDArray[Scalar], box: Box) -> NDArray[Scalar]:
     orders, width = values.shape[-2:]
-    result = np.zeros(values.shape[:-2] + box)
+    result = np.zeros(values.shape[:-2] + box, dtype=values.dtype)
     margin = (box[1] - width) // 2
     result[..., :orders, margin : margin + width] = values
     return result
@@ -93,10 +94,10 @@ def _padded(values: Array, box: Box) -> Array:
 
 def hull(*shapes: Box) -> Box:
     """The smallest box that holds series of all these shapes."""
-    return tuple(np.max([shape[-2:] for shape in shapes], axis=0).tolist())
+    return max(shape[-2] for shape in shapes), max(shape[-1] for shape in shapes)
 
 
-def cropped(values: Array, box: Box) -> Array:
+def cropped(values: NDArray[Scalar], box: Box) -> NDArray[Scalar]:
     """The modes within `box`, with zeros for those that `values` lacks."""
     whole = hull(values.shape, box)
     if whole != values.shape[-2:]:

@@ -7,9 +7,10 @@ from enum import Enum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rigorous.ball import Ball
-from rigorous.rounding import Array, Indices, Mask
+from rigorous.rounding import Array, Indices, Mask, Scalar, frozen
 from rigorous.series import Box, cropped
 
 
@@ -70,7 +71,7 @@ class Space:
         orders, width = self.box
         tail = self.tail((orders + 1, width + 4))[:, width // 2 + 2 :]
         m = np.flatnonzero(tail.any(axis=1))
-        return np.where(m < orders, tail[m].argmax(axis=1), 0), m
+        return frozen(np.where(m < orders, tail[m].argmax(axis=1), 0)), frozen(m)
 
     @cached_property
     def coordinates(self) -> tuple[Indices, Indices, Indices]:
@@ -78,7 +79,7 @@ class Space:
         n, m = grid(self.box)
         stored = self.finite(self.box) & (n >= 0)
         part, m, column = np.nonzero([stored, stored & (n > 0) & (m > 0)])
-        return column - self.box[1] // 2, m, part
+        return frozen(column - self.box[1] // 2), frozen(m), frozen(part)
 
     @cached_property
     def size(self) -> int:
@@ -87,7 +88,7 @@ class Space:
     @cached_property
     def multiplicity(self) -> Array:
         """How many modes each coordinate stands for."""
-        return np.where(self.coordinates[0] > 0, 2.0, 1.0)
+        return frozen(np.where(self.coordinates[0] > 0, 2.0, 1.0))
 
     @cached_property
     def spread(self) -> tuple[Indices, Array]:
@@ -97,13 +98,13 @@ class Space:
         for side in (1, -1):
             at = (part, m, self.box[1] // 2 + side * n)
             index[at], sign[at] = np.arange(self.size), np.where(part == 1, side, 1)
-        return index, sign
+        return frozen(index), frozen(sign)
 
     def series(self, coordinates: Ball) -> Ball:
         index, sign = self.spread
         return coordinates[..., index].signed(sign)
 
-    def project(self, series: Array) -> Array:
+    def project(self, series: NDArray[Scalar]) -> NDArray[Scalar]:
         """The coordinates of the finite part of a series."""
         n, m, part = self.coordinates
         return cropped(series, self.box)[..., part, m, n + self.box[1] // 2]

@@ -1,0 +1,167 @@
+"""Certificates, format 1: a zip of manifest.json and float64 arrays (docs/certificate.md)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from bridge.claims import Claims
+from bridge.errors import InputError
+from bridge.files import Archive, open_archive, write_archive
+from bridge.model import Model
+from rigorous.gauge import Gauge
+from rigorous.layout import BLOCKS, SCALARS, Layout
+from rigorous.norms import Nu
+from rigorous.segment import Radii, Segment
+
+FORMAT = 1
+MOST_SEGMENTS = 10_000
+MOST_UNKNOWNS = 20_000
+_DEGREE, _WIDTH, _ORDERS, _ORBIT = 64, 200, 128, 3000
+
+
+@dataclass(frozen=True)
+class Certificate:
+    model: Model
+    gauge: Gauge
+    segments: tuple[Segment, ...]
+    radii: tuple[Radii, ...]
+    claims: Claims
+
+
+def _names(number: int) -> tuple[str, str]:
+    return f"segment-{number}/x.npy", f"segment-{number}/eta.npy"
+
+
+def write_certificate(
+    path: Path, certificate: Certificate, records: Mapping[str, Any], machine: object
+) -> None:
+    """`records` go among the claims, but `verify` does not read them."""
+    arrays, segments = {}, []
+    for number, (segment, radii) in enumerate(zip(certificate.segments, certificate.radii, strict=True), 1):
+        arrays |= dict(zip(_names(number), (segment.nodes, segment.eta), strict=True))
+        layout = segment.layout
+        segments.append(
+            {
+                "truncation": {"roll": layout.roll, "orbit": layout.orbit, "stable": layout.stable},
+                "degree": segment.degree,
+                "inverse_degree": segment.inverse_degree,
+                "cut_degree": segment.cut_degree,
+                "nu": asdict(segment.nu),
+                "mu": dict(zip(BLOCKS, radii.mu, strict=True)),
+                "r0": radii.r0,
+                "r_star": radii.r_star,
+            }
+        )
+    doubled = not certificate.segments[0].layout.orientable
+    manifest = {
+        "format": FORMAT,
+        "problem": certificate.model.table(),
+        "claims": {**records, **certificate.claims.as_dict()},
+        "proof": {"doubled_period": doubled, **asdict(certificate.gauge), "segments": segments},
+        "machine": machine,
+    }
+    write_archive(path, manifest, arrays)
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A value of the manifest that knows its place, for the error message."""
+
+    value: Any
+    place: str
+
+    def _expect(self, fits: bool, what: str) -> None:
+        if not fits:
+            raise InputError(f"{self.place} must be {what}")
+
+    def of_type(self, kind: type, what: str) -> Any:
+        self._expect(type(self.value) is kind, what)
+        return self.value
+
+    def __getitem__(self, key: str) -> _Entry:
+        self._expect(key in self.of_type(dict, "an object"), f"an object with the key {key}")
+        return _Entry(self.value[key], f"{self.place}.{key}")
+
+    def items(self, least: int, most: int) -> list[_Entry]:
+        self._expect(least <= len(self.of_type(list, "a list")) <= most, f"a list of {least} to {most} items")
+        return [_Entry(value, f"{self.place}[{k}]") for k, value in enumerate(self.value)]
+
+    def integer(self, least: int, most: int) -> int:
+        self._expect(
+            type(self.value) is int and least <= self.value <= most, f"a whole number from {least} to {most}"
+        )
+        return int(self.value)
+
+    def number(self) -> float:
+        exact = type(self.value) is float or (type(self.value) is int and abs(self.value) <= 2**53)
+        self._expect(exact and math.isfinite(self.value), "a finite number")
+        return float(self.value)
+
+    def interval(self) -> tuple[float, float]:
+        low, high = self.items(2, 2)
+        return low.number(), high.number()
+
+
+def _gauge(proof: _Entry) -> Gauge:
+    components = proof["bundle_scale"].items(2, 2)
+    modes = len(components[0].items(1, _WIDTH))
+    bundle = tuple(tuple(mode.interval() for mode in one.items(modes, modes)) for one in components)
+    sigma0, level, scale = (proof[key].number() for key in ("sigma0", "stable_level", "stable_scale"))
+    return Gauge(sigma0, level, bundle, scale)
+
+
+def _segment(archive: Archive, number: int, entry: _Entry, orientable: bool) -> tuple[Segment, Radii]:
+    roll, stable = (
+        tuple(width.integer(0, _WIDTH) for width in entry["truncation"][key].items(2, _ORDERS))
+        for key in ("roll", "stable")
+    )
+    layout = Layout(orientable, roll, entry["truncation"]["orbit"].integer(1, _ORBIT), stable)
+    if layout.unknowns.size > MOST_UNKNOWNS:
+        raise InputError(f"{entry.place} has more than {MOST_UNKNOWNS} unknowns")
+    degree, inverse, cut = (
+        entry[key].integer(0, _DEGREE) for key in ("degree", "inverse_degree", "cut_degree")
+    )
+    nodes, eta = (
+        archive.array(name, (degree + 1, size))
+        for name, size in zip(_names(number), (layout.unknowns.size, len(SCALARS)), strict=True)
+    )
+    nu = Nu(*(entry["nu"][field.name].number() for field in fields(Nu)))
+    mu = tuple(entry["mu"][block].number() for block in BLOCKS)
+    return Segment(layout, nu, nodes, eta, inverse, cut), Radii(
+        mu, entry["r0"].number(), entry["r_star"].number()
+    )
+
+
+def _claims(entry: _Entry) -> Claims:
+    return Claims(
+        entry["verdict"].of_type(str, "text")[:40],
+        entry["winding"].integer(-(10**6), 10**6),
+        entry["orientable"].of_type(bool, "true or false"),
+        entry["alpha_min"].interval(),
+        entry["alpha_max"].interval(),
+        tuple(
+            (fold["kind"].of_type(str, "text")[:40], fold["alpha"].interval())
+            for fold in entry["folds"].items(0, MOST_SEGMENTS)
+        ),
+    )
+
+
+def read_certificate(path: Path) -> Certificate:
+    """Checks types and sizes only. Whether the content proves anything is for `verify` to find."""
+    with open_archive(path) as archive:
+        manifest = _Entry(archive.manifest(), "manifest")
+        version = manifest["format"].integer(1, 10**9)
+        if version > FORMAT:
+            raise InputError(
+                f"it has format {version}, and this release reads up to {FORMAT}: upgrade snakeproof"
+            )
+        model = Model.read(manifest["problem"].of_type(dict, "an object"), {}, path.stem)
+        proof = manifest["proof"]
+        orientable = not proof["doubled_period"].of_type(bool, "true or false")
+        entries = enumerate(proof["segments"].items(1, MOST_SEGMENTS), 1)
+        segments, radii = zip(*(_segment(archive, k, entry, orientable) for k, entry in entries), strict=True)
+        return Certificate(model, _gauge(proof), segments, radii, _claims(manifest["claims"]))

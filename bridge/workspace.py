@@ -1,0 +1,107 @@
+"""Finished work, saved as a proof goes, so that the same command can resume it."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from accel.arcs import Joint
+from accel.front import Front
+from accel.settings import Settings
+from accel.spectrum import Spectrum
+from accel.tuning import Tolerances
+from bridge.errors import InputError
+from bridge.files import Archive, open_archive, write_archive
+from bridge.refinement import Plan, Proved
+from rigorous.bounds import SegmentBounds
+from rigorous.gauge import Gauge
+from rigorous.layout import Family, Layout, Manifold
+from rigorous.norms import Nu
+from rigorous.polynomial import Polynomial
+from rigorous.rounding import Array, Bound
+from rigorous.segment import Radii, Segment
+from rigorous.system import System
+
+_RECORDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (
+        *(Plan, Front, Joint, Spectrum, Tolerances, Settings, Proved, SegmentBounds, Segment, Radii),
+        *(System, Polynomial, Gauge, Layout, Family, Manifold, Nu, Bound),
+    )
+}
+"""The only classes that saved work can build. There is no pickle."""
+
+
+def _encoded(value: Any, arrays: dict[str, Array]) -> Any:
+    if is_dataclass(value):
+        return [type(value).__name__, *(_encoded(getattr(value, f.name), arrays) for f in fields(value))]
+    if isinstance(value, np.ndarray):
+        arrays[name := f"{len(arrays)}.npy"] = value
+        return ["array", name, value.shape]
+    if isinstance(value, dict):
+        return ["dict", *(_encoded(item, arrays) for item in value.items())]
+    if isinstance(value, tuple | list):
+        return ["tuple", *(_encoded(item, arrays) for item in value)]
+    return ["fraction", value.numerator, value.denominator] if isinstance(value, Fraction) else value
+
+
+def _decoded(tree: Any, archive: Archive) -> Any:
+    if not isinstance(tree, list):
+        return tree
+    kind, *items = tree
+    if kind == "array":
+        return archive.array(items[0], tuple(items[1]))
+    values = tuple(_decoded(item, archive) for item in items)
+    if kind in ("dict", "tuple"):
+        return dict(values) if kind == "dict" else values
+    return Fraction(*values) if kind == "fraction" else _RECORDS[kind](*values)
+
+
+def _fingerprint(task: str) -> str:
+    """Differs for another problem, and for any other version of the code that does the work."""
+    digest = hashlib.sha256(f"{task} {np.__version__}".encode())
+    for package in ("rigorous", "accel", "bridge"):
+        for source in sorted(Path(importlib.import_module(package).__path__[0]).glob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:24]
+
+
+class Workspace:
+    """Files in `folder`, or nothing if that is None. Only `prove` reads them, never `verify`."""
+
+    def __init__(self, folder: Path | None, task: str) -> None:
+        self._folder, self._key = folder, _fingerprint(task)
+
+    def load(self, name: str) -> Any:
+        """What was saved under `name` for this very task, or None."""
+        if self._folder is None:
+            return None
+        with (
+            suppress(InputError, KeyError),
+            open_archive(self._folder / f"{self._key}-{name}.zip") as archive,
+        ):
+            key, tree = archive.manifest()
+            return _decoded(tree, archive) if key == [self._key, name] else None
+        return None
+
+    def save(self, name: str, value: object) -> None:
+        if self._folder is not None:
+            arrays: dict[str, Array] = {}
+            tree = _encoded(value, arrays)
+            self._folder.mkdir(exist_ok=True)
+            write_archive(self._folder / f"{self._key}-{name}.zip", [[self._key, name], tree], arrays)
+
+    def clear(self) -> None:
+        """Remove this task's files, and the folder if nothing else is in it."""
+        if self._folder is not None:
+            with suppress(OSError):
+                for path in [*self._folder.glob(f"{self._key}-*"), *self._folder.glob(f".{self._key}-*")]:
+                    path.unlink()
+                self._folder.rmdir()

@@ -1,0 +1,25 @@
+# Sourced by the other scripts: sets `root` and `bin`, and defines `ensure_environment`.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+environment=${SNAKEPROOF_VENV:-$root/.venv}
+bin=$environment/bin
+
+# Installs the checkout with the given extras, unless that was done for this very pyproject.toml.
+ensure_environment() {
+  local extras=$1 stamp=$environment/installed-$1 wanted python
+  wanted="$root $(cksum <"$root/pyproject.toml")"
+  if [ -x "$bin/python" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ]; then return; fi
+  if ! "$bin/python" -m pip --version >/dev/null 2>&1; then
+    for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python ""; do
+      if [ -z "$python" ]; then
+        echo "snakeproof needs Python 3.11 or later; name one with PYTHON=..." >&2
+        exit 2
+      fi
+      if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then break; fi
+    done
+    echo "Creating a private environment in $environment" >&2
+    "$python" -m venv "$environment" >&2
+  fi
+  echo "Installing snakeproof[$extras]" >&2
+  "$bin/python" -m pip install --quiet --disable-pip-version-check --editable "${root}[$extras]" >&2
+  echo "$wanted" >"$stamp"
+}

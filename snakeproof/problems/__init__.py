@@ -1,0 +1,1 @@
+"""The built-in problems: equations and a starting alpha, and no stored solution."""

@@ -1,0 +1,71 @@
+"""The result of `prove` or `verify`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from bridge.certificate import Certificate
+from bridge.model import Model
+from rigorous.loop import Theorem
+from snakeproof import statement
+
+NOT_PROVED = "not proved"
+_KEYS = (
+    *("verdict", "reason", "winding", "orientable", "alpha_min", "alpha_max", "folds", "segments"),
+    *("backend", "products_on", "seconds", "resumed_segments", "problem"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Proof:
+    """A theorem, or the reason why there is none. `str(proof)` states it.
+
+    Get one from `prove` or `verify`; the constructor is not public. If the verdict is
+    "not proved", then `reason` is set, `folds` and `segments` are empty, and the other claims are None.
+    """
+
+    _model: Model
+    backend: str
+    """"numpy" or "cupy"."""
+    products_on: str
+    """"cpu", or "gpu" if the theorem assumes IEEE arithmetic of the GPU."""
+    seconds: dict[str, float]
+    """The time of each stage, and the "total"."""
+    verdict: str = NOT_PROVED
+    """"snaking", "isolas" or "not proved"."""
+    reason: str | None = None
+    winding: int | None = None
+    orientable: bool | None = None
+    alpha_min: list[float] | None = None
+    """Encloses the least alpha on the true loop."""
+    alpha_max: list[float] | None = None
+    folds: list[dict[str, Any]] = field(default_factory=list)
+    """Local extremes of alpha along the loop, each with its kind and alpha. There may be more."""
+    segments: list[dict[str, Any]] = field(default_factory=list)
+    """For each segment: r0, Y0, Z0, Z1, Z, Z2, unknowns and degree."""
+    resumed_segments: int = 0
+    """How many segments' bounds were read from saved work."""
+    _evidence: tuple[Certificate, Theorem] | None = None
+
+    @property
+    def proved(self) -> bool:
+        return self.verdict != NOT_PROVED
+
+    @property
+    def problem(self) -> dict[str, Any]:
+        """The exact system, as a certificate stores it."""
+        return self._model.table()
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {key: getattr(self, key) for key in _KEYS if key != "reason" or not self.proved}
+
+    def __bool__(self) -> bool:
+        return self.proved
+
+    def __repr__(self) -> str:
+        return f"<Proof: {self._model.name}, {self.verdict}>"
+
+    def __str__(self) -> str:
+        return statement.as_text(self._model, self.as_dict())
