@@ -54,7 +54,7 @@ class Arc:
         units = self.start.front.in_layout(self.layout).coordinate_units
         coefficients = Bound.of(lobatto_coefficients(self.nodes) / units)
         sizes = Norms(self.layout, nu).vector(coefficients).value.max(axis=1)
-        return np.maximum(sizes, np.append(sizes[0], sizes[:-1]))
+        return np.asarray(np.maximum(sizes, np.append(sizes[0], sizes[:-1])))
 
 
 def blend(start: Array, end: Array, degree: int) -> Array:

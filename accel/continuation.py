@@ -99,7 +99,7 @@ def trace(first: Front, report: Callable[[Front], None]) -> list[tuple[Front, Sp
             cosine = here.normal @ there.tangent[: len(SCALARS)]
             cosine /= np.linalg.norm(there.tangent[: len(SCALARS)] / scalar_units(here.front))
             offset = (there.front.scalars - here.ahead(step).scalars) / scalar_units(here.front)
-            turn = max(np.arccos(min(cosine, 1.0)), np.linalg.norm(offset) / step, 1e-3)
+            turn = max(float(np.arccos(np.clip(cosine, -1, 1))), float(np.linalg.norm(offset)) / step, 1e-3)
             if turn < 2 * _TURN:
                 here = there.well_scaled()
                 loop.append((here.front, here.spectrum))

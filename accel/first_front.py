@@ -31,7 +31,6 @@ _PARTS = {
         ("eigenvector scale", "eigenvector angle", *STABLE.blocks), ("decay", "spin", *STABLE.blocks)
     ),
 }
-_REVERSAL = np.array([[1.0], [-1.0], [1.0], [-1.0]])
 _SAMPLES = 128
 
 
@@ -53,6 +52,11 @@ class Roll:
     @property
     def orientable(self) -> bool:
         return self.multiplier > 0
+
+
+def _reversed(states: Array) -> Array:
+    """The same points of space, passed in the other direction."""
+    return np.asarray(states * np.array([[1.0], [-1.0], [1.0], [-1.0]]))
 
 
 def pinned(front: Front) -> Front:
@@ -135,7 +139,7 @@ def _connected(front: Front, shot: Shot) -> Front:
     """Reverse the shot, and cut it where it crosses the edge of the roll's manifold."""
     angles, times = np.linspace(0, 2 * np.pi, 2048), np.linspace(0, shot.settles + shot.period, 16384)
     units = np.array([front.units[block] for block in ORBIT.blocks])[:, None]
-    path = KDTree((_REVERSAL * shot.states(times) / units).T)
+    path = KDTree((_reversed(shot.states(times)) / units).T)
     centre = front.on_manifold(ROLL, angles, 0 * angles)
     crossings = []
     for side in (1.0, -1.0):
@@ -148,7 +152,7 @@ def _connected(front: Front, shot: Shot) -> Front:
     front = pinned(rescaled(front, ROLL, side)).with_scalars({"length": length})
     front = front.with_phase(ROLL, np.exp(1j * angle)).with_phase(STABLE, np.exp(1j * shot.angle))
     front = front.in_layout(replace(front.layout, orbit=int(16 + 4 * length * abs(front["spin"]))))
-    front = front.with_orbit(lambda t: _REVERSAL * shot.states(length - t))
+    front = front.with_orbit(lambda t: _reversed(shot.states(length - t)))
     return resolve(front, Plane.of_alpha(front), TRACING)[0]
 
 
@@ -164,7 +168,7 @@ class Search:
             raise NotProved("first front", cause, "Try another alpha.") from None
 
         def circle(angles: Array) -> Array:
-            return _REVERSAL * start.on_manifold(STABLE, angles, np.full(len(angles), STABLE_LEVEL))
+            return _reversed(start.on_manifold(STABLE, angles, np.full(len(angles), STABLE_LEVEL)))
 
         self.turn = 2 * np.pi / start["spin"]
         self.range = Range(self._field, circle, growth_time=4 / -start["decay"])

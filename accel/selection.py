@@ -68,7 +68,8 @@ def search(
     """The search at the one alpha, or at the alpha of the range with the simplest wanted front."""
     if alpha[0] == alpha[1]:
         return Search(system, alpha[0])
-    found, failure = [], None
+    found: list[tuple[bool, float, int, Search]] = []
+    failure = None
     for value in _telling_alphas(system, *alpha, report):
         report(value)
         try:

@@ -76,7 +76,8 @@ class Tolerances:
 
             return min(product(_FOURIER, (1.0,) if family == ORBIT else _TAYLOR), key=cost)
 
-        return Nu(*best(ROLL), best(ORBIT)[0], *best(STABLE))
+        roll, orbit, stable = best(ROLL), best(ORBIT), best(STABLE)
+        return Nu(roll[0], roll[1], orbit[0], stable[0], stable[1])
 
     def against_z1(self, bounds: SegmentBounds) -> Tolerances:
         """Tighten the tolerances of the families that make up most of the Perron root of Z1."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -38,7 +39,7 @@ class Choice:
 
     @property
     def r0(self) -> float:
-        return _SLACK * 2 * self.y0 / (1 - self.z) / (1 + max(1 - 1 / self.margin, 0.0) ** 0.5)
+        return _SLACK * 2 * self.y0 / (1 - self.z) / (1 + math.sqrt(max(1 - 1 / self.margin, 0.0)))
 
     @property
     def r_star(self) -> float:

@@ -114,9 +114,7 @@ def _solved(front: Front, ahead: Front, path: Path) -> tuple[Front, Spectrum]:
     try:
         return resolve(front, Plane(front.scalars, direction), TRACING)
     except Diverged:
-        cause = (
-            f"the node of {path.name} at alpha = {front['alpha']:.6g} is not near a front of these equations"
-        )
+        cause = f"{path.name}, at alpha = {front['alpha']:.6g}, is not near a front of these equations"
         raise NotProved(_STAGE, cause, "Check that the files belong to this problem.") from None
 
 

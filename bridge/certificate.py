@@ -15,6 +15,7 @@ from bridge.model import Model
 from rigorous.gauge import Gauge
 from rigorous.layout import BLOCKS, SCALARS, Layout
 from rigorous.norms import Nu
+from rigorous.rounding import Array
 from rigorous.segment import Radii, Segment
 
 FORMAT = 1
@@ -40,7 +41,8 @@ def write_certificate(
     path: Path, certificate: Certificate, records: Mapping[str, Any], machine: object
 ) -> None:
     """`records` go among the claims, but `verify` does not read them."""
-    arrays, segments = {}, []
+    arrays: dict[str, Array] = {}
+    segments = []
     for number, (segment, radii) in enumerate(zip(certificate.segments, certificate.radii, strict=True), 1):
         arrays |= dict(zip(_names(number), (segment.nodes, segment.eta), strict=True))
         layout = segment.layout

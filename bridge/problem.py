@@ -114,7 +114,8 @@ def _section(value: object, label: str, keys: Collection[str] | None) -> dict[st
 
 def _constants(table: Mapping[str, Any], changed: Mapping[str, str]) -> dict[str, Polynomial]:
     """Each constant may use those above it."""
-    section, constants = _section(table.get("constants", {}), "[constants]", None), {}
+    section = _section(table.get("constants", {}), "[constants]", None)
+    constants: dict[str, Polynomial] = {}
     for name, value in changed.items():
         if spelled(name) not in section:
             raise InputError(f"there is no constant {name!r} in [constants] to set")

@@ -39,7 +39,7 @@ def compose(polynomials: Sequence[Polynomial], values: Mapping[str, Ball]) -> li
     count = values["alpha"].shape[0]
     if not monomials:
         return [Ball.exact(np.zeros((count, 2, 1, 1))) for _ in polynomials]
-    powers = {(): Ball.exact(np.broadcast_to([[[1.0]], [[0.0]]], (count, 2, 1, 1)))}
+    powers: dict[Monomial, Ball] = {(): Ball.exact(np.broadcast_to([[[1.0]], [[0.0]]], (count, 2, 1, 1)))}
 
     def power(monomial: Monomial) -> Ball:
         if monomial not in powers:

@@ -46,7 +46,7 @@ class AlphaAlongLoop:
         return Ball.concatenate(starts), Ball.concatenate(ranges)
 
     def extreme(self, is_maximum: bool, numbers: Indices | None = None) -> Interval:
-        """Encloses the extreme over these pieces, or the whole loop. Pieces that may hold it are cut finer."""
+        """Encloses the extreme over these pieces, or all. Those that may hold it are cut finer."""
         numbers = self._all if numbers is None else np.sort(numbers)
         sign, pieces, low = 1.0 if is_maximum else -1.0, PIECES, np.float64(-np.inf)
         for _ in range(_ROUNDS):

@@ -26,8 +26,8 @@ def true_scalars(tube: Tube) -> Ball:
 def check_signs(tube: Tube) -> None:
     """ω > 0, L > 0, λ > 0, Re λ1 < 0 and Im λ1 ≠ 0 (Lemma 15)."""
     scalars = true_scalars(tube)
-    positive = dict(zip(SCALARS, (scalars.lower() > 0).all(axis=0), strict=True))
-    negative = dict(zip(SCALARS, (scalars.upper() < 0).all(axis=0), strict=True))
+    positive = {name: (scalars[:, INDEX[name]].lower() > 0).all() for name in SCALARS}
+    negative = {name: (scalars[:, INDEX[name]].upper() < 0).all() for name in SCALARS}
     require(positive["omega"], _STAGE, "the roll's period may not be positive")
     require(positive["length"], _STAGE, "the connecting orbit's length may not be positive")
     require(positive["floquet"], _STAGE, "the roll's Floquet exponent may not be positive")

@@ -59,6 +59,6 @@ def as_text(listed: list[dict[str, Any]]) -> str:
     keys = ("period", "amplitude", "multiplier")
     rows = [[str(k), *(f"{one[key]:.6g}" for key in keys), one["bundle"]] for k, one in enumerate(listed, 1)]
     return (
-        f"Fronts at the parameter value {listed[0]['alpha']:.8g}, the simplest first (numerical, unproved):\n\n"
+        f"Fronts at alpha = {listed[0]['alpha']:.8g}, the simplest first (numerical, unproved):\n\n"
         f"{aligned([['front', *keys, 'bundle'], *rows])}\n\nPick one with period or bundle in [start]."
     )
