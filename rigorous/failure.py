@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 
-@dataclass
+@dataclass(eq=False)
 class NotProved(Exception):
     """A step could not conclude. This never says that the statement is false."""
 
