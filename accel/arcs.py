@@ -10,14 +10,14 @@ from operator import or_
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
-from accel.front import Front, lobatto, lobatto_coefficients
+from accel.front import Front, lobatto, lobatto_coefficients, resampled
 from accel.newton import Diverged, Plane
 from accel.spectrum import Spectrum, resolve, union
 from rigorous.layout import SCALARS, Layout
 from rigorous.norms import Norms, Nu
 from rigorous.rounding import Array, Bound
 
-PROVING = 1e-14
+PROVING = 1e-13
 """The relative accuracy of the fronts from which segments are cut."""
 
 _TURN, _LENGTH = 1.3, 2.5
@@ -80,6 +80,13 @@ class Track:
     def _guess(self, at: float) -> Front:
         return replace(self._first, x=self._spline(at))
 
+    def _crossing(self, plane: Plane, start: float, end: float) -> Front:
+        places = np.linspace(start, end, 2048)
+        heights = (self._scalars(places) - plane.point) @ plane.normal
+        if not (np.diff(heights) > 0).all():
+            raise Diverged
+        return self._guess(float(np.interp(0.0, heights, places)))
+
     def joint(self, at: float) -> Joint:
         tangent = self._scalars(at, 1)
         eta, guess = tangent / self._units**2, self._guess(at)
@@ -95,24 +102,24 @@ class Track:
         joints = [self.joint(at) for at in cuts]
         return [*joints, replace(joints[0], at=joints[0].at + self.length)]
 
-    def arc(self, start: Joint, end: Joint, degree: int) -> Arc:
-        """Solve on planes that move polynomially with s, so that the nodes are analytic in s."""
+    def arc(self, start: Joint, end: Joint, degree: int, layout: Layout, rough: Arc | None = None) -> Arc:
+        """Solve, in at least this truncation, on planes that move polynomially with s.
+
+        The nodes are then analytic in s. A `rough` version of the arc gives better guesses.
+        """
         span, ends = [start.at, end.at], [start.front.scalars, end.front.scalars]
-        centres = CubicHermiteSpline(span, ends, [start.tangent, end.tangent])
-        places = np.linspace(start.at, end.at, 2048)
-        along = self._scalars(places)
-        layout, solved = union([start.front.layout, end.front.layout]), [(start.front, start.spectrum)]
-        normals = blend(start.eta, end.eta, degree)
-        for s, normal in zip(lobatto(degree)[1:-1], normals[1:-1], strict=True):
-            centre = centres(np.interp(s, [-1, 1], span))
-            heights = (along - centre) @ normal
-            if not (np.diff(heights) > 0).all():
-                raise Diverged
-            guess = self._guess(float(np.interp(0.0, heights, places))).in_layout(
-                union([layout, self._first.layout])
-            )
-            solved.append(resolve(guess, Plane(centre, normal), PROVING))
+        line = CubicHermiteSpline(span, ends, [start.tangent, end.tangent])
+        centres = line(np.interp(lobatto(degree), [-1, 1], span))
+        planes = [Plane(*pair) for pair in zip(centres, blend(start.eta, end.eta, degree), strict=True)]
+        if rough is None:
+            guesses = [start.front, *(self._crossing(plane, *span) for plane in planes[1:-1]), end.front]
+        else:
+            guesses = [replace(start.front, layout=rough.layout, x=x) for x in resampled(rough.nodes, degree)]
+        layout = union([layout, *(guess.layout for guess in guesses)])
+        solved = []
+        for guess, plane in zip(guesses, planes, strict=True):
+            solved.append(resolve(guess.in_layout(layout), plane, PROVING))
             layout = solved[-1][0].layout
-        fronts, spectra = zip(*solved, (end.front, end.spectrum), strict=True)
-        nodes = np.array([front.in_layout(layout).x for front in fronts])
-        return Arc(start, end, layout, nodes, reduce(or_, spectra))
+        nodes = np.array([front.in_layout(layout).x for front, _ in solved])
+        nodes[[0, -1], : len(SCALARS)] = ends
+        return Arc(start, end, layout, nodes, reduce(or_, (spectrum for _, spectrum in solved)))

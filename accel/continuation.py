@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from accel.spectrum import Spectrum, resolve
 from rigorous.failure import NotProved
 from rigorous.layout import MANIFOLDS, ROLL, SCALARS, STABLE
 from rigorous.rounding import Array
+from rigorous.system import System
 
 _MOST_STEPS = 2000
 _LONGEST, _SHORTEST = 0.3, 1e-5
@@ -111,3 +114,24 @@ def trace(first: Front, report: Callable[[Front], None]) -> list[tuple[Front, Sp
             raise _stuck(here.front, f"the curve of fronts ends near alpha = {here.front['alpha']:.6g}")
     alpha = here.front["alpha"]
     raise _stuck(here.front, f"the loop has not closed after {_MOST_STEPS} steps, at alpha = {alpha:.6g}")
+
+
+def follow(first: Front, system_at: Callable[[Fraction], System]) -> Front | None:
+    """Carry a front of system_at(0) to one of system_at(1), with alpha free, if that can be done."""
+    done, step = Fraction(0), Fraction(1, 16)
+    with suppress(Diverged, NotProved):
+        here = _Position.solved(first, Plane.of_alpha(first))
+        for _ in range(_MOST_STEPS // 4):
+            if done == 1 or step < 1e-4:
+                break
+            step = min(step, 1 - done)
+            guess = replace(here.front, system=system_at(done + step))
+            try:
+                there = _Position.solved(guess, Plane(guess.scalars, here.normal))
+                moved = np.linalg.norm((there.front.scalars - guess.scalars) / scalar_units(guess))
+            except Diverged:
+                moved = np.inf
+            if moved < _LONGEST:
+                here, done = there.well_scaled(), done + step
+            step *= 2 if moved < _LONGEST / 3 else 1 if moved < _LONGEST else Fraction(1, 2)
+    return here.front if done == 1 else None

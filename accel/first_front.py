@@ -188,5 +188,4 @@ class Search:
             front = _connected(_roll_manifold(self._start, roll), roll.shot)
         except (Diverged, NotProved):
             return None
-        laps = 1 if roll.orientable else 2
-        return front if abs(2 * np.pi * front["omega"] / laps / roll.period - 1) < 0.02 else None
+        return front if abs(front.period / roll.period - 1) < 0.02 else None

@@ -40,11 +40,13 @@ def rescaling(front: Front, gauge: Gauge, manifold: Manifold) -> float:
 
 
 def best_rescaling(front: Front, spectrum: Spectrum, manifold: Manifold) -> float:
-    """The κ at which the series just converges within the orders that its tail needs anyway.
+    """The κ at which the series converges within a moderate number of orders.
 
-    A smaller manifold needs fewer orders, but lengthens the orbit, which makes A larger.
+    A smaller manifold needs fewer modes, but lengthens the orbit, which makes A larger. Where the
+    tail needs many orders anyway, because the rate is slow, the manifold may use some of them.
     """
-    orders = max(_FEWEST_ORDERS, np.sqrt(3 * spectrum.stiffness(manifold)) / spectrum.least[manifold][0])
+    stiff = np.sqrt(3 * spectrum.stiffness(manifold)) / spectrum.least[manifold][0]
+    orders = _FEWEST_ORDERS * max(stiff / _FEWEST_ORDERS, 1.0) ** 0.45
     sizes = spectrum.modes[manifold].sum(axis=1)[1 : front.layout.space(manifold).box[0]]
     growth = ((sizes[1:] / sizes[0]) ** (1 / np.arange(1, len(sizes)))).max()
     return float(_LAST_ORDER ** (1 / orders) / max(growth, sizes[0]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -22,6 +23,7 @@ from rigorous.space import grid
 from rigorous.system import System
 
 Complex = NDArray[np.complex128]
+_Values = TypeVar("_Values", float, Array)
 
 
 def lobatto(degree: int) -> Array:
@@ -45,6 +47,14 @@ def resampled(values: Array, degree: int) -> Array:
     return nodes
 
 
+def roll_period(omega: _Values, orientable: bool) -> _Values:
+    return omega * (2 * np.pi if orientable else np.pi)
+
+
+def roll_multiplier(floquet: _Values, orientable: bool) -> _Values:
+    return np.e ** roll_period(floquet, orientable) * (1 if orientable else -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Front:
     system: System
@@ -58,6 +68,11 @@ class Front:
     @property
     def scalars(self) -> Array:
         return self.x[: len(SCALARS)]
+
+    @property
+    def period(self) -> float:
+        """The roll's minimal period."""
+        return roll_period(self["omega"], self.layout.orientable)
 
     def phase(self, manifold: Manifold) -> complex:
         return complex(*(self[name] for name in manifold.phase))

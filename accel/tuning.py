@@ -21,8 +21,6 @@ from rigorous.space import Lattice, grid
 _LARGEST_BOX = {ROLL: (64, 241), ORBIT: (1, 3001), STABLE: (96, 193)}
 _FOURIER = (1.02, 1.04, 1.06, 1.09, 1.12, 1.16, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.3)
 _TAYLOR = (1.05, 1.1, 1.2, 1.35, 1.5, 1.7, 2.0, 2.4, 3.0)
-_NOISE = 3e-16
-"""Modes below this relative size hold only rounding errors."""
 
 
 def _each(value: float) -> dict[Family, float]:
@@ -46,6 +44,10 @@ class Tolerances:
         tables = zip(*((t.residual, t.coupling, t.stiffness) for t in several), strict=True)
         return Tolerances(*({f: choose(t[f] for t in kind) for f in FAMILIES} for kind in tables))
 
+    def halved(self) -> Tolerances:
+        residual, coupling = ({f: kind[f] / 2 for f in FAMILIES} for kind in (self.residual, self.coupling))
+        return replace(self, residual=residual, coupling=coupling)
+
     def kept(self, family: Family, spectrum: Spectrum, gauge: Gauge, nu: tuple[float, float]) -> Mask:
         box = _LARGEST_BOX[family]
         n, m = grid(box)
@@ -56,7 +58,7 @@ class Tolerances:
             entry = (1 + np.sqrt(diagonal) / frequency) * abs(gauge.level(family)) ** m[:, :1]
         else:
             diagonal, entry = 2.0 * np.abs(n), np.ones(box)
-        large = cropped(spectrum.modes[family], box) > np.maximum(self.residual[family] * reciprocal, _NOISE)
+        large = cropped(spectrum.modes[family], box) > self.residual[family] * reciprocal
         coupled = entry * reciprocal > self.coupling[family]
         stiff = diagonal * self.stiffness[family] < spectrum.stiffness(family, *nu)
         kept: Mask = large | coupled | stiff
@@ -100,7 +102,7 @@ class Tolerances:
 
 def perron_shares(matrix: Array) -> Array:
     """The derivative of the Perron root by each entry; the entries' shares add up to the root."""
-    values, left, right = eig(matrix, left=True)
+    values, left, right = eig(matrix, left=True, right=True)
     k = values.real.argmax()
     shares = np.abs(np.outer(left[:, k], right[:, k]))
     return np.asarray(shares / np.trace(shares))

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import platform
 import re
+import sys
 from contextlib import suppress
+from functools import cache
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -18,6 +22,16 @@ def package_version(name: str) -> str | None:
         return version(name)
     except PackageNotFoundError:
         return None
+
+
+@cache
+def code_fingerprint() -> str:
+    """Differs for any other version of the code that finds and bounds segments."""
+    digest = hashlib.sha256()
+    for package in ("rigorous", "accel", "bridge"):
+        for source in sorted(Path(import_module(package).__path__[0]).glob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()
 
 
 def cores() -> int:
@@ -42,6 +56,14 @@ def memory_limit() -> float:
         _reading("/proc/self/limits", r"Max address space\s+(\d+)"),
     )
     return min(limits + [int(reading) for reading in readings if reading])
+
+
+def peak_memory() -> int | None:
+    """The most bytes that this process has held, if the system says."""
+    kibibytes = _reading("/proc/self/status", r"VmHWM:\s*(\d+)")
+    if kibibytes is None and sys.platform == "darwin":
+        return int(import_module("resource").getrusage(0).ru_maxrss)
+    return 1024 * int(kibibytes) if kibibytes else None
 
 
 def describe_machine() -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,6 @@ from accel.first_front import Search
 from accel.framing import in_one_gauge
 from accel.front import Front
 from accel.selection import describe, first_front, other_rolls, search
-from accel.spectrum import Spectrum
 from accel.weights import joined_radii
 from bridge.candidates import candidate_loop
 from bridge.certificate import Certificate
@@ -22,12 +22,16 @@ from bridge.progress import Progress
 from bridge.refinement import Plan, Proved, make_plan, prove_arc
 from bridge.runner import Runner
 from bridge.workspace import Workspace
-from rigorous.bounds import SegmentBounds, contract
+from rigorous.bounds import SegmentBounds, Tube, contract
 from rigorous.gauge import Gauge
+from rigorous.hypotheses import check_minimal_period, check_signs
 from rigorous.layout import ROLL
 from rigorous.loop import Theorem, conclude, in_segment
 from rigorous.segment import Radii, Segment
 from rigorous.system import System
+
+Seed = Path | Callable[[], Front | None] | None
+"""In place of the search: a folder of JLD2 segments, or a way to get a first front."""
 
 
 @np.errstate(all="ignore")
@@ -39,26 +43,31 @@ def search_start(problem: Problem, progress: Progress) -> Search:
     return search(problem.model.system, problem.alpha, problem.period, problem.orientable, report)
 
 
-def _traced(problem: Problem, engine: Engine, progress: Progress) -> list[tuple[Front, Spectrum]]:
+@np.errstate(all="ignore")
+def find_front(problem: Problem, progress: Progress) -> Front:
     (low, high), name = problem.alpha, problem.model.names[2]
     where = f"at {name} = {low:.6g}" if low == high else f"for {name} in [{low:.6g}, {high:.6g}]"
-    with engine.stopwatch.stage("search"):
-        here = search_start(problem, progress)
-        front, roll = first_front(here, where, problem.period, problem.orientable)
+    here = search_start(problem, progress)
+    front, roll = first_front(here, where, problem.period, problem.orientable)
     progress.note(f"First front: at {name} = {here.alpha:.6g}, to the roll of {describe(roll)}.")
     if others := other_rolls(here.rolls, [roll]):
         progress.note(f"There are other fronts, to rolls of {others}; `fronts` lists them.")
-    with engine.stopwatch.stage("continuation"):
-        return trace(front, lambda at: progress.status(f"tracing the loop, at {name} = {at['alpha']:.6g}"))
+    return front
 
 
-def _plan(problem: Problem, candidate: Path | None, engine: Engine, progress: Progress) -> Plan:
-    if candidate is None:
-        traced = _traced(problem, engine, progress)
-    else:
+def _plan(problem: Problem, seed: Seed, engine: Engine, progress: Progress) -> Plan:
+    def report(at: Front) -> None:
+        progress.status(f"tracing the loop, at {problem.model.names[2]} = {at['alpha']:.6g}")
+
+    if isinstance(seed, Path):
         progress.status("solving the candidate's nodes again")
         with engine.stopwatch.stage("continuation"):
-            traced = candidate_loop(candidate, problem.model.system)
+            traced = candidate_loop(seed, problem.model.system)
+    else:
+        with engine.stopwatch.stage("search"):
+            first = (seed and seed()) or find_front(problem, progress)
+        with engine.stopwatch.stage("continuation"):
+            traced = trace(first, report)
     fronts = in_one_gauge(traced, problem.settings)
     alphas, phases = np.array([(front["alpha"], front.phase(ROLL)) for front in fronts]).T
     turns = round(np.angle(np.roll(phases, -1) / phases).sum() / (2 * np.pi))
@@ -79,12 +88,12 @@ class Found:
 
 
 @np.errstate(all="ignore")
-def prove_problem(problem: Problem, candidate: Path | None, runner: Runner, workspace: Workspace) -> Found:
+def prove_problem(problem: Problem, seed: Seed, runner: Runner, workspace: Workspace) -> Found:
     progress = runner.progress
     plan: Plan | None = workspace.load("plan")
     if plan is None:
         workspace.clear()
-        plan = _plan(problem, candidate, runner.engine, progress)
+        plan = _plan(problem, seed, runner.engine, progress)
         workspace.save("plan", plan)
     count = len(plan.joints) - 1
     arcs: dict[int, list[Proved]] = {k: saved for k in range(count) if (saved := workspace.load(f"arc-{k}"))}
@@ -126,3 +135,17 @@ def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:
         theorem = conclude([bounds[number] for number in jobs], certificate.radii)
     certificate.claims.check(theorem)
     return theorem
+
+
+@np.errstate(all="ignore")
+def verify_segment(certificate: Certificate, index: int, engine: Engine) -> Tube:
+    """Prove that one stored segment is a curve of fronts, and nothing about the loop."""
+    segment, radii = certificate.segments[index], certificate.radii[index]
+    with in_segment(index + 1):
+        radii.check()
+        tube = contract(
+            engine.bounds(certificate.model.system, certificate.gauge, segment, radii.reach), radii
+        )
+        check_signs(tube)
+        check_minimal_period(tube)
+    return tube

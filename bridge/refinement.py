@@ -8,12 +8,12 @@ from operator import or_
 
 import numpy as np
 
-from accel.arcs import Arc, Joint, Track, blend
+from accel.arcs import PROVING, Arc, Joint, Track, blend
 from accel.diagnosis import Diagnosis
 from accel.front import Front, resampled
-from accel.newton import Diverged
+from accel.newton import Diverged, Plane
 from accel.settings import Settings
-from accel.spectrum import Spectrum, require_size, spectral_radius
+from accel.spectrum import Spectrum, require_size, resolve, spectral_radius, union
 from accel.tuning import Tolerances
 from accel.weights import Weighing
 from bridge.claims import leading_digit
@@ -76,12 +76,15 @@ def _bounds(engine: Engine, near: Front, segment: Segment) -> SegmentBounds:
 
 def _calibrated(plan: Plan, engine: Engine, joint: Joint) -> Tolerances:
     """Tolerances under which the proof of this one front closes easily. That is cheap to try."""
-    tolerances, front, tried = plan.tolerances, joint.front, None
+    tolerances, front, spectrum, tried = plan.tolerances, joint.front, joint.spectrum, None
     for _ in range(_ATTEMPTS):
-        layout = plan.layout(tolerances, joint.spectrum, front)
+        layout = plan.layout(tolerances, spectrum, front)
         if layout != tried:
+            with engine.stopwatch.stage("nodes"):
+                enlarged = front.in_layout(union([layout, front.layout]))
+                front, spectrum = resolve(enlarged, Plane(front.scalars, joint.eta), PROVING)
             point = Segment(layout, plan.nu, front.in_layout(layout).x[None], joint.eta[None], 0, 0)
-            diagnosis = Diagnosis(_bounds(engine, front, point), 100, 0.6, plan.alpha_error / 5)
+            diagnosis = Diagnosis(_bounds(engine, front, point), 200, 0.55, plan.alpha_error / 5)
         if diagnosis.passes or not diagnosis.finite:
             break
         tolerances, tried = diagnosis.tightened(tolerances), layout
@@ -92,12 +95,12 @@ def make_plan(fronts: tuple[Front, ...], settings: Settings, engine: Engine) -> 
     """Cut the loop, and choose one ν for all of it from trials at a few joints."""
     try:
         with engine.stopwatch.stage("nodes"):
-            joints = Track(fronts).joints(settings.segments)
+            joints = tuple(Track(fronts).joints(settings.segments))
+        spectrum, gauge = reduce(or_, (joint.spectrum for joint in joints)), fronts[0].gauge
+        plan = Plan(fronts, joints, settings.nu(Tolerances().nu(spectrum, gauge)), Tolerances(), settings)
+        trials = [_calibrated(plan, engine, joint) for joint in joints[: -1 : max(1, len(joints) // 3)]]
     except Diverged:
         raise NotProved("segments", "Newton's method fails at full accuracy", _ADVICE) from None
-    spectrum, gauge = reduce(or_, (joint.spectrum for joint in joints)), fronts[0].gauge
-    plan = Plan(fronts, tuple(joints), settings.nu(Tolerances().nu(spectrum, gauge)), Tolerances(), settings)
-    trials = [_calibrated(plan, engine, joint) for joint in joints[: -1 : max(1, len(joints) // 4)]]
     nu = settings.nu(Tolerances.pick(min, trials).nu(spectrum, gauge))
     return replace(plan, nu=nu, tolerances=Tolerances.pick(max, trials))
 
@@ -115,47 +118,79 @@ class _TooLong(Exception):
     """The arc needs too high a degree in s."""
 
 
-def _prove_whole(plan: Plan, engine: Engine, start: Joint, end: Joint, tolerances: Tolerances) -> Proved:
-    settings, arc, near = plan.settings, None, start.front
-    accuracy, more_inverse, more_cut = 10 * min(tolerances.residual.values()), 0, 1
-    fallback, tried = None, None
+def _more_degrees(z0: Bound, degree: int) -> int:
+    """How many more bring this part of Z0 to 0.15, if it falls geometrically from 1000 at degree 0."""
+    root = spectral_radius(z0.value)
+    if not root > 0.2:
+        return 0
+    return int(np.clip(np.ceil(np.log(root / 0.15) * degree / np.log(max(1000 / root, 20))), 1, 8))
 
-    def solved(previous: Arc | None) -> tuple[Arc, int]:
-        """An arc of at least the degree that `accuracy` asks for, and that degree."""
-        with engine.stopwatch.stage("nodes"):
-            arc = previous or plan.track.arc(start, end, settings.degree or _FIRST_DEGREE)
-            degree = settings.degree or _degree_for(arc.decay(plan.nu), max(accuracy, 1e-12))
-            if degree > _HIGHEST_DEGREE and not settings.degree:
-                raise _TooLong
-            return (arc if degree <= arc.degree else plan.track.arc(start, end, degree)), degree
 
-    for _ in range(_ATTEMPTS):
-        arc, degree = solved(arc)
-        layout = plan.layout(tolerances, arc.spectrum, near)
-        inverse_degree = settings.inverse_degree or _degree_for(arc.decay(plan.nu), 3e-4) - 1 + more_inverse
-        cut_degree = settings.cut_degree or inverse_degree + more_cut
-        if inverse_degree > 20 and not settings.inverse_degree:
+class _Attempts:
+    """Successive candidates for one arc, each refined by what failed in the last."""
+
+    def __init__(self, plan: Plan, engine: Engine, joints: tuple[Joint, Joint, Joint]) -> None:
+        self._plan, self._engine = plan, engine
+        self._start, middle, self._end = joints
+        self._tolerances = _calibrated(plan, engine, middle)
+        self._spectrum = reduce(or_, (joint.spectrum for joint in joints))
+        self._accuracy = 10 * min(self._tolerances.residual.values())
+        self._more_inverse, self._more_cut = 0, 1
+        self._arc: Arc | None = None
+
+    def _solve(self, degree: int) -> Arc:
+        """The arc, with at least this degree, and with every mode that the tolerances keep."""
+        plan, arc = self._plan, self._arc
+        layout = plan.layout(self._tolerances, self._spectrum, self._start.front)
+        if arc is None or arc.degree < degree or union([layout, arc.layout]) != arc.layout:
+            roomy = union([layout, plan.layout(self._tolerances.halved(), self._spectrum, self._start.front)])
+            with self._engine.stopwatch.stage("nodes"):
+                arc = plan.track.arc(
+                    self._start, self._end, max(degree, arc.degree if arc else 0), roomy, arc
+                )
+            self._arc, self._spectrum = arc, arc.spectrum
+        return arc
+
+    def _segment(self) -> Segment:
+        plan, settings = self._plan, self._plan.settings
+        decay = self._solve(settings.degree or _FIRST_DEGREE).decay(plan.nu)
+        degree = settings.degree or _degree_for(decay, max(self._accuracy, 1e-12))
+        inverse_degree = _degree_for(decay, 3e-4) + self._more_inverse
+        if not (settings.degree or settings.segments) and (degree > _HIGHEST_DEGREE or inverse_degree > 16):
             raise _TooLong
-        if tried != (tried := (layout, degree, inverse_degree, cut_degree)):
-            nodes = resampled(layout.unknowns.convert(arc.nodes, arc.layout.unknowns), degree)
-            eta = blend(start.eta, end.eta, degree)
-            bounds = _bounds(engine, near, Segment(layout, plan.nu, nodes, eta, inverse_degree, cut_degree))
-            diagnosis = Diagnosis(bounds, 10, 0.85, plan.alpha_error)
-        if diagnosis.closes:
-            fallback = diagnosis
-        if diagnosis.passes or not diagnosis.finite:
-            break
-        tolerances = diagnosis.tightened(tolerances)
-        if diagnosis.z_fails:
-            more_inverse += 2 * (spectral_radius(bounds.z0_product.value) > 0.1)
-            more_cut += 2 * (spectral_radius(bounds.z0_rest.value) > 0.1)
-            more_inverse += not diagnosis.z1_fails and spectral_radius(bounds.z0.value) < 0.2
-        elif diagnosis.interpolation_fails:
-            accuracy /= float(np.clip(4 * diagnosis.excess(bounds.y0_finite.value), 10, 1e3))
-    if fallback is None or fallback.choice is None:
-        raise NotProved("bounds", f"near alpha = {near['alpha']:.6g}, {diagnosis}", _ADVICE)
-    choice = Weighing(fallback.bounds).given(settings.mu) if settings.mu else fallback.choice
-    return Proved(fallback.bounds, choice.radii)
+        inverse_degree = settings.inverse_degree or min(inverse_degree, 60)
+        arc = self._solve(degree := min(degree, 64))
+        layout = plan.layout(self._tolerances, self._spectrum, self._start.front)
+        nodes = resampled(layout.unknowns.convert(arc.nodes, arc.layout.unknowns), degree)
+        eta = blend(self._start.eta, self._end.eta, degree)
+        cut_degree = settings.cut_degree or min(inverse_degree + self._more_cut, 64)
+        return Segment(layout, plan.nu, nodes, eta, inverse_degree, cut_degree)
+
+    def _refine(self, diagnosis: Diagnosis) -> None:
+        bounds = diagnosis.bounds
+        self._tolerances = diagnosis.tightened(self._tolerances)
+        more = _more_degrees(bounds.z0_product, bounds.segment.inverse_degree)
+        self._more_inverse += more or (diagnosis.z_fails and not diagnosis.z1_fails)
+        self._more_cut += spectral_radius(bounds.z0_rest.value) > 0.1 * 2**more
+        if not diagnosis.z_fails and diagnosis.interpolation_fails:
+            self._accuracy /= float(np.clip(4 * diagnosis.excess(bounds.y0_finite.value), 10, 1e3))
+
+    def proved(self) -> Proved:
+        """The first candidate that closes with room to spare, or else the last that closes at all."""
+        near, mu = self._start.front, self._plan.settings.mu
+        closing, tried = None, None
+        for _ in range(_ATTEMPTS):
+            segment = self._segment()
+            choices = (segment.layout, segment.degree, segment.inverse_degree, segment.cut_degree)
+            if choices != tried:
+                diagnosis = Diagnosis(_bounds(self._engine, near, segment), 5, 0.85, self._plan.alpha_error)
+            closing, tried = diagnosis if diagnosis.closes else closing, choices
+            if diagnosis.passes or not diagnosis.finite:
+                break
+            self._refine(diagnosis)
+        if closing is None or closing.choice is None:
+            raise NotProved("bounds", f"near alpha = {near['alpha']:.6g}, {diagnosis}", _ADVICE)
+        return Proved(closing.bounds, (Weighing(closing.bounds).given(mu) if mu else closing.choice).radii)
 
 
 @np.errstate(all="ignore")
@@ -167,7 +202,7 @@ def prove_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved]:
         with engine.stopwatch.stage("nodes"):
             middle = plan.track.joint((start.at + end.at) / 2)
         try:
-            return [_prove_whole(plan, engine, start, end, _calibrated(plan, engine, middle))]
+            return [_Attempts(plan, engine, (start, middle, end)).proved()]
         except (_TooLong, Diverged):
             if splits == _SPLITS or plan.settings.segments:
                 raise

@@ -15,6 +15,8 @@ Result = TypeVar("Result")
 class Runner:
     def __init__(self, engine: Engine, progress: Progress) -> None:
         self.engine, self.progress = engine, progress
+        self.backends = {engine.backend.name}
+        """The names of the backends that have done some of the work."""
         self._told: set[str] = set()
 
     def tell(self, notes: Iterable[str]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import importlib
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
@@ -19,6 +18,7 @@ from accel.spectrum import Spectrum
 from accel.tuning import Tolerances
 from bridge.errors import InputError
 from bridge.files import Archive, open_archive, write_archive
+from bridge.machine import code_fingerprint
 from bridge.refinement import Plan, Proved
 from rigorous.bounds import SegmentBounds
 from rigorous.gauge import Gauge
@@ -64,23 +64,15 @@ def _decoded(tree: Any, archive: Archive) -> Any:
     return Fraction(*values) if kind == "fraction" else _RECORDS[kind](*values)
 
 
-def _fingerprint(task: str) -> str:
-    """Differs for another problem, and for any other version of the code that does the work."""
-    digest = hashlib.sha256(f"{task} {np.__version__}".encode())
-    for package in ("rigorous", "accel", "bridge"):
-        for source in sorted(Path(importlib.import_module(package).__path__[0]).glob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()[:24]
-
-
 class Workspace:
     """Files in `folder`, or nothing if that is None. Only `prove` reads them, never `verify`."""
 
     def __init__(self, folder: Path | None, task: str) -> None:
-        self._folder, self._key = folder, _fingerprint(task)
+        self._folder = folder
+        self._key = hashlib.sha256(f"{task} {code_fingerprint()}".encode()).hexdigest()[:24]
 
     def load(self, name: str) -> Any:
-        """What was saved under `name` for this very task, or None."""
+        """What was saved under `name` for this very task, by this very code, or None."""
         if self._folder is None:
             return None
         with (

@@ -8,46 +8,20 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import snakeproof
 from accel.backends import BACKENDS
-from snakeproof import checkup, listing
+from snakeproof import commands
+from snakeproof.commands import Output
 from snakeproof.proof import NOT_PROVED
 from snakeproof.sources import BUILT_IN
 
 
-@dataclass(frozen=True)
-class _Output:
-    succeeded: bool
-    text: str
-    data: object
-
-
-def _of_proof(proof: snakeproof.Proof) -> _Output:
-    return _Output(proof.proved, str(proof), proof.as_dict())
-
-
-def _prove(args: Namespace) -> _Output:
-    output = args.output or f"{Path(args.problem).stem}.cert.zip"
-    return _of_proof(
-        snakeproof.prove(args.problem, output, candidate=args.candidate, backend=args.backend, progress=True)
-    )
-
-
-def _verify(args: Namespace) -> _Output:
-    return _of_proof(snakeproof.verify(args.certificate, backend=args.backend, progress=True))
-
-
-def _fronts(args: Namespace) -> _Output:
-    listed = snakeproof.fronts(args.problem, progress=True)
-    return _Output(bool(listed), listing.as_text(listed), {"fronts": listed})
-
-
-def _doctor(_: Namespace) -> _Output:
-    findings = snakeproof.doctor()
-    return _Output(findings["ok"], checkup.as_text(findings), findings)
+def _shared(name: str, **options: Any) -> ArgumentParser:
+    parser = ArgumentParser(add_help=False)
+    parser.add_argument(name, **options)
+    return parser
 
 
 def _parser() -> ArgumentParser:
@@ -58,36 +32,46 @@ def _parser() -> ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"snakeproof {snakeproof.__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    choices = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    problem = _shared("problem", metavar="PROBLEM", help=f"a problem file, or {', '.join(BUILT_IN)}")
+    certificate = _shared("certificate", metavar="CERT", help="a certificate from `prove`")
+    backend = _shared("--backend", choices=BACKENDS, default="auto", help="auto takes a GPU if one works")
+    where = (
+        backend,
+        _shared("--workers", type=int, default=1, metavar="N", help="share the segments among N processes"),
+        _shared("--scheduler", metavar="ADDRESS", help="share the segments over a Dask cluster"),
+    )
 
-    def command(name: str, run: Callable[[Namespace], _Output], summary: str, *shared: str) -> ArgumentParser:
-        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    def command(run: Callable[[Namespace], Output], summary: str, *parents: ArgumentParser) -> ArgumentParser:
+        sub = choices.add_parser(
+            run.__name__, help=summary, description=summary, parents=parents, allow_abbrev=False
+        )
         sub.set_defaults(run=run)
-        if "problem" in shared:
-            sub.add_argument("problem", metavar="PROBLEM", help=f"a problem file, or {', '.join(BUILT_IN)}")
-        if "certificate" in shared:
-            sub.add_argument("certificate", metavar="CERT", help="a certificate from `prove`")
-        if "backend" in shared:
-            sub.add_argument(
-                "--backend", choices=BACKENDS, default="auto", help="auto takes a GPU if one works"
-            )
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         return sub
 
-    prove = command(
-        "prove", _prove, "find a loop of fronts, prove it and write a certificate", "problem", "backend"
+    sub = command(commands.prove, "find a loop of fronts, prove it and write a certificate", problem, *where)
+    sub.add_argument("-o", "--output", metavar="CERT", help="default: the problem's name + .cert.zip")
+    sub.add_argument("--candidate", metavar="DIR", help="start from the paper's JLD2 segments in DIR")
+    sub.add_argument("--digits", type=int, metavar="N", help="enclose alpha to N significant digits")
+    command(commands.verify, "prove a certificate again, with every product on a CPU", certificate, *where)
+    command(commands.fronts, "list the fronts at the starting alpha", problem)
+    sub = command(commands.report, "verify, then write figures, tables and the theorem", certificate, *where)
+    sub.add_argument("-o", "--output", metavar="DIR", required=True)
+    sub = command(commands.profile, "export one front as CSV", certificate, backend)
+    sub.add_argument(
+        "--at", type=float, metavar="T", required=True, help="the place on the loop, from 0 to 1"
     )
-    prove.add_argument("-o", "--output", metavar="CERT", help="default: the problem's name + .cert.zip")
-    prove.add_argument("--candidate", metavar="DIR", help="start from the paper's JLD2 segments in DIR")
-    command(
-        "verify",
-        _verify,
-        "prove a certificate again, with every product on the CPU",
-        "certificate",
-        "backend",
-    )
-    command("fronts", _fronts, "list the fronts at the starting alpha", "problem")
-    command("doctor", _doctor, "show the backends and versions, and probe the arithmetic")
+    sub.add_argument("-o", "--output", metavar="FILE", required=True)
+    sub = command(commands.sweep, "one proof for each value of a constant", problem, *where)
+    sub.add_argument("--set", action="append", metavar="NAME=A,B,...", required=True)
+    sub.add_argument("-o", "--output", metavar="DIR", required=True)
+    sub = command(commands.bench, "time proofs on this machine, or compare machines", backend)
+    sub.add_argument("-o", "--output", metavar="FILE", help="default: bench.json, or bench-compare.png")
+    sub.add_argument("--compare", nargs="+", metavar="FILE", help="set these result files side by side")
+    sub.add_argument("--problem", action="append", help="time this problem, not the built-in ones")
+    sub.add_argument("--quick", action="store_true", help="sh-snaking only, and a shortened baseline")
+    command(commands.doctor, "show the backends and versions, and probe the arithmetic")
     return parser
 
 
@@ -105,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(arguments)
     try:
-        output: _Output = args.run(args)
+        output: Output = args.run(args)
         print(json.dumps(output.data, indent=2, allow_nan=False) if args.json else output.text, flush=True)
     except snakeproof.InputError as error:
         return _failure(args, 2, str(error))

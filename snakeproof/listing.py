@@ -6,25 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from accel.front import Front
+from accel.front import Front, roll_multiplier
 from bridge.pipeline import search_start
 from rigorous.failure import NotProved
 from rigorous.layout import ROLL, STABLE
-from snakeproof.api import reporting
 from snakeproof.sources import Source, load
 from snakeproof.statement import aligned
+from snakeproof.terminal import reporting
 
 _MOST = 12
 
 
 def _description(front: Front) -> dict[str, Any]:
-    laps, angles = 1 if front.layout.orientable else 2, np.linspace(0, 2 * np.pi, 2049)
+    angles = np.linspace(0, 2 * np.pi, 2049)
     u = front.on_manifold(ROLL, angles, 0 * angles)[0]
     return {
         "alpha": front["alpha"],
-        "period": 2 * np.pi * front["omega"] / laps,
+        "period": front.period,
         "amplitude": float(np.ptp(u)) / 2,
-        "multiplier": float((-1) ** (laps - 1) * np.exp(2 * np.pi * front["floquet"] / laps)),
+        "multiplier": roll_multiplier(front["floquet"], front.layout.orientable),
         "bundle": "orientable" if front.layout.orientable else "non-orientable",
     }
 

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import html
+import io
+from base64 import b64encode
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from bridge.certificate import Certificate
+from bridge.errors import InputError
 from bridge.model import Model
 from rigorous.loop import Theorem
 from snakeproof import statement
+from snakeproof.profiles import Profile, locate, profile_of
+from snakeproof.sources import Location
 
 NOT_PROVED = "not proved"
 _KEYS = (
@@ -69,3 +76,32 @@ class Proof:
 
     def __str__(self) -> str:
         return statement.as_text(self._model, self.as_dict())
+
+    def _proved(self) -> tuple[Certificate, Theorem]:
+        if self._evidence is None:
+            raise InputError(f"there is no loop to show, since it was not proved: {self.reason}")
+        return self._evidence
+
+    def profile(self, at: float) -> Profile:
+        """The front at the place `at`, from 0 to 1, of the loop."""
+        certificate, theorem = self._proved()
+        return profile_of(certificate, theorem.tubes[locate(certificate, at)[1]], at)
+
+    def report(self, folder: Location) -> list[Path]:
+        """Write the figures, the tables and the theorem into `folder`, and return their paths."""
+        from snakeproof.reports.files import write_report  # Matplotlib is slow to import.
+
+        return write_report(Path(folder), *self._proved(), self.as_dict())
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the theorem, and the picture of its branches."""
+        from snakeproof.reports.figures import Figures
+        from snakeproof.reports.files import render
+
+        text = f"<pre>{html.escape(str(self))}</pre>"
+        if self._evidence is None:
+            return text
+        render(Figures(*self._evidence).branches(), image := io.BytesIO(), "png", dpi=90)
+        return (
+            f'{text}<img alt="branches" src="data:image/png;base64,{b64encode(image.getvalue()).decode()}">'
+        )

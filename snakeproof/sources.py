@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from bridge.errors import InputError
+from bridge.formula import parse, parse_number, spelled
 from bridge.problem import Problem, problem_of, read_table
+from rigorous.polynomial import Polynomial
 
 Location = str | os.PathLike[str]
 Source = Location | Mapping[str, Any]
@@ -34,3 +37,12 @@ def load(source: Source, constants: Mapping[str, str] | None = None) -> Problem:
         return problem_of(read_table(path), path.stem, constants or {})
     except InputError as error:
         raise InputError(f"{os.fspath(source)}: {error}") from None
+
+
+def constant_in(source: Source, name: str) -> Fraction:
+    """The value that a problem, which `load` has accepted with this constant, gives it."""
+    table = source if isinstance(source, Mapping) else read_table(_path(source))
+    known: dict[str, Polynomial] = {}
+    for key, value in table["constants"].items():
+        known[spelled(key)] = parse(str(value), known, key)
+    return parse_number(name, known, name)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import shutil
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from bridge.progress import Progress
 
@@ -41,3 +43,12 @@ class TerminalProgress(Progress):
             print(text[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr, flush=True)
         elif total:
             self.note(text)
+
+
+@contextmanager
+def reporting(wanted: bool) -> Iterator[Progress]:
+    progress = TerminalProgress() if wanted else Progress()
+    try:
+        yield progress
+    finally:
+        progress.clear()

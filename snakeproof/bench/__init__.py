@@ -1,0 +1,1 @@
+"""Timings of this machine, and their comparison with other machines."""

@@ -1,0 +1,148 @@
+"""What is timed. `bench` and the pytest benchmarks both run these."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from accel.backends import Backend, BackendUnavailable, select_backend
+from accel.inverses import approximate_inverse
+from bridge.certificate import Certificate
+from bridge.engine import Engine
+from rigorous import y0, z0, z1
+from rigorous.ball import Ball
+from rigorous.enclosure import Extent, expand
+from rigorous.equations import unpack
+from rigorous.inverse import Gains
+from rigorous.norms import Norms
+from rigorous.products import CPU
+from rigorous.series import product
+from rigorous.z2 import SecondDerivative
+
+Work = Callable[[], object]
+
+SIZE = 2000
+PAPER_SIZE, PAPER_INVERSES, PAPER_PRODUCTS = 2456, 16, 31
+ARB_SIZE = 400
+KERNELS = ("product", "inverse", "ball convolution", "terms", "gains", "Y0", "Z0", "Z1", "Z2", "segment")
+_CHILD = """
+import json, sys
+import snakeproof
+from bridge.machine import peak_memory
+command, arguments, backend = json.loads(sys.argv[1])
+proof = getattr(snakeproof, command)(*arguments, backend=backend)
+print(json.dumps(proof.as_dict() | {"peak_bytes": peak_memory()}))
+"""
+
+
+def backends() -> dict[str, Backend]:
+    found = {"numpy": select_backend("numpy")}
+    with suppress(BackendUnavailable):
+        found["cupy"] = select_backend("cupy")
+    return found
+
+
+def _matrix(size: int) -> Any:
+    return np.random.default_rng(0).normal(size=(size, size))
+
+
+def seconds(work: Work, rounds: int = 1) -> float:
+    """The least of several timings."""
+
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return min(once() for _ in range(rounds))
+
+
+def allocated(work: Work) -> int:
+    """The most bytes that the work holds at once on the host."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def unit() -> float:
+    """G: the time of one 2000×2000 float64 product on all cores of the CPU."""
+    matrix = _matrix(SIZE)
+    return seconds(lambda: matrix @ matrix, rounds=7)
+
+
+def kernels(backend: Backend, certificate: Certificate) -> dict[str, Work]:
+    """A dense product and inverse, and each step of the certificate's largest segment."""
+    system, gauge = certificate.model.system, certificate.gauge
+    segment, radii = max(
+        zip(certificate.segments, certificate.radii, strict=True), key=lambda pair: pair[0].nodes.shape[1]
+    )
+    layout, matrix, engine = segment.layout, backend.upload(_matrix(SIZE)), Engine(backend, True)
+    inverse, device = approximate_inverse(system, gauge, segment, backend), backend if backend.on_gpu else CPU
+    terms, extent, norms = expand(system, gauge, segment), Extent(gauge, segment), Norms(layout, segment.nu)
+    gains, roll = Gains(layout, norms, inverse), unpack(layout, Ball.exact(segment.nodes))["roll_u"]
+
+    def finished(_: object) -> None:
+        backend.synchronise()
+
+    works: list[Work] = [
+        lambda: finished(backend.product(matrix, matrix)),
+        lambda: finished(backend.inverse(matrix)),
+        lambda: product(product(roll, roll), roll),
+        lambda: expand(system, gauge, segment),
+        lambda: Gains(layout, norms, inverse),
+        lambda: y0.finite_rows(layout, terms, inverse, norms, gains) + y0.tail_rows(terms, extent),
+        lambda: z0.finite_block(layout, terms, inverse, norms, gains, device),
+        lambda: (
+            z1.tail_rows(terms, extent)
+            + z1.convolved_columns(terms, extent, gains)
+            + z1.summed_columns(extent, gains)
+        ),
+        lambda: SecondDerivative(system, extent, gains, radii.reach),
+        lambda: engine.bounds(system, gauge, segment, radii.reach),
+    ]
+    return dict(zip(KERNELS, works, strict=True))
+
+
+def dense_segment(inverses: int = PAPER_INVERSES, products: int = PAPER_PRODUCTS) -> Work:
+    """The dense algebra of one of the paper's Swift-Hohenberg segments, in plain floating point."""
+    matrix = _matrix(PAPER_SIZE) + 1j * _matrix(PAPER_SIZE).T
+
+    def work() -> None:
+        for _ in range(inverses):
+            np.linalg.inv(matrix)
+        for _ in range(products):
+            matrix @ matrix
+
+    return work
+
+
+def ball_products() -> dict[str, Work]:
+    """One enclosed matrix product, by Arb at 53 bits and by our balls on BLAS."""
+    from flint import arb_mat
+
+    matrix = _matrix(ARB_SIZE)
+    arb, ball = arb_mat(matrix.tolist()), Ball(matrix, np.abs(matrix) * 2.0**-52)
+    return {"Arb": lambda: arb * arb, "balls": lambda: ball @ ball}
+
+
+def in_new_process(command: str, arguments: list[Any], backend: str) -> dict[str, Any]:
+    """The result of `prove` or `verify`, with the `peak_bytes` of a process that did nothing else."""
+    request = json.dumps([command, arguments, backend], default=str)
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", _CHILD, request], capture_output=True, text=True, check=False
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command} ended with status {done.returncode}: {done.stderr[-300:]}")
+    result: dict[str, Any] = json.loads(done.stdout)
+    return result

@@ -1,0 +1,128 @@
+"""What each command of the command line does with its arguments."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import snakeproof
+from bridge.certificate import read_certificate
+from bridge.engine import Engine
+from bridge.errors import InputError
+from bridge.files import require_distinct, require_writable
+from bridge.pipeline import verify_segment
+from rigorous.failure import NotProved
+from snakeproof import checkup, listing, sweeping
+from snakeproof.bench import comparing, measuring
+from snakeproof.profiles import locate, profile_of
+from snakeproof.proof import NOT_PROVED
+from snakeproof.resources import resources
+from snakeproof.sources import BUILT_IN, load
+from snakeproof.writing import require_folder, write_text
+
+
+@dataclass(frozen=True)
+class Output:
+    succeeded: bool
+    text: str
+    data: dict[str, Any]
+
+
+def _where(args: Namespace) -> dict[str, Any]:
+    return {"backend": args.backend, "workers": args.workers, "scheduler": args.scheduler, "progress": True}
+
+
+def _of_proof(proof: snakeproof.Proof) -> Output:
+    return Output(proof.proved, str(proof), proof.as_dict())
+
+
+def prove(args: Namespace) -> Output:
+    output = args.output or f"{Path(args.problem).stem}.cert.zip"
+    return _of_proof(
+        snakeproof.prove(args.problem, output, candidate=args.candidate, digits=args.digits, **_where(args))
+    )
+
+
+def verify(args: Namespace) -> Output:
+    return _of_proof(snakeproof.verify(args.certificate, **_where(args)))
+
+
+def fronts(args: Namespace) -> Output:
+    listed = snakeproof.fronts(args.problem, progress=True)
+    return Output(bool(listed), listing.as_text(listed), {"fronts": listed})
+
+
+def report(args: Namespace) -> Output:
+    read_certificate(Path(args.certificate))
+    require_folder(Path(args.output))
+    proof = snakeproof.verify(args.certificate, **_where(args))
+    if not proof.proved:
+        return _of_proof(proof)
+    paths = [str(path) for path in proof.report(args.output)]
+    text = "\n".join([f"Verified: {proof.verdict}. Written:", *(f"    {path}" for path in paths)])
+    return Output(True, text, proof.as_dict() | {"files": paths})
+
+
+def profile(args: Namespace) -> Output:
+    certificate, output = read_certificate(Path(args.certificate)), Path(args.output)
+    _, index, _ = locate(certificate, args.at)
+    require_writable(output)
+    require_distinct(output, Path(args.certificate))
+    with resources(args.backend, progress=True) as using:
+        using.progress.status("verifying the front's segment")
+        try:
+            tube = verify_segment(certificate, index, Engine(using.backend, gpu_products=False))
+        except NotProved as failure:
+            return Output(False, f"Not proved: {failure}", {"verdict": NOT_PROVED, "reason": str(failure)})
+    front = profile_of(certificate, tube, args.at)
+    front.save(output)
+    return Output(True, str(front), front.as_dict())
+
+
+def sweep(args: Namespace) -> Output:
+    constant, equals, values = args.set[0].partition("=")
+    if len(args.set) > 1 or not equals:
+        raise InputError("give --set once, as a constant and its values: --set b=1.6,1.8,2")
+    rows = snakeproof.sweep(args.problem, constant.strip(), values.split(","), args.output, **_where(args))
+    succeeded = not any(row["reason"] for row in rows)
+    return Output(
+        succeeded, sweeping.as_text(constant.strip(), rows), {"constant": constant.strip(), "results": rows}
+    )
+
+
+def _compare(args: Namespace) -> Output:
+    chart = Path(args.output or "bench-compare.png")
+    if chart.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError("with --compare, -o names the chart, which must end in .png, .pdf or .svg")
+    require_writable(chart)
+    columns = comparing.read_columns([Path(name) for name in args.compare])
+    comparing.draw_chart(columns, chart)
+    text = f"{comparing.as_text(columns)}\n\nThe chart is {chart}."
+    return Output(True, text, {"columns": [asdict(column) for column in columns], "chart": str(chart)})
+
+
+def bench(args: Namespace) -> Output:
+    if args.compare:
+        return _compare(args)
+    output = Path(args.output or "bench.json")
+    require_writable(output)
+    problems = args.problem or (
+        ["sh-snaking"] if args.quick else ["sh-snaking", *sorted(BUILT_IN.keys() - {"sh-snaking"})]
+    )
+    for problem in problems:
+        load(problem)
+        require_distinct(output, Path(problem))
+    with resources(args.backend, progress=True) as using:
+        backends = ("numpy", "cupy") if args.backend == "auto" else (args.backend,)
+        results = measuring.measure(problems, backends, args.quick, using.progress)
+    write_text(output, json.dumps(results, indent=1) + "\n")
+    text = f"{comparing.as_text(comparing.columns_of(output.stem, results))}\n\nThe results are in {output}."
+    return Output(all(timing.get("verdict") != NOT_PROVED for timing in results["timings"]), text, results)
+
+
+def doctor(_: Namespace) -> Output:
+    findings = snakeproof.doctor()
+    return Output(findings["ok"], checkup.as_text(findings), findings)

@@ -1,0 +1,1 @@
+"""Figures, tables and the theorem in LaTeX, for a paper."""
