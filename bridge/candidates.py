@@ -15,12 +15,14 @@ from accel.front import Complex, Front
 from accel.newton import Diverged, Plane
 from accel.spectrum import Spectrum, resolve
 from bridge.errors import InputError
-from rigorous.failure import NotProved
+from bridge.model import printable
+from rigorous.failure import NotProved, require
 from rigorous.gauge import Gauge
-from rigorous.layout import ORBIT, ROLL, SCALARS, STABLE, Layout
+from rigorous.layout import MANIFOLDS, ORBIT, ROLL, SCALARS, STABLE, Layout
 from rigorous.system import System
 
 _STAGE = "candidate"
+_MOST_NODES, _MOST_ENTRIES, _MOST_ORDERS = 200, 100_000, 100
 
 
 def _integers(record: Any) -> list[int]:
@@ -30,23 +32,17 @@ def _integers(record: Any) -> list[int]:
 def _front(system: System, spaces: Any, vector: Complex) -> Front:
     """One node, in our unknowns: no velocities in the manifolds, and P indexed by j − k and j + k."""
     orders = [_integers(space) for space in spaces]
-    cosine, bundle, (width, _, taylor), (orbit,), (stable, _) = (
-        orders[0][0],
-        orders[4][0],
-        *(orders[k] for k in (8, 12, 17)),
-    )
-    sizes = [
-        1,
-        4 * cosine + 2,
-        1,
-        8 * bundle + 4,
-        4 * (2 * width + 1) * (taylor + 1),
-        5,
-        4 * orbit + 4,
-        1,
-        10,
-    ]
-    alpha, _, floquet, _, w, ends, a, omega, eigenpairs, p = np.split(vector, np.cumsum(sizes))
+    cosine, bundle = orders[0][0], orders[4][0]
+    (width, _, taylor), (orbit,), (stable, _) = (orders[k] for k in (8, 12, 17))
+    if min(cosine, bundle, width - 2, taylor, orbit, stable) < 1 or max(width, taylor, stable) > _MOST_ORDERS:
+        raise ValueError("its orders are out of range")
+    first = [1, 4 * cosine + 2, 1, 8 * bundle + 4, 4 * (2 * width + 1) * (taylor + 1)]
+    sizes = [*first, 5, 4 * orbit + 4, 1, 10, 4 * (stable + 1) ** 2]
+    if len(vector) != sum(sizes):
+        raise ValueError(f"a node has {len(vector)} entries, where its orders call for {sum(sizes)}")
+    if not np.isfinite(vector).all():
+        raise ValueError("it holds NaN or infinity")
+    alpha, _, floquet, _, w, ends, a, omega, eigenpairs, p = np.split(vector, np.cumsum(sizes[:-1]))
     roll = w.reshape(4, taylor + 1, 2 * width + 1)[::2]
     chebyshev = a.reshape(4, 1, orbit + 1)
     square = p.reshape(4, stable + 1, stable + 1)[::2]
@@ -70,6 +66,21 @@ def _front(system: System, spaces: Any, vector: Complex) -> Front:
     return pinned(front.with_phase(STABLE, end * turn).with_series(ROLL, roll).with_series(STABLE, spiral))
 
 
+def _values(dataset: Any, most: int) -> Any:
+    """A small file can declare a dataset of any size."""
+    if dataset.size > most or dataset.dtype.itemsize > 4096 or dataset.nbytes > 16 * _MOST_ENTRIES:
+        raise ValueError(f"it declares {dataset.size} values where the limit is {most}")
+    return dataset[()]
+
+
+def _could_be_front(front: Front) -> bool:
+    """What moving a node to another gauge divides by, or takes the logarithm of."""
+    scales = [rescaling(front, front.gauge, manifold) for manifold in MANIFOLDS]
+    sizes = np.abs([*(front[name] for name in ("omega", "floquet", "length", "decay", "spin")), *scales])
+    return bool((sizes > 1e-50).all() and (sizes < 1e50).all() and np.abs(front.x).max() < 1e50)
+
+
+@np.errstate(all="ignore")
 def read_segment(path: Path, system: System) -> list[Front]:
     """The nodes of one file, unsolved, each in a gauge that it obeys."""
     try:
@@ -78,46 +89,65 @@ def read_segment(path: Path, system: System) -> list[Front]:
         raise InputError('reading JLD2 files needs h5py: install the extra, pip install ".[jld2]"') from None
     try:
         with h5py.File(path, "r") as file:
-            records = [file[reference][()] for reference in file["X_grid"]]
-            pairs = [file[record["coefficients"]][()] for record in records]
-        spaces = records[0]["space"].item()[0]
-        fronts = [_front(system, spaces, pair["re"] + 1j * pair["im"]) for pair in pairs]
-    except (OSError, KeyError, ValueError, IndexError, TypeError) as error:
-        raise InputError(f"{path} is not a segment in the authors' JLD2 layout: {error}") from None
-    if len(fronts) < 3 or not all(np.isfinite(front.x).all() for front in fronts):
-        raise InputError(f"{path} holds NaN or infinity, or fewer than three nodes")
+            records = [_values(file[reference], 1) for reference in _values(file["X_grid"], _MOST_NODES)]
+            pairs = [_values(file[record["coefficients"]], _MOST_ENTRIES) for record in records]
+        fronts = [
+            _front(system, record["space"].item()[0], pair["re"] + 1j * pair["im"])
+            for record, pair in zip(records, pairs, strict=True)
+        ]
+        usable = all(map(_could_be_front, fronts))
+    except ZeroDivisionError:
+        usable = False
+    except Exception as error:  # h5py reports damage through errors of every kind.
+        cause = printable(str(error)[:200])
+        raise InputError(f"{path} is not a segment in the authors' JLD2 layout: {cause}") from None
+    if not usable:
+        raise InputError(f"{path} holds a node that is no front: a rate, length or scale is zero or huge")
+    if len(fronts) < 3:
+        raise InputError(f"{path} holds fewer than three nodes")
     return fronts
 
 
 def candidate_files(folder: Path) -> list[Path]:
     """In numeric order, so that 10 follows 9."""
-    paths = sorted(
-        folder.glob("*.jld2"), key=lambda path: ([int(k) for k in re.findall("[0-9]+", path.name)], path)
-    )
+    # macOS leaves a hidden ._name beside each file that it copies to another disk.
+    found = [path for path in folder.glob("*.[jJ][lL][dD]2") if not path.name.startswith(".")]
+    paths = sorted(found, key=lambda path: ([int(k) for k in re.findall("[0-9]+", path.name)], path))
     if not paths:
         raise InputError(f"{folder} is not a folder that holds .jld2 files")
     return paths
 
 
+def _alike(one: Front, other: Front) -> bool:
+    """Whether `other` can be moved to the gauge of `one`."""
+    try:
+        scales = [rescaling(other, one.gauge, manifold) for manifold in MANIFOLDS]
+    except ZeroDivisionError:
+        return False
+    return one.layout.orientable == other.layout.orientable and all(0 < scale < np.inf for scale in scales)
+
+
 def _meet(end: Front, start: Front) -> bool:
-    if end.layout.orientable != start.layout.orientable or not rescaling(start, end.gauge, ROLL) > 0:
+    if not _alike(end, start):
         return False
     gap = (reframed(start, end.gauge).in_layout(end.layout).x - end.x) / end.coordinate_units
     return bool(np.abs(gap).max() < 1e-3)
 
 
 def _solved(front: Front, ahead: Front, path: Path) -> tuple[Front, Spectrum]:
-    direction = (reframed(ahead, front.gauge).scalars - front.scalars) / front.coordinate_units[
-        : len(SCALARS)
-    ] ** 2
+    cause = f"the node of {path.name} at alpha = {front['alpha']:.6g} is not near"
+    require(_alike(front, ahead), _STAGE, f"{cause} the next node", "Check that the file is whole.")
+    units = front.coordinate_units[: len(SCALARS)]
+    direction = (reframed(ahead, front.gauge).scalars - front.scalars) / units**2
     front = front.in_layout(Spectrum.of(front).layout(front.layout.orientable, TRACING / 10))
     try:
         return resolve(front, Plane(front.scalars, direction), TRACING)
     except Diverged:
-        cause = f"{path.name}, at alpha = {front['alpha']:.6g}, is not near a front of these equations"
-        raise NotProved(_STAGE, cause, "Check that the files belong to this problem.") from None
+        advice = "Check that the files belong to this problem."
+        raise NotProved(_STAGE, f"{cause} a front of these equations", advice) from None
 
 
+@np.errstate(all="ignore")
 def candidate_loop(folder: Path, system: System) -> list[tuple[Front, Spectrum]]:
     """The files' nodes, solved again for `system`, provided that they form a closed loop."""
     paths = candidate_files(folder)
@@ -128,8 +158,9 @@ def candidate_loop(folder: Path, system: System) -> list[tuple[Front, Spectrum]]
         if not _meet(end, start):
             raise NotProved(
                 _STAGE,
-                f"the segments do not close: there is a gap from the end of {path.name} (alpha = {end['alpha']:.6g}) "
-                f"to the start of {paths[following].name} (alpha = {start['alpha']:.6g})",
+                f"the segments do not close: there is a gap from the end of {path.name} "
+                f"(alpha = {end['alpha']:.6g}) to the start of {paths[following].name} "
+                f"(alpha = {start['alpha']:.6g})",
                 "Supply every segment of the loop, or leave --candidate out.",
             )
     return [

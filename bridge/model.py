@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from numbers import Rational
 from typing import Any
 
 from bridge.errors import InputError
-from bridge.formula import HIGHEST_DEGREE, is_name, parse, spelled
+from bridge.formula import LONGEST, MOST_DIGITS, is_name, parse, spelled, substituted
 from rigorous.polynomial import Polynomial
 from rigorous.system import VARIABLES, System
 
 _RANGE = 10**100
 """Coefficients lie between this and its reciprocal, which leaves float64 room to work."""
+
+NAME_RULE = "a name is a letter followed by letters, digits or _, and has at most 40 characters"
 
 
 def printable(text: str) -> str:
@@ -22,13 +26,29 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
+def _title(text: str) -> str:
+    return printable(text[:200]).strip()
+
+
 def as_text(value: object, place: str) -> str:
     """A formula that may have been written as a bare number."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float | Fraction):
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | Decimal):
+        # A float means the shortest decimal that prints as it. With no exponent, no name can seem to occur.
+        decimal = Decimal(str(value))
+        if not decimal.is_finite():
+            raise InputError(f"{place} must be a finite number")
+        text = f"{decimal:f}" if abs(decimal.adjusted()) < MOST_DIGITS else None
+    elif isinstance(value, Rational) and not isinstance(value, bool):
+        text = (
+            str(value) if max(abs(int(value.numerator)), int(value.denominator)) < 10**MOST_DIGITS else None
+        )
+    else:
         raise InputError(f"{place} must be a number, or a formula in quotes")
-    if isinstance(value, int) and abs(value) > _RANGE:
-        raise InputError(f"{place} is too large")
-    return str(value)
+    if text is None:
+        raise InputError(f"{place} has more than {MOST_DIGITS} digits")
+    return text
 
 
 def read_names(table: Mapping[str, Any]) -> tuple[str, ...]:
@@ -40,8 +60,10 @@ def read_names(table: Mapping[str, Any]) -> tuple[str, ...]:
         raise InputError('variables must be a list of two names, such as ["U", "V"]')
     names = (*variables, table.get("parameter", VARIABLES[2]))
     for name in names:
-        if not isinstance(name, str) or not is_name(name):
-            raise InputError(f"{str(name)[:50]!r} cannot name a variable or the parameter")
+        if not isinstance(name, str):
+            raise InputError("variables and parameter must be names in quotes")
+        if not is_name(name):
+            raise InputError(f"{name[:50]!r} cannot name a variable or the parameter: {NAME_RULE}")
     if len({spelled(name) for name in names}) != 3:
         raise InputError("the two variables and the parameter need three different names")
     return names
@@ -59,11 +81,11 @@ class Model:
     @staticmethod
     def read(table: Mapping[str, Any], constants: Mapping[str, Polynomial], name: str) -> Model:
         """From the keys that a problem file and a certificate share."""
-        names, name = read_names(table), table.get("name", name)
-        if not isinstance(name, str):
+        names, title = read_names(table), table.get("name", "")
+        if not isinstance(title, str):
             raise InputError("name must be text in quotes")
         known = {spelled(own): Polynomial.term(1, ours) for own, ours in zip(names, VARIABLES, strict=True)}
-        for clash in known.keys() & constants.keys():
+        for clash in sorted(known.keys() & constants.keys()):
             raise InputError(f"{clash} is a variable or the parameter, so it cannot be a constant too")
         known |= constants
         for key in ("f1", "f2"):
@@ -71,14 +93,18 @@ class Model:
                 raise InputError(f"the key {key} is missing; it belongs above the first [section]")
         f = tuple(parse(as_text(table[key], key), known, key) for key in ("f1", "f2"))
         state = table.get("equilibrium", [0, 0])
-        if isinstance(state, Mapping) and set(state) == set(names[:2]):
-            state = [state[own] for own in names[:2]]
+        if isinstance(state, Mapping) and len(state) == 2:
+            by_name = {spelled(str(own)): value for own, value in state.items()}
+            state = [by_name[own] for own in map(spelled, names[:2]) if own in by_name]
         if not isinstance(state, list | tuple) or len(state) != 2:
             raise InputError(f"equilibrium must list two values, for {names[0]} and for {names[1]}")
         equilibrium = tuple(parse(as_text(value, "equilibrium"), known, "equilibrium") for value in state)
         if any(set(value.variables) - {"alpha"} for value in equilibrium):
             raise InputError(f"equilibrium may depend on {names[2]} only")
-        model = Model(printable(name)[:200], names, f, equilibrium)
+        model = Model(_title(title) or _title(name) or "problem", names, f, equilibrium)
+        for key, g in zip(("f1", "f2"), f, strict=True):
+            if len(model.text(g)) > LONGEST:  # Or its certificate would not open.
+                raise InputError(f"{key}, once expanded, is longer than the limit of {LONGEST} characters")
         if any(
             not Fraction(1, _RANGE) < abs(c) < _RANGE
             for g in (model.system.f1, model.system.f2)
@@ -91,10 +117,10 @@ class Model:
     def system(self) -> System:
         """The equations for the deviation from the equilibrium."""
         shift = {name: Polynomial.term(1, name) + at for name, at in zip("uv", self.equilibrium, strict=True)}
-        for monomial, _ in self.f[0].terms + self.f[1].terms:
-            if sum(shift[name].degree if name in shift else 1 for name in monomial) > HIGHEST_DEGREE:
-                raise InputError(f"about the equilibrium, the degree exceeds the limit of {HIGHEST_DEGREE}")
-        shifted = [f.substituted(shift) for f in self.f]
+        shifted = [
+            substituted(f, shift, f"{key} about the equilibrium")
+            for key, f in zip(("f1", "f2"), self.f, strict=True)
+        ]
         for key, f in zip(("f1", "f2"), shifted, strict=True):
             rest = f.substituted(dict.fromkeys("uv", Polynomial()))
             if rest.terms:

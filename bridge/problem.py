@@ -5,23 +5,26 @@ from __future__ import annotations
 import codecs
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
+from decimal import Decimal
 from difflib import get_close_matches
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from accel.settings import Settings
 from bridge.errors import InputError
 from bridge.formula import is_name, parse, parse_number, spelled
-from bridge.model import Model, as_text, printable
+from bridge.model import NAME_RULE, Model, as_text, printable
 from rigorous.layout import BLOCKS
 from rigorous.polynomial import Polynomial
 
 LARGEST_FILE = 256 * 1024
 _MOST_CONSTANTS = 100
 _KEYS = ("name", "variables", "parameter", "f1", "f2", "equilibrium", "constants", "start", "proof")
+_START = ("alpha", "period", "bundle")
+_PROOF = tuple(field.name for field in fields(Settings))
 _BUNDLES = {"orientable": True, "nonorientable": False}
 _COUNTS = {
     "roll_modes": (4, 200),
@@ -41,6 +44,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TYPOGRAPHY = str.maketrans("−\u00a0\u2009\u202f", "-   ")
+_FENCE = re.compile(r"(?m)^```\w*[ \t]*$")
+_BARE_KEY = re.compile(r"(?m)^([ \t]*+)(\w++)(?=[ \t]*+=)")
+_LATEX = re.compile(r"\\\\|\\(?![uU][0-9a-fA-F]{4})(?=[A-Za-z]{2})")
+_DEEP_KEY = re.compile(
+    r"""(?m)(?:^|[\[{,])(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){20}"""
+)
+"""The TOML reader's time and memory grow with the square of the number of parts of a dotted key."""
+_HINTS = (
+    ("[“”„‘’]", 'use straight quotes ("), not curly ones'),
+    (r"=\s*+-?\d++,\d", "write decimals with a point, as in 0.35"),
+    (r"[=\[,]\s*+-?(\.\d|\d++\.(?!\d))", "a decimal point needs a digit on each side, as in 0.35"),
+    ("", 'each key stands once, as key = value, with formulas and fractions in quotes: b = "9/5"'),
+)
 
 
 @dataclass(frozen=True)
@@ -64,11 +80,29 @@ def _decoded(data: bytes) -> str:
         ) from None
     if "\0" in text:
         raise InputError("this is not UTF-8 text: save the file as plain text in UTF-8")
-    return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a").translate(_TYPOGRAPHY)
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    return text.translate(_TYPOGRAPHY)
+
+
+def _as_toml(text: str) -> str:
+    """What people type, as TOML wants it. Every line keeps its number."""
+    if _DEEP_KEY.search(text):
+        raise InputError("a key is nested too deeply")
+    text = _BARE_KEY.sub(lambda key: key[0] if key[2].isascii() else f'{key[1]}"{key[2]}"', text)
+    # TOML would take LaTeX's \nu for a line break and u. Keep the backslash, which formulas refuse.
+    return _LATEX.sub(lambda _: "\\\\", _FENCE.sub("", text))
+
+
+def _syntax_error(error: tomllib.TOMLDecodeError, text: str) -> InputError:
+    cause, _, place = str(error).rpartition(" (at ")
+    number = re.match(r"line (\d+)", place)
+    line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
+    hint = next(hint for pattern, hint in _HINTS if re.search(pattern, line))
+    return InputError(f"{printable(cause[:100])} (at {place}; {hint}\n    {printable(line[:100])}")
 
 
 def read_table(path: Path) -> dict[str, Any]:
-    """The file's keys. Decimals stay text, so that they are read exactly."""
+    """The file's keys. A decimal is a `Decimal`, so that it is read exactly."""
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -78,21 +112,15 @@ def read_table(path: Path) -> dict[str, Any]:
         raise InputError("this is a zip file, not a problem file; a certificate goes to `verify`")
     if len(data) > LARGEST_FILE:
         raise InputError(f"it is larger than the limit of {LARGEST_FILE // 1024} KiB")
-    # TOML wants quotes around a key such as α.
-    text = re.sub(r"(?m)^([ \t]*)(\w*[^\W\0-\x7f]\w*)(?=[ \t]*=)", r'\1"\2"', _decoded(data))
+    text = _decoded(data)
+    if not text.strip():
+        raise InputError("it is empty")
+    toml = _as_toml(text)
     try:
-        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+        return tomllib.loads(toml, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        place = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        if re.search("[“”„‘’]", line):
-            hint = 'use straight quotes ("), not curly ones'
-        elif re.search(r"=\s*-?\d+,\d", line):
-            hint = "write decimals with a point, as in 0.35"
-        else:
-            hint = 'each key stands once, as key = value, with formulas and fractions in quotes: b = "9/5"'
-        raise InputError(f"{error}; {hint}\n    {printable(line)[:100]}") from None
-    except (RecursionError, ValueError):
+        raise _syntax_error(error, text) from None
+    except (RecursionError, ValueError, ArithmeticError):
         raise InputError("a value is nested too deeply, or is too long a number") from None
 
 
@@ -104,10 +132,12 @@ def _section(value: object, label: str, keys: Collection[str] | None) -> dict[st
         raise InputError(f"{label} gives one name twice, in two spellings")
     for key in section:
         if keys is not None and key not in keys:
-            close = get_close_matches(key.lower(), keys, n=1)
+            close = get_close_matches(key[:50].lower(), keys, n=1)
             hint = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(keys)}"
             if key in _KEYS:
                 hint = "it belongs above the first [section]"
+            elif key in _START or key in _PROOF:
+                hint = f"it belongs under [{'start' if key in _START else 'proof'}]"
             raise InputError(f"unknown key {key[:50]!r} in {label}; {hint}")
     return section
 
@@ -124,10 +154,14 @@ def _constants(table: Mapping[str, Any], changed: Mapping[str, str]) -> dict[str
         raise InputError(f"there are more than {_MOST_CONSTANTS} constants")
     for name, value in section.items():
         if not is_name(name):
-            raise InputError(f"{name[:50]!r} cannot name a constant")
-        if name in ("f1", "f2") and name not in table:
+            raise InputError(f"{name[:50]!r} cannot name a constant: {NAME_RULE}")
+        if name in _KEYS[:6] and name not in table:
             raise InputError(f"{name} belongs above the first [section], not under [constants]")
-        constants[name] = parse(as_text(value, f"the constant {name}"), constants, f"the constant {name}")
+        text = as_text(value, f"the constant {name}")
+        try:
+            constants[name] = parse(text, constants, f"the constant {name}")
+        except InputError as error:
+            raise InputError(f"{error}\nA constant may use numbers, and the constants above it.") from None
     return constants
 
 
@@ -137,14 +171,14 @@ def _number(
     number = parse_number(as_text(value, place), constants, place)
     if abs(number) > 10**20:
         raise InputError(f"{place} is too large")
-    if above is not None and not number > Fraction(above):
+    if above is not None and not float(number) > above:
         raise InputError(f"{place} must exceed {above:g}")
     return float(number)
 
 
 def _settings(table: Mapping[str, Any], constants: Mapping[str, Polynomial]) -> Settings:
     chosen: dict[str, Any] = {}
-    for key, value in _section(table.get("proof", {}), "[proof]", [f.name for f in fields(Settings)]).items():
+    for key, value in _section(table.get("proof", {}), "[proof]", _PROOF).items():
         if key == "mu":
             weights = _section(value, "mu", BLOCKS)
             chosen[key] = tuple(
@@ -152,12 +186,22 @@ def _settings(table: Mapping[str, Any], constants: Mapping[str, Polynomial]) -> 
             )
         elif key in _COUNTS:
             least, most = _COUNTS[key]
-            if type(value) is not int or not least <= value <= most:
+            count = parse_number(as_text(value, f"{key} in [proof]"), constants, f"{key} in [proof]")
+            if count.denominator != 1 or not least <= count <= most:
                 raise InputError(f"{key} in [proof] must be a whole number from {least} to {most}")
-            chosen[key] = value
+            chosen[key] = int(count)
         else:
             chosen[key] = _number(value, constants, f"{key} in [proof]", 1 if key.startswith("nu_") else 0)
     return Settings(**chosen)
+
+
+def _orientable(bundle: object) -> bool:
+    word = (
+        re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", bundle)).lower() if isinstance(bundle, str) else ""
+    )
+    if word not in _BUNDLES:
+        raise InputError('bundle in [start] must be "orientable" or "non-orientable"')
+    return _BUNDLES[word]
 
 
 def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) -> Problem:
@@ -165,10 +209,8 @@ def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) 
     table = _section(table, "the problem", _KEYS)
     constants = _constants(table, changed)
     model = Model.read(table, constants, name)
-    parameter = spelled(model.names[2])
-    start = _section(
-        table.get("start", {}), "[start]", list(dict.fromkeys([parameter, "alpha", "period", "bundle"]))
-    )
+    parameter = "alpha" if spelled(model.names[2]) in _START else spelled(model.names[2])
+    start = _section(table.get("start", {}), "[start]", dict.fromkeys([parameter, *_START]))
     given = [key for key in start if key in (parameter, "alpha")]
     if len(given) != 1:
         raise InputError(f"[start] needs one value or range to search, such as {parameter} = 0.35")
@@ -180,7 +222,5 @@ def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) 
     if low > high:
         raise InputError(f"the range of {place} must be [low, high], in that order")
     period = _number(start["period"], constants, "period in [start]", 0) if "period" in start else None
-    bundle = re.sub(r"[-–_ ]", "", str(start.get("bundle", "")).lower())
-    if "bundle" in start and bundle not in _BUNDLES:
-        raise InputError('bundle in [start] must be "orientable" or "non-orientable"')
-    return Problem(model, (low, high), period, _BUNDLES.get(bundle), _settings(table, constants))
+    orientable = _orientable(start["bundle"]) if "bundle" in start else None
+    return Problem(model, (low, high), period, orientable, _settings(table, constants))
