@@ -21,7 +21,9 @@ from rigorous.segment import Radii, Segment
 FORMAT = 1
 MOST_SEGMENTS = 10_000
 MOST_UNKNOWNS = 20_000
-_DEGREE, _WIDTH, _ORDERS, _ORBIT = 64, 200, 128, 3000
+_PROBLEM_KEYS = {"name", "variables", "parameter", "f1", "f2", "equilibrium"}
+_DEGREES = {"degree": 64, "inverse_degree": 64, "cut_degree": 128}
+_WIDTH, _ORDERS, _ORBIT = 200, 128, 3000
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def write_certificate(
         "proof": {"doubled_period": doubled, **asdict(certificate.gauge), "segments": segments},
         "machine": machine,
     }
-    write_archive(path, manifest, arrays)
+    write_archive(path, manifest, arrays, _certificate)
 
 
 @dataclass(frozen=True)
@@ -124,18 +126,15 @@ def _segment(archive: Archive, number: int, entry: _Entry, orientable: bool) -> 
     layout = Layout(orientable, roll, entry["truncation"]["orbit"].integer(1, _ORBIT), stable)
     if layout.unknowns.size > MOST_UNKNOWNS:
         raise InputError(f"{entry.place} has more than {MOST_UNKNOWNS} unknowns")
-    degree, inverse, cut = (
-        entry[key].integer(0, _DEGREE) for key in ("degree", "inverse_degree", "cut_degree")
-    )
+    degree, inverse, cut = (entry[key].integer(0, most) for key, most in _DEGREES.items())
     nodes, eta = (
         archive.array(name, (degree + 1, size))
         for name, size in zip(_names(number), (layout.unknowns.size, len(SCALARS)), strict=True)
     )
     nu = Nu(*(entry["nu"][field.name].number() for field in fields(Nu)))
     mu = tuple(entry["mu"][block].number() for block in BLOCKS)
-    return Segment(layout, nu, nodes, eta, inverse, cut), Radii(
-        mu, entry["r0"].number(), entry["r_star"].number()
-    )
+    radii = Radii(mu, entry["r0"].number(), entry["r_star"].number())
+    return Segment(layout, nu, nodes, eta, inverse, cut), radii
 
 
 def _claims(entry: _Entry) -> Claims:
@@ -152,18 +151,34 @@ def _claims(entry: _Entry) -> Claims:
     )
 
 
+def _model(entry: _Entry) -> Model:
+    for key in ("f1", "f2"):
+        entry[key].of_type(str, "text")
+    # Such a key would seem to bear on the equations, and would not.
+    for key in sorted(entry.value.keys() - _PROBLEM_KEYS):
+        raise InputError(f"{entry.place} has the unknown key {key[:50]!r}")
+    try:
+        return Model.read(entry.value, {}, "certificate")
+    except InputError as error:
+        raise InputError(f"{entry.place}: {error}") from None
+
+
+def _certificate(archive: Archive) -> Certificate:
+    manifest = _Entry(archive.manifest(), "manifest")
+    version = manifest["format"].integer(1, 10**9)
+    if version > FORMAT:
+        raise InputError(
+            f"it has format {version}, and this release reads up to {FORMAT}: upgrade snakeproof"
+        )
+    proof = manifest["proof"]
+    model, gauge, claims = _model(manifest["problem"]), _gauge(proof), _claims(manifest["claims"])
+    orientable = not proof["doubled_period"].of_type(bool, "true or false")
+    entries = enumerate(proof["segments"].items(1, MOST_SEGMENTS), 1)
+    segments, radii = zip(*(_segment(archive, k, entry, orientable) for k, entry in entries), strict=True)
+    return Certificate(model, gauge, segments, radii, claims)
+
+
 def read_certificate(path: Path) -> Certificate:
     """Checks types and sizes only. Whether the content proves anything is for `verify` to find."""
     with open_archive(path) as archive:
-        manifest = _Entry(archive.manifest(), "manifest")
-        version = manifest["format"].integer(1, 10**9)
-        if version > FORMAT:
-            raise InputError(
-                f"it has format {version}, and this release reads up to {FORMAT}: upgrade snakeproof"
-            )
-        model = Model.read(manifest["problem"].of_type(dict, "an object"), {}, path.stem)
-        proof = manifest["proof"]
-        orientable = not proof["doubled_period"].of_type(bool, "true or false")
-        entries = enumerate(proof["segments"].items(1, MOST_SEGMENTS), 1)
-        segments, radii = zip(*(_segment(archive, k, entry, orientable) for k, entry in entries), strict=True)
-        return Certificate(model, _gauge(proof), segments, radii, _claims(manifest["claims"]))
+        return _certificate(archive)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import json
 import math
 import os
 import secrets
-import tokenize
+import struct
+import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, NoReturn
+from typing import IO, Any, BinaryIO, NoReturn
 
 import numpy as np
 
@@ -22,6 +25,7 @@ from rigorous.rounding import Array
 MANIFEST = "manifest.json"
 _LARGEST_MANIFEST = 8 * 2**20
 _LARGEST_CONTENT = 512 * 2**20
+_LARGEST_DIRECTORY = 4 * 2**20
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -30,8 +34,7 @@ _DAMAGE = (
     RuntimeError,
     OverflowError,
     TypeError,
-    SyntaxError,
-    tokenize.TokenError,
+    struct.error,
 )
 
 
@@ -55,7 +58,7 @@ def require_distinct(output: Path, source: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """The old file stays until the new one is complete on the disk."""
-    partial = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
+    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.partial")
     try:
         with partial.open("xb") as file:
             yield file
@@ -63,17 +66,29 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
-def write_archive(path: Path, manifest: object, arrays: Mapping[str, Array]) -> None:
-    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(MANIFEST, json.dumps(manifest, indent=1, allow_nan=False, ensure_ascii=False))
-        for name, array in arrays.items():
-            with archive.open(name, "w") as member:
-                np.lib.format.write_array(member, np.asarray(array, "<f8", order="C"), allow_pickle=False)
+def write_archive(
+    path: Path,
+    manifest: object,
+    arrays: Mapping[str, Array],
+    check: Callable[[Archive], object] | None = None,
+) -> None:
+    """`check` reads the new file back, before it replaces the old one."""
+    with replacing(path) as file:
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(MANIFEST, json.dumps(manifest, indent=1, allow_nan=False, ensure_ascii=False))
+            for name, array in arrays.items():
+                with archive.open(name, "w") as member:
+                    np.lib.format.write_array(member, np.asarray(array, "<f8", order="C"), allow_pickle=False)
+        if check is not None:
+            file.flush()
+            with _opened(Path(file.name), f"{path} was not written, as it would not open") as written:
+                check(written)
 
 
 def _no_constant(name: str) -> NoReturn:
@@ -86,6 +101,16 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
+def _header(file: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if np.lib.format.read_magic(file) == (1, 0):
+                return np.lib.format.read_array_header_1_0(file, max_header_size=4096)
+    except Exception:  # NumPy's reader of headers can fail in many ways.
+        raise InputError(f"{name} is damaged, or is no .npy file") from None
+    raise InputError(f"{name} is not in version 1.0 of the .npy format")
+
+
 class Archive:
     """Nothing is read before its size, and for an array its type and shape, have been checked."""
 
@@ -94,34 +119,42 @@ class Archive:
         if len(set(archive.namelist())) != len(archive.namelist()):
             raise InputError("it holds two files of one name")
 
-    def _member(self, name: str, limit: int) -> zipfile.ZipInfo:
+    @contextmanager
+    def _member(self, name: str, limit: int) -> Iterator[IO[bytes]]:
+        """The caller reads it to its end, where its checksum is tested."""
         try:
             member = self._archive.getinfo(name)
         except KeyError:
             raise InputError(f"it holds no {name}") from None
         self._budget -= member.file_size
-        if member.file_size > limit or self._budget < 0:
+        if member.file_size > limit:
             raise InputError(f"{name} is too large, at {member.file_size} bytes")
+        if self._budget < 0:
+            raise InputError(f"its content is larger than the limit of {_LARGEST_CONTENT // 2**20} MiB")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(f"{name} is compressed by a method other than deflate")
-        return member
+        if member.flag_bits & 1:
+            raise InputError(f"{name} is encrypted")
+        with self._archive.open(member) as file:
+            yield file
+            if file.tell() != member.file_size:
+                raise InputError(f"{name} does not have the length that the zip states")
 
     def manifest(self) -> Any:
-        with self._archive.open(self._member(MANIFEST, _LARGEST_MANIFEST)) as file:
+        with self._member(MANIFEST, _LARGEST_MANIFEST) as file:
             text = file.read(_LARGEST_MANIFEST)
         return json.loads(text, parse_constant=_no_constant, object_pairs_hook=_no_repeats)
 
     def array(self, name: str, shape: tuple[int, ...]) -> Array:
         size = 8 * math.prod(shape)
-        with self._archive.open(self._member(name, size + 4096)) as file:
-            if np.lib.format.read_magic(file) != (1, 0):
-                raise InputError(f"{name} is not in version 1.0 of the .npy format")
-            found, by_columns, dtype = np.lib.format.read_array_header_1_0(file)
+        with self._member(name, size + 4096) as file:
+            found, by_columns, dtype = _header(file, name)
             if found != shape or dtype.kind != "f" or dtype.itemsize != 8:
-                raise InputError(f"{name} must hold float64 of shape {shape}, not {dtype} of shape {found}")
+                stated = f"{dtype.name} of shape {found}"[:100]
+                raise InputError(f"{name} must hold float64 of shape {shape}, not {stated}")
             data = file.read(size + 1)
-        if len(data) != size:
-            raise InputError(f"{name} does not have the length that its header states")
+            if len(data) != size:
+                raise InputError(f"{name} does not have the length that its header states")
         return (
             np.frombuffer(data, dtype)
             .reshape(shape, order="F" if by_columns else "C")
@@ -129,15 +162,36 @@ class Archive:
         )
 
 
+class _ZipSource(io.FileIO):
+    """A zip's directory is read in one piece, and takes ten times its size in memory."""
+
+    largest_read: float = _LARGEST_DIRECTORY
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if size is not None and size > self.largest_read:
+            raise InputError("it lists too many files")
+        return super().read(size)
+
+
 @contextmanager
-def open_archive(path: Path) -> Iterator[Archive]:
-    """Any damage, met while the archive is open, becomes an `InputError` that names the file."""
+def _opened(path: Path, label: str) -> Iterator[Archive]:
     try:
-        with zipfile.ZipFile(path) as archive:
+        if path.exists() and not path.is_file():
+            raise InputError("it is a folder" if path.is_dir() else "it is not an ordinary file")
+        with _ZipSource(path) as source, zipfile.ZipFile(source) as archive:
+            source.largest_read = math.inf
             yield Archive(archive)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
-    except _DAMAGE as error:
-        raise InputError(f"{path} is damaged, or is no certificate: {str(error)[:200]!r}") from None
+        raise InputError(f"{label}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{label}: its content is too large for this machine's memory") from None
+    except (OSError, *_DAMAGE) as error:
+        # A forged offset shows as a seek to before the file's start.
+        if isinstance(error, OSError) and error.errno != errno.EINVAL:
+            raise InputError(f"{label} cannot be read: {error.strerror or error}") from None
+        raise InputError(f"{label} is damaged, or is no certificate: {str(error)[:200]!r}") from None
+
+
+def open_archive(path: Path) -> AbstractContextManager[Archive]:
+    """Any damage, met while the archive is open, becomes an `InputError` that names the file."""
+    return _opened(path, str(path))
