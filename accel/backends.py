@@ -4,16 +4,31 @@ from __future__ import annotations
 
 import importlib
 import os
+import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rigorous.failure import NotProved
 from rigorous.rounding import Array, frozen
 
 BACKENDS = ("auto", "numpy", "cupy")
 _EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"
+_NO_MEMORY = re.compile("ALLOC_FAILED|OUT_OF_MEMORY|cudaErrorMemoryAllocation")
+"""How cuBLAS, cuSOLVER, the driver and the runtime say it. Only CuPy's own pool raises MemoryError."""
+_GPU_PACKAGES = ("cupy", "cupyx", "cupy_backends", "cuda", "nvmath")
+_ROOM_FOR_PROBES = 2**21
+"""Entries. A device that cannot hold these is of no use."""
+
+
+def _one_line(error: Exception) -> str:
+    """A failed import of CuPy gives a page of advice, with the real error as its cause."""
+    cause = (error.__cause__ if isinstance(error, ImportError) else None) or error
+    return " ".join(str(cause).split())[:200] or type(cause).__name__
 
 
 class BackendUnavailable(Exception):
@@ -30,13 +45,19 @@ class Backend(ABC):
     def __init__(self) -> None:
         self._kept: dict[int, tuple[NDArray[Any], Any]] = {}
 
+    @contextmanager
+    def named_errors(self) -> Iterator[None]:
+        """Within this, the device's own errors become MemoryError or NotProved."""
+        yield
+
     def upload(self, array: NDArray[Any]) -> Any:
         """A read-only array cannot change, so it is sent only once until `release`."""
-        if array.flags.writeable:
-            return self.xp.asarray(array)
-        if id(array) not in self._kept:
-            self._kept[id(array)] = array, self.xp.asarray(array)
-        return self._kept[id(array)][1]
+        with self.named_errors():
+            if array.flags.writeable:
+                return self.xp.asarray(array)
+            if id(array) not in self._kept:
+                self._kept[id(array)] = array, self.xp.asarray(array)
+            return self._kept[id(array)][1]
 
     @abstractmethod
     def download(self, array: Any) -> Array: ...
@@ -55,7 +76,8 @@ class Backend(ABC):
         return np.inf
 
     def product(self, left: Any, right: Any) -> Any:
-        return self.xp.matmul(left, right)
+        with self.named_errors():
+            return self.xp.matmul(left, right)
 
     def inverse(self, matrix: Any) -> Any:
         """Raises `numpy.linalg.LinAlgError` for a singular matrix."""
@@ -96,35 +118,58 @@ class CupyBackend(Backend):
             )
         try:
             self.xp, self._cupyx = map(importlib.import_module, ("cupy", "cupyx"))
-            # CuPy imports without a driver or cuBLAS, so only real work shows that it works.
-            twice = self.upload(2 * np.eye(4))
-            works = np.allclose(self.download(self.product(self.inverse(twice), twice)), np.eye(4))
-        except ModuleNotFoundError as error:
-            raise BackendUnavailable(f"no GPU in use: {error.name} is not installed") from error
-        except (ImportError, RuntimeError, OSError, MemoryError) as error:
-            detail = " ".join(str(error).split())[:200]
-            raise BackendUnavailable(f"CuPy found no working GPU: {detail}") from error
-        if not works:
+            # CuPy imports without a driver, a compiler or cuBLAS, so only real work shows that it works.
+            self.xp.empty(_ROOM_FOR_PROBES)
+            twice = self.xp.asarray(2 * np.eye(4))
+            product = self.xp.asnumpy(self.xp.matmul(self.xp.linalg.inv(twice), abs(twice)))
+            runtime = self.xp.cuda.runtime
+            card = runtime.getDeviceProperties(self.xp.cuda.Device().id)["name"].decode()
+            self._description = (
+                f"CuPy {self.xp.__version__} on {card}, CUDA driver {runtime.driverGetVersion()}"
+            )
+        except Exception as error:  # CuPy's errors have no common base: a failed compilation is an Exception.
+            if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+                raise BackendUnavailable("no GPU in use: cupy is not installed") from error
+            raise BackendUnavailable(f"CuPy found no working GPU: {_one_line(error)}") from error
+        if not np.array_equal(product, np.eye(4)):
             raise BackendUnavailable("CuPy found no working GPU: a 4×4 inverse came out wrong")
 
+    @contextmanager
+    def named_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if (
+                isinstance(error, MemoryError)
+                or type(error).__module__.partition(".")[0] not in _GPU_PACKAGES
+            ):
+                raise
+            if _NO_MEMORY.search(str(error)):
+                raise MemoryError(_one_line(error)) from error
+            cause = f"the GPU failed with {_one_line(error)}"
+            raise NotProved("device", cause, "Run again with --backend numpy.") from error
+
     def download(self, array: Any) -> Array:
-        host: Array = self.xp.asnumpy(array)
+        with self.named_errors():
+            host: Array = self.xp.asnumpy(array)
         return host
 
     def free_memory(self) -> float:
-        return float(self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes())
+        with self.named_errors():
+            return float(
+                self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+            )
 
     def inverse(self, matrix: Any) -> Any:
-        with self._cupyx.errstate(linalg="raise"):
+        with self.named_errors(), self._cupyx.errstate(linalg="raise"):
             return super().inverse(matrix)
 
     def synchronise(self) -> None:
-        self.xp.cuda.Device().synchronize()
+        with self.named_errors():
+            self.xp.cuda.Device().synchronize()
 
     def describe(self) -> str:
-        properties = self.xp.cuda.runtime.getDeviceProperties(self.xp.cuda.Device().id)
-        driver = self.xp.cuda.runtime.driverGetVersion()
-        return f"CuPy {self.xp.__version__} on {properties['name'].decode()}, CUDA driver {driver}"
+        return self._description
 
 
 def select_backend(name: str) -> Backend:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
@@ -18,6 +20,23 @@ from rigorous.system import System
 _SLAB = 2**18
 
 
+def _inverse_at(front: Front, eta: Array, backend: Backend) -> Any:
+    """DF⁻¹ at one front, on the backend. The Jacobian is equilibrated, so that units do not matter."""
+    terms, size = front.terms(eta), front.layout.unknowns.size
+    signed, units = backend.upload(signed_entries(terms)), backend.upload(front.coordinate_units)
+    matrix = backend.xp.zeros((size, size))
+    for panel in panels(front.layout, terms):
+        uploaded = on_device(backend, panel)
+        matrix[uploaded.rows, panel.columns] = uploaded.entries(signed) * units[panel.columns]
+    rows = abs(matrix).max(axis=1)
+    matrix /= rows[:, None]
+    # `inv` makes I − MX small. For a small I − XM, invert the transpose.
+    inverse = backend.inverse(matrix.T).T
+    inverse *= units[:, None]
+    inverse /= rows
+    return inverse
+
+
 @np.errstate(all="ignore")
 def approximate_inverse(system: System, gauge: Gauge, segment: Segment, backend: Backend) -> Array:
     """The coefficients of T_k in the interpolant of DF(x̄(s))⁻¹ at the Chebyshev zeros.
@@ -30,31 +49,21 @@ def approximate_inverse(system: System, gauge: Gauge, segment: Segment, backend:
         at_zeros[:, : segment.degree + 1] @ lobatto_coefficients(values)
         for values in (segment.nodes, segment.eta)
     )
+    shares = np.where(np.arange(count) == 0, 1.0, 2.0) / count
     singular = NotProved("inverses", "the Jacobian is singular", "The fronts may not be transverse.")
-    inverses = backend.xp.empty((count, size, size))
-    for k, (x, eta) in enumerate(zip(points, etas, strict=True)):
-        front = Front(system, gauge, layout, x)
-        terms = front.terms(eta)
-        signed, units = backend.upload(signed_entries(terms)), backend.upload(front.coordinate_units)
-        matrix = backend.xp.zeros((size, size))
-        for panel in panels(layout, terms):
-            uploaded = on_device(backend, panel)
-            matrix[uploaded.rows, panel.columns] = uploaded.entries(signed) * units[panel.columns]
-        rows = abs(matrix).max(axis=1)
-        matrix /= rows[:, None]
+    with backend.named_errors():
+        inverses = backend.xp.empty((count, size, size))
         try:
-            # `inv` makes I − MX small. For a small I − XM, invert the transpose.
-            inverses[k] = backend.inverse(matrix.T).T
+            for k, (x, eta) in enumerate(zip(points, etas, strict=True)):
+                inverses[k] = _inverse_at(Front(system, gauge, layout, x), eta, backend)
         except np.linalg.LinAlgError:
             raise singular from None
-        inverses[k] *= units[:, None]
-        inverses[k] /= rows
-    shares = np.where(np.arange(count) == 0, 1.0, 2.0) / count
-    transform, flat = backend.upload(shares[:, None] * at_zeros[:, :count].T), inverses.reshape(count, -1)
-    # In place and in slabs, so that the peak memory stays near that of the result.
-    for start in range(0, size**2, _SLAB):
-        flat[:, start : start + _SLAB] = backend.product(transform, flat[:, start : start + _SLAB])
-    result = backend.download_and_keep(inverses)
-    if not np.isfinite(result[0]).all():
+        transform = backend.upload(shares[:, None] * at_zeros[:, :count].T)
+        flat = inverses.reshape(count, -1)
+        # In place and in slabs, so that the peak memory stays near that of the result.
+        for start in range(0, size**2, _SLAB):
+            flat[:, start : start + _SLAB] = backend.product(transform, flat[:, start : start + _SLAB])
+        result = backend.download_and_keep(inverses)
+    if not all(np.isfinite(coefficient).all() for coefficient in result):
         raise singular
     return result
