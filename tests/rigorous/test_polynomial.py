@@ -1,0 +1,50 @@
+"""Exact polynomials, and the exact check that the origin is an equilibrium."""
+
+from fractions import Fraction
+from math import prod
+
+import numpy as np
+import pytest
+
+from rigorous.polynomial import Polynomial
+from rigorous.system import System
+from tests.truth.cases import polynomial, random_system
+
+POINT = {"u": Fraction(-2, 3), "v": Fraction(5, 7), "alpha": Fraction(-11, 10)}
+
+
+def at(f, point=POINT):
+    return sum(c * prod(point[name] for name in monomial) for monomial, c in f.terms)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_arithmetic_commutes_with_evaluation(seed):
+    system = random_system(np.random.default_rng(seed))
+    f, g = system.f1, system.f2
+    assert (at(f + g), at(f - g), at(f * g)) == (at(f) + at(g), at(f) - at(g), at(f) * at(g))
+    assert at(f.substituted({"u": g})) == at(f, POINT | {"u": at(g)})
+    assert at(f.renamed({"u": "v"})) == at(f, POINT | {"u": POINT["v"]})
+    assert (f * g).derivative("u") == f.derivative("u") * g + f * g.derivative("u")
+    assert (f * g).degree == f.degree + g.degree
+    assert f - f == Polynomial()
+
+
+def test_derivative_majorant_and_text():
+    f = polynomial({"u": -1, "uu": Fraction(9, 5), "uuva": -2})
+    assert f.derivative("u") == polynomial({"": -1, "u": Fraction(18, 5), "uva": -4})
+    assert f.majorant({"u": Fraction(5), "v": Fraction(2), "alpha": Fraction(3)}) == 5 + 45 + 300
+    assert (str(f), str(Polynomial())) == ("-u + 9/5*u^2 - 2*alpha*u^2*v", "0")
+    assert f.variables == ["alpha", "u", "v"]
+
+
+@pytest.mark.parametrize("word", ["", "a", "aaa"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_system_must_vanish_at_the_origin_for_every_alpha(word, order):
+    sides = polynomial({"v": 1}), polynomial({"ua": 1, word: Fraction(1, 10**400)})
+    with pytest.raises(ValueError, match="no equilibrium"):
+        System(*sides[::order])
+
+
+def test_a_system_may_not_name_other_unknowns():
+    with pytest.raises(ValueError, match="unknown name 'omega'"):
+        System(Polynomial.term(1, "u", "omega"), Polynomial())

@@ -1,0 +1,133 @@
+"""Segments to bound: random ones, sparse ones built by name, and real ones cut down."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from accel.backends import NumpyBackend
+from accel.inverses import approximate_inverse
+from rigorous.bounds import bound_segment
+from rigorous.gauge import Gauge
+from rigorous.layout import Layout
+from rigorous.norms import Nu
+from rigorous.polynomial import Polynomial
+from rigorous.rounding import Bound
+from rigorous.segment import Segment
+from rigorous.system import System
+from tests.truth.naive import BLOCKS, SCALARS, row_coordinates, unknown_coordinates
+
+GAUGE = Gauge(-0.9, 0.95, (((0.3, 0.2), (0.5, -0.4)), ((0.1, 0.0), (0.2, 0.7))), 0.5)
+LAYOUT = Layout(True, (3, 2, 3), 3, (0, 1, 2, 1))
+NU = Nu(1.5, 1.25, 1.25, 1.5, 1.25)
+PLAIN = dict(zip(SCALARS, (0.5, 1.5, 0.75, 2.0, 1.0, 0.0, 1.0, 0.0, -0.5, 1.25), strict=True))
+
+
+@dataclass(frozen=True)
+class Case:
+    system: System
+    gauge: Gauge
+    segment: Segment
+    inverse: np.ndarray
+    reach: np.ndarray
+
+    @cached_property
+    def bounds(self):
+        return bound_segment(self.system, self.gauge, self.segment, self.inverse, Bound(self.reach))
+
+    def inverted(self):
+        """With the A that a proof would use."""
+        inverse = approximate_inverse(self.system, self.gauge, self.segment, NumpyBackend())
+        return replace(self, inverse=inverse)
+
+    def scattered(self, random):
+        """With an A that sends each row of F to one place, so that few terms share a block."""
+        inverse = np.zeros((self.segment.inverse_degree + 1, *[self.segment.layout.unknowns.size] * 2))
+        for row in range(inverse.shape[2]):
+            target, size = (row, 1.0) if row < 14 else (random.integers(14, inverse.shape[1]), 0.01)
+            inverse[:, target, row] = size * random.normal(size=len(inverse)) / 4.0 ** np.arange(len(inverse))
+        return replace(self, inverse=inverse)
+
+
+def polynomial(terms):
+    """From {"uva": 3} for 3·u·v·alpha."""
+    return Polynomial.collect(
+        (["alpha" if letter == "a" else letter for letter in word], Fraction(c)) for word, c in terms.items()
+    )
+
+
+def random_system(random, degree=3):
+    def one():
+        words = ["u", "v"] + ["".join(random.choice(["u", "v"], k)) for k in (1, 2, degree)]
+        fractions = random.choice([-1, 1], 5) * random.integers(1, 10, 5), random.choice([3, 5, 7, 9], 5)
+        return polynomial(
+            {
+                word + "a" * random.integers(3): Fraction(int(p), int(q))
+                for word, p, q in zip(words, *fractions, strict=True)
+            }
+        )
+
+    return System(one(), one())
+
+
+def random_case(seed, degree=3, wobble=0.02):
+    """Even seeds are orientable. The widths rise and fall, and x̄ solves nothing."""
+    random = np.random.default_rng(seed)
+    roll = (int(random.integers(2, 4)), 1, int(random.integers(2, 5)), int(random.integers(2)))
+    layout = Layout(seed % 2 == 0, roll, int(random.integers(3, 6)), (0, 1, int(random.integers(3)), 3, 0))
+    size, count = layout.unknowns.size, int(random.integers(2, 5))
+    centre = 0.15 * random.normal(size=size)
+    theta, phi = np.exp(2j * np.pi * random.random(2))
+    centre[:10] = [0.6, 1.2, 0.7, 1.5, theta.real, theta.imag, phi.real, phi.imag, -0.4, 1.1]
+    nodes = centre + wobble * random.normal(size=(count, size))
+    eta = random.normal(size=10) + wobble * random.normal(size=(count, 10))
+    segment = Segment(layout, Nu(*random.uniform(1.2, 1.7, 5).tolist()), nodes, eta, 2, 2)
+    case = Case(random_system(random, degree), GAUGE, segment, None, random.uniform(0.002, 0.02, len(BLOCKS)))
+    return case.scattered(random)
+
+
+def coordinate(name):
+    """ "alpha", ("roll_u", n, m) and ("roll_u", n, m, part) as (block, n, m, part)."""
+    return (name, 0, 0, 0) if isinstance(name, str) else (*name, 0)[:4]
+
+
+def sparse_segment(x, eta, layout=LAYOUT, nu=NU, inverse_degree=0, cut=2):
+    """x̄ and η from {coordinate: its value, or its values at the nodes}. The rest is plain or 0."""
+    count = max([1, *map(np.size, [*x.values(), *eta.values()])])
+    unknowns = unknown_coordinates(layout)
+    nodes, etas = np.zeros((count, len(unknowns))), np.zeros((count, len(SCALARS)))
+    for array, values in ((nodes, PLAIN | x), (etas, eta)):
+        for name, value in values.items():
+            array[:, unknowns.index(coordinate(name))] = value
+    return Segment(layout, nu, nodes, etas, inverse_degree, cut)
+
+
+def sparse_case(f1=(), x=(), eta=(), row=None, to="alpha", gain=(1.0,), reach=1e-6, cut=2, **changes):
+    """A takes one `row` to one coordinate, times Σ gain[k] T_k. `changes` go to the layout or to ν."""
+    layout, nu = (
+        replace(default, **{key: value for key, value in changes.items() if hasattr(default, key)})
+        for default in (LAYOUT, NU)
+    )
+    segment = sparse_segment(dict(x), dict(eta), layout, nu, len(gain) - 1, cut)
+    inverse = np.zeros((len(gain), *[layout.unknowns.size] * 2))
+    if row:
+        place = (
+            unknown_coordinates(layout).index(coordinate(to)),
+            row_coordinates(layout).index(coordinate(row)),
+        )
+        inverse[:, *place] = gain
+    reaches = [reach.get(block, 1e-6) if isinstance(reach, dict) else reach for block in BLOCKS]
+    return Case(System(polynomial(dict(f1)), Polynomial()), GAUGE, segment, inverse, np.array(reaches))
+
+
+def real_case(certificate, number, layout=None):
+    """A segment of a proof, whole or on a smaller truncation."""
+    segment, gauge = certificate.segments[number], certificate.gauge
+    if layout:
+        nodes = layout.unknowns.convert(segment.nodes, segment.layout.unknowns)
+        segment = replace(segment, layout=layout, nodes=nodes)
+        gauge = replace(gauge, bundle_scale=tuple(one[: layout.roll[1] + 1] for one in gauge.bundle_scale))
+    return Case(
+        certificate.model.system, gauge, segment, None, certificate.radii[number].reach.value
+    ).inverted()

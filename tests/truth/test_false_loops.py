@@ -1,0 +1,143 @@
+"""Real segments, with their real bounds, put together into loops that do not exist."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from accel.weights import Weighing
+from bridge.certificate import read_certificate
+from rigorous.bounds import contract
+from rigorous.failure import NotProved
+from rigorous.hypotheses import check_minimal_period
+from rigorous.layout import ROLL
+from rigorous.loop import conclude
+from rigorous.polynomial import Polynomial
+from tests.rigorous.loops import bounds_of, reversed_segment
+from tests.truth.cases import real_case
+from tests.truth.naive import unknown_coordinates
+
+SLOW = pytest.mark.slow
+
+
+def proved_pairs(certificate, numbers):
+    return [(real_case(certificate, k).bounds, certificate.radii[k]) for k in numbers]
+
+
+def concluded(pairs):
+    return conclude(*zip(*pairs, strict=True))
+
+
+def backwards(pair):
+    """The bounds hold for all s, so they hold for −s."""
+    return replace(pair[0], segment=reversed_segment(pair[0].segment)), pair[1]
+
+
+def smallest(certificate):
+    return int(np.argmin([segment.layout.unknowns.size for segment in certificate.segments]))
+
+
+@pytest.fixture(scope="module")
+def snaking(stored_certificate):
+    return read_certificate(stored_certificate)
+
+
+@pytest.fixture(scope="module")
+def isolas(proved):
+    return read_certificate(proved("sh-isolas")[1])
+
+
+@pytest.fixture(
+    scope="module",
+    params=["sh-snaking", *(pytest.param(name, marks=SLOW) for name in ("sh-isolas", "gray-scott"))],
+)
+def loop(request, snaking, proved):
+    certificate = snaking if request.param == "sh-snaking" else read_certificate(proved(request.param)[1])
+    return certificate, proved_pairs(certificate, range(len(certificate.segments)))
+
+
+def test_the_true_loop_holds_in_both_directions(loop):
+    certificate, pairs = loop
+    assert concluded(pairs).winding == certificate.claims.winding
+    assert concluded([*map(backwards, pairs[::-1])]).winding == -certificate.claims.winding
+
+
+def test_any_missing_or_reversed_segment(loop):
+    _, pairs = loop
+    for k, pair in enumerate(pairs):
+        for instead in ([], [backwards(pair)]):
+            with pytest.raises(NotProved, match="there is a gap"):
+                concluded(pairs[:k] + instead + pairs[k + 1 :])
+
+
+def test_an_arc_run_there_and_back(loop):
+    arc = loop[1][:2]
+    with pytest.raises(NotProved, match="there is a gap"):
+        concluded([*arc, *map(backwards, arc[::-1])])
+
+
+def with_changed_segment(loop, change):
+    """The loop with one segment changed, and truly proved again."""
+    certificate, pairs = loop
+    k = smallest(certificate)
+    case = change(real_case(certificate, k)).inverted()
+    radii = Weighing(case.bounds).best(case.bounds.y0.value).radii
+    assert contract(case.bounds, radii).z < 1
+    return [*pairs[:k], (case.bounds, radii), *pairs[k + 1 :]]
+
+
+def test_a_gap_of_one_ulp(loop):
+    def change(case):
+        nodes = case.segment.nodes.copy()
+        nodes[-1, 0] = np.nextafter(nodes[-1, 0], 9)
+        return replace(case, segment=replace(case.segment, nodes=nodes))
+
+    pairs = with_changed_segment(loop, change)
+    with pytest.raises(NotProved, match="there is a gap"):
+        concluded(pairs)
+
+
+def test_a_segment_of_the_loop_of_a_nearby_equation(loop):
+    def change(case):
+        f2 = case.system.f2 + Polynomial.term(Fraction(1, 10**30), "u", "u")
+        return replace(case, system=replace(case.system, f2=f2))
+
+    pairs = with_changed_segment(loop, change)
+    with pytest.raises(NotProved, match="must share the equations"):
+        concluded(pairs)
+
+
+def test_a_segment_of_the_other_loop_of_the_same_equation(snaking, isolas):
+    assert snaking.model.system == isolas.model.system
+    pairs = proved_pairs(snaking, [smallest(snaking)]) + proved_pairs(isolas, [smallest(isolas)])
+    with pytest.raises(NotProved, match="must share the equations, levels and scales"):
+        concluded(pairs)
+
+
+@pytest.mark.parametrize("number", [0, -1])
+def test_a_doubled_roll_declared_orientable(isolas, number):
+    """Even if its bounds were to close, with the radii of the true proof."""
+    segment, radii = isolas.segments[number], isolas.radii[number]
+    layout = replace(segment.layout, orientable=True)
+    relabelled = replace(
+        segment, layout=layout, nodes=layout.unknowns.convert(segment.nodes, segment.layout.unknowns)
+    )
+    assert check_minimal_period(contract(bounds_of(segment), radii)) is None
+    with pytest.raises(NotProved, match="shorter period"):
+        conclude([bounds_of(relabelled)], [radii])
+
+
+def test_a_constant_roll(snaking):
+    case = real_case(snaking, smallest(snaking))
+    waves = [
+        block in ROLL.blocks and m == 0 < n for block, n, m, _ in unknown_coordinates(case.segment.layout)
+    ]
+    flat = replace(case.segment, nodes=np.where(waves, 0.0, case.segment.nodes))
+    radii = snaking.radii[smallest(snaking)]
+    for bounds, cause in (
+        (replace(case, segment=flat).bounds, "radii polynomial"),
+        (bounds_of(flat), "constant"),
+    ):
+        with pytest.raises(NotProved, match=cause):
+            conclude([bounds], [radii])
