@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,14 @@ from rigorous.layout import BLOCKS, SCALARS, Layout
 from rigorous.norms import Nu
 from rigorous.rounding import Array
 from rigorous.segment import Radii, Segment
+from rigorous.shear import sheared
+from rigorous.system import System
 
 FORMAT = 1
 MOST_SEGMENTS = 10_000
 MOST_UNKNOWNS = 20_000
 _PROBLEM_KEYS = {"name", "variables", "parameter", "f1", "f2", "equilibrium"}
+_LARGEST_SHEARED = 10**200
 _DEGREES = {"degree": 64, "inverse_degree": 64, "cut_degree": 128}
 _WIDTH, _ORDERS, _ORBIT = 200, 128, 3000
 
@@ -33,6 +37,12 @@ class Certificate:
     segments: tuple[Segment, ...]
     radii: tuple[Radii, ...]
     claims: Claims
+    shear: float = 0.0
+
+    @cached_property
+    def system(self) -> System:
+        """The equations that the segments solve: the model's, for u and v − shear·u."""
+        return sheared(self.model.system, self.shear)
 
 
 def _names(number: int) -> tuple[str, str]:
@@ -65,7 +75,12 @@ def write_certificate(
         "format": FORMAT,
         "problem": certificate.model.table(),
         "claims": {**records, **certificate.claims.as_dict()},
-        "proof": {"doubled_period": doubled, **asdict(certificate.gauge), "segments": segments},
+        "proof": {
+            "doubled_period": doubled,
+            "shear": certificate.shear,
+            **asdict(certificate.gauge),
+            "segments": segments,
+        },
         "machine": machine,
     }
     write_archive(path, manifest, arrays, _certificate)
@@ -175,7 +190,11 @@ def _certificate(archive: Archive) -> Certificate:
     orientable = not proof["doubled_period"].of_type(bool, "true or false")
     entries = enumerate(proof["segments"].items(1, MOST_SEGMENTS), 1)
     segments, radii = zip(*(_segment(archive, k, entry, orientable) for k, entry in entries), strict=True)
-    return Certificate(model, gauge, segments, radii, claims)
+    shear = proof["shear"].number() if "shear" in proof.value else 0.0
+    certificate = Certificate(model, gauge, segments, radii, claims, shear)
+    if any(abs(c) > _LARGEST_SHEARED for _, c in certificate.system.f1.terms + certificate.system.f2.terms):
+        raise InputError(f"{proof.place}.shear makes a coefficient of the equations too large")
+    return certificate
 
 
 def read_certificate(path: Path) -> Certificate:

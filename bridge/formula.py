@@ -40,6 +40,8 @@ _NO_DERIVATIVES = "derivatives cannot appear: f1 and f2 may depend on the variab
 
 def spelled(name: str) -> str:
     """One spelling for a name: `α` and `alpha` are the same, and so are `β₁` and `beta1`."""
+    if len(name) > _LONGEST_NAME:  # It is no name, and normalising can take quadratic time.
+        return name
     name = unicodedata.normalize("NFKC", name)
     greek = _GREEK.fullmatch(unicodedata.name(name[0], "")) if name and not name[1:2].isalpha() else None
     if greek is None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import re
 import tomllib
-import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal
@@ -191,14 +190,13 @@ def _settings(table: Mapping[str, Any], constants: Mapping[str, Polynomial]) -> 
                 raise InputError(f"{key} in [proof] must be a whole number from {least} to {most}")
             chosen[key] = int(count)
         else:
-            chosen[key] = _number(value, constants, f"{key} in [proof]", 1 if key.startswith("nu_") else 0)
+            above = None if key == "shear" else 1 if key.startswith("nu_") else 0
+            chosen[key] = _number(value, constants, f"{key} in [proof]", above)
     return Settings(**chosen)
 
 
 def _orientable(bundle: object) -> bool:
-    word = (
-        re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", bundle)).lower() if isinstance(bundle, str) else ""
-    )
+    word = re.sub(r"[\W_]", "", spelled(bundle)).lower() if isinstance(bundle, str) else ""
     if word not in _BUNDLES:
         raise InputError('bundle in [start] must be "orientable" or "non-orientable"')
     return _BUNDLES[word]

@@ -30,7 +30,7 @@ def loop(stored_certificate):
 @pytest.fixture(scope="session")
 def real_job(loop):
     """The arguments of `Engine.bounds` for a stored segment."""
-    return loop.model.system, loop.gauge, loop.segments[5], loop.radii[5].reach
+    return loop.system, loop.gauge, loop.segments[5], loop.radii[5].reach
 
 
 @pytest.fixture(scope="session")

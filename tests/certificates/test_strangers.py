@@ -86,6 +86,8 @@ UNREADABLE = {
     "infinite claim": (setting("claims.alpha_max.1", float("inf")), "holds Infinity"),
     "inexact integer": (setting(f"{FIRST}.r0", 10**400), "segments[0].r0 must be a finite number"),
     "boolean winding": (setting("claims.winding", True), "winding must be a whole number"),
+    "shear as text": (setting("proof.shear", "1"), "proof.shear must be a finite number"),
+    "huge shear": (setting("proof.shear", 1e308), "shear makes a coefficient"),
     "no weight": (setting(f"{FIRST}.mu.spin", ABSENT), "mu must be an object with the key spin"),
     "no segments": (setting("proof.segments", []), "segments must be a list of 1 to 10000"),
     "ragged scale": (setting("proof.bundle_scale.1", [[1, 0]]), "bundle_scale[1] must be a list of 4"),

@@ -48,6 +48,7 @@ NO_ROOT, PARAMETERS = "radii polynomial, segment 1", "proof parameters, segment 
     [
         ("problem.f2", lambda f: f.replace("2*u^2", "2.000001*u^2"), NO_ROOT),
         ("problem.f1", "v + u^2/10^5", NO_ROOT),
+        ("proof.shear", 0.001, NO_ROOT),
         ("proof.sigma0", -0.9501, NO_ROOT),
         ("proof.stable_level", 0.974, NO_ROOT),
         ("proof.stable_scale", lambda scale: 1.001 * scale, NO_ROOT),

@@ -37,6 +37,7 @@ def manifest_of(path):
 def test_it_is_written_in_format_1_to_the_last_bit(stored, stored_certificate, target):
     write_certificate(target, stored, {}, {})
     new, old = manifest_of(target), manifest_of(stored_certificate)
+    old["proof"].setdefault("shear", 0)
     assert all(new[key] == old[key] for key in ("format", "problem", "proof"))
     assert new["claims"].items() <= old["claims"].items()
     with np.load(target) as ours, np.load(stored_certificate) as theirs:
@@ -51,6 +52,12 @@ def test_a_typed_decimal_reaches_the_certificate_exactly(stored, tmp_path, targe
     write_certificate(target, replace(stored, model=load(problem).model), {}, {})
     assert [manifest_of(target)["problem"][key] for key in ("f1", "f2")] == ["11/10*v", "11/10*u"]
     assert read_certificate(target).model == load(problem).model
+
+
+def test_the_shear_is_stored_and_changes_the_system_but_not_the_model(stored, target):
+    write_certificate(target, replace(stored, shear=-0.5), {}, {})
+    read = read_certificate(target)
+    assert (read.shear, read.model, str(read.system.f1)) == (-0.5, stored.model, "-1/2*u + v")
 
 
 def test_a_record_cannot_stand_in_for_a_claim(stored, target):

@@ -40,6 +40,14 @@ def test_f_does_not_vanish_for_other_equations(reference):
     assert largest_residual(read_segment(candidate_files(reference / "SH_Snake")[0], system)[0]) > 1e-4
 
 
+@pytest.mark.slow
+def test_the_authors_loop_is_solved_again(reference):
+    fronts = [front for front, _ in candidate_loop(reference / "SH_Snake", SYSTEM)]
+    alphas = [front["alpha"] for front in fronts]
+    assert (min(alphas), max(alphas)) == pytest.approx((0.331, 0.4933), abs=1e-3)
+    assert np.max([largest_residual(front) for front in fronts]) < 1e-4
+
+
 def test_files_are_taken_in_numeric_order(tmp_path):
     names = ["grid_1.jld2", "grid_2.JLD2", "grid_9.jld2", "grid_10.jld2", "grid_011.jld2"]
     for name in [*reversed(names), "._grid_1.jld2", "notes.txt"]:

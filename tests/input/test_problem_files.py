@@ -3,7 +3,9 @@
 import codecs
 import json
 import random
+import re
 from dataclasses import fields
+from pathlib import Path
 
 import pytest
 
@@ -96,7 +98,13 @@ def test_a_range_and_a_period(saved):
 def test_every_choice_can_be_overridden(saved):
     counts = {"roll_modes": 20, "roll_orders": 11, "orbit_modes": 90, "stable_orders": 12, "degree": 14}
     counts |= {"inverse_degree": 6, "cut_degree": 7, "segments": 9, "digits": 8}
-    reals = {"roll_scale": 0.5, "stable_scale": 0.75, "nu_roll_fourier": 1.5, "nu_roll_taylor": 1.6}
+    reals = {
+        "shear": -1,
+        "roll_scale": 0.5,
+        "stable_scale": 0.75,
+        "nu_roll_fourier": 1.5,
+        "nu_roll_taylor": 1.6,
+    }
     reals |= {"nu_orbit": 1.1, "nu_stable_fourier": 1.7, "nu_stable_taylor": 1.8}
     lines = "".join(f"{key} = {value}\n" for key, value in (counts | reals).items())
     settings = load(saved(f"{CLEAN}[proof]\n{lines}μ = {{ alpha = 4, orbit_du = 0.5 }}")).settings
@@ -252,3 +260,10 @@ def test_randomly_edited_files_are_read_or_refused(saved):
         except InputError:
             refused += 1
     assert 300 < refused < 580
+
+
+def test_the_reference_page_has_every_override_and_a_valid_example(saved):
+    page = (Path(__file__).parents[2] / "docs" / "problem-file.md").read_text(encoding="utf-8")
+    assert [field.name for field in fields(Settings) if f"`{field.name}`" not in page] == []
+    problem = load(saved("".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL))))
+    assert (problem.model.names, problem.settings.digits) == (("U", "V", "β"), 9)
