@@ -87,16 +87,16 @@ def _stuck(front: Front, what: str) -> NotProved:
     return NotProved("continuation", what, advice)
 
 
-def trace(first: Front, report: Callable[[Front], None]) -> list[tuple[Front, Spectrum]]:
+def trace(first: Front, report: Callable[[Front], None]) -> list[Front]:
     """Fronts once around the loop through `first`, each in a gauge that suits it."""
     try:
         here = _Position.solved(first, Plane.of_alpha(first)).well_scaled()
     except Diverged:
         raise _stuck(first, f"the front at alpha = {first['alpha']:.6g} cannot be continued") from None
-    loop, step = [(here.front, here.spectrum)], _TURN / 3
+    loop, step = [here.front], _TURN / 3
     for _ in range(_MOST_STEPS):
         try:
-            if len(loop) > 3 and here.passes(loop[0][0], step):
+            if len(loop) > 3 and here.passes(loop[0], step):
                 return loop
             there = here.advanced(step)
             cosine = here.normal @ there.tangent[: len(SCALARS)]
@@ -105,9 +105,9 @@ def trace(first: Front, report: Callable[[Front], None]) -> list[tuple[Front, Sp
             turn = max(float(np.arccos(np.clip(cosine, -1, 1))), float(np.linalg.norm(offset)) / step, 1e-3)
             if turn < 2 * _TURN:
                 here = there.well_scaled()
-                loop.append((here.front, here.spectrum))
+                loop.append(here.front)
                 report(here.front)
-            step = min(step * np.clip(_TURN / turn, 0.3, 1.6), _LONGEST)
+            step = min(step * float(np.clip(_TURN / turn, 0.3, 1.6)), _LONGEST)
         except Diverged:
             step /= 3
         if step < _SHORTEST:
@@ -128,7 +128,7 @@ def follow(first: Front, system_at: Callable[[Fraction], System]) -> Front | Non
             guess = replace(here.front, system=system_at(done + step))
             try:
                 there = _Position.solved(guess, Plane(guess.scalars, here.normal))
-                moved = np.linalg.norm((there.front.scalars - guess.scalars) / scalar_units(guess))
+                moved = float(np.linalg.norm((there.front.scalars - guess.scalars) / scalar_units(guess)))
             except Diverged:
                 moved = np.inf
             if moved < _LONGEST:

@@ -44,9 +44,7 @@ class Diagnosis:
             return tolerances.against_z1(self.bounds) if self.z1_fails else tolerances
         families = np.array([FAMILY_OF.get(block) for block in BLOCKS])
         tail = self.bounds.y0_tail.value
-        excess = {f: 4 * self.excess(np.where(families == f, tail, 1e-9 * tail)) for f in FAMILIES}
-        if max(excess.values()) <= 1 and self.bounds.segment.degree == 0:
-            excess = dict.fromkeys(FAMILIES, 2.0)
+        excess = {f: 3 * self.excess(np.where(families == f, tail, 1e-9 * tail)) for f in FAMILIES}
         return tolerances.against_y0(excess)
 
     def __str__(self) -> str:

@@ -18,9 +18,9 @@ from rigorous.rounding import Array
 SIGMA0 = -0.95
 STABLE_LEVEL = 0.95**0.5
 
-_LAST_ORDER = 1e-11
-"""The size aimed at for a manifold's last Taylor order, relative to its first."""
-_FEWEST_ORDERS = 10
+_SHARE = {ROLL: 0.13, STABLE: 0.18}
+"""How much of its radius of convergence a manifold uses, when its tail needs at most _ORDERS orders."""
+_ORDERS, _LARGEST_SHARE = 10, 0.45
 
 
 def bundle_modes(front: Front) -> Array:
@@ -46,10 +46,10 @@ def best_rescaling(front: Front, spectrum: Spectrum, manifold: Manifold) -> floa
     tail needs many orders anyway, because the rate is slow, the manifold may use some of them.
     """
     stiff = np.sqrt(3 * spectrum.stiffness(manifold)) / spectrum.least[manifold][0]
-    orders = _FEWEST_ORDERS * max(stiff / _FEWEST_ORDERS, 1.0) ** 0.45
+    share = min(_SHARE[manifold] * max(stiff / _ORDERS, 1.0) ** 0.9, _LARGEST_SHARE)
     sizes = spectrum.modes[manifold].sum(axis=1)[1 : front.layout.space(manifold).box[0]]
     growth = ((sizes[1:] / sizes[0]) ** (1 / np.arange(1, len(sizes)))).max()
-    return float(_LAST_ORDER ** (1 / orders) / max(growth, sizes[0]))
+    return float(share / max(growth, sizes[0]))
 
 
 def rescaled(front: Front, manifold: Manifold, factor: float) -> Front:
@@ -126,8 +126,8 @@ def with_room(fronts: Sequence[Front], gauge: Gauge) -> Gauge:
     return resized(gauge, factor, factor)
 
 
-def in_one_gauge(traced: Sequence[tuple[Front, Spectrum]], settings: Settings) -> tuple[Front, ...]:
-    fronts, spectra = zip(*traced, strict=True)
+def in_one_gauge(fronts: Sequence[Front], settings: Settings) -> tuple[Front, ...]:
+    spectra = [Spectrum.of(front) for front in fronts]
     gauge = with_room(fronts, shared_gauge(fronts, spectra))
     gauge = resized(gauge, settings.roll_scale or 1.0, settings.stable_scale or 1.0)
     return tuple(reframed(front, gauge) for front in fronts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -52,7 +52,7 @@ def roll_period(omega: _Values, orientable: bool) -> _Values:
 
 
 def roll_multiplier(floquet: _Values, orientable: bool) -> _Values:
-    return np.e ** roll_period(floquet, orientable) * (1 if orientable else -1)
+    return cast(_Values, np.exp(roll_period(floquet, orientable)) * (1 if orientable else -1))
 
 
 @dataclass(frozen=True, eq=False)

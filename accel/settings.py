@@ -12,6 +12,8 @@ from rigorous.norms import Nu
 class Settings:
     """A choice that is None is made automatically. None of them can make a proof unsound."""
 
+    shear: float | None = None
+    """The proof is done in the variables u and v − shear·u."""
     roll_scale: float | None = None
     """The size of the roll's manifold, as a multiple of the automatic one."""
     stable_scale: float | None = None

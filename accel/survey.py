@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
+from accel.coordinates import with_shear
 from accel.front import Front, lobatto_coefficients
 from rigorous.gauge import Gauge
 from rigorous.layout import ROLL
@@ -23,6 +24,8 @@ class StoredLoop:
     """A place T in [0, 1] gives each segment an equal share, and is linear in s within it."""
 
     system: System
+    """That of the segments, in the sheared variables."""
+    shear: float
     gauge: Gauge
     segments: Sequence[Segment]
 
@@ -32,16 +35,18 @@ class StoredLoop:
         return index, 2 * (place * len(self.segments) - index) - 1
 
     def front(self, place: float) -> Front:
+        """In the model's own variables."""
         index, s = self.locate(place)
         segment = self.segments[index]
-        return Front(self.system, self.gauge, segment.layout, chebval(s, lobatto_coefficients(segment.nodes)))
+        x = np.asarray(chebval(s, lobatto_coefficients(segment.nodes)))
+        return with_shear(Front(self.system, self.gauge, segment.layout, x), -self.shear)
 
     def scalars(self, each: int) -> tuple[Array, Array]:
         """Places, `each` to a segment and then 1, and a row of values there for every scalar."""
         s = np.linspace(-1, 1, each, endpoint=False)
         parts = [chebval(s, lobatto_coefficients(segment.scalars)) for segment in self.segments]
         values = np.concatenate([*parts, parts[0][:, :1]], axis=1)
-        return np.linspace(0, 1, values.shape[1]), values
+        return np.linspace(0, 1, values.shape[1]), values.astype(np.float64)
 
 
 def span(front: Front) -> tuple[float, float]:

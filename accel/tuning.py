@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
-from scipy.linalg import eig
 
 from accel.spectrum import Spectrum, layout_of, widths_of
 from rigorous.bounds import SegmentBounds
@@ -96,13 +95,13 @@ class Tolerances:
 
     def against_y0(self, excess: dict[Family, float]) -> Tolerances:
         """Tighten each family whose share of Y0 is `excess` times too large."""
-        factors = {f: float(np.clip(2 * e, 3, 1e3)) if e > 1 else 1.0 for f, e in excess.items()}
+        factors = {f: float(np.clip(1.3 * e, 2, 1e3)) if e > 1 else 1.0 for f, e in excess.items()}
         return replace(self, residual={f: self.residual[f] / factors[f] for f in FAMILIES})
 
 
 def perron_shares(matrix: Array) -> Array:
     """The derivative of the Perron root by each entry; the entries' shares add up to the root."""
-    values, left, right = eig(matrix, left=True, right=True)
-    k = values.real.argmax()
-    shares = np.abs(np.outer(left[:, k], right[:, k]))
+    pairs = (np.linalg.eig(side) for side in (matrix.T, matrix))
+    left, right = (vectors[:, values.real.argmax()] for values, vectors in pairs)
+    shares = np.abs(np.outer(left, right))
     return np.asarray(shares / np.trace(shares))

@@ -134,21 +134,21 @@ def _meet(end: Front, start: Front) -> bool:
     return bool(np.abs(gap).max() < 1e-3)
 
 
-def _solved(front: Front, ahead: Front, path: Path) -> tuple[Front, Spectrum]:
+def _solved(front: Front, ahead: Front, path: Path) -> Front:
     cause = f"the node of {path.name} at alpha = {front['alpha']:.6g} is not near"
     require(_alike(front, ahead), _STAGE, f"{cause} the next node", "Check that the file is whole.")
     units = front.coordinate_units[: len(SCALARS)]
     direction = (reframed(ahead, front.gauge).scalars - front.scalars) / units**2
     front = front.in_layout(Spectrum.of(front).layout(front.layout.orientable, TRACING / 10))
     try:
-        return resolve(front, Plane(front.scalars, direction), TRACING)
+        return resolve(front, Plane(front.scalars, direction), TRACING)[0]
     except Diverged:
         advice = "Check that the files belong to this problem."
         raise NotProved(_STAGE, f"{cause} a front of these equations", advice) from None
 
 
 @np.errstate(all="ignore")
-def candidate_loop(folder: Path, system: System) -> list[tuple[Front, Spectrum]]:
+def candidate_loop(folder: Path, system: System) -> list[Front]:
     """The files' nodes, solved again for `system`, provided that they form a closed loop."""
     paths = candidate_files(folder)
     segments = [read_segment(path, system) for path in paths]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -20,7 +20,7 @@ from accel.backends import BackendUnavailable, select_backend
 from bridge.engine import Engine
 from bridge.errors import InputError
 from bridge.machine import code_fingerprint, cores
-from bridge.progress import Progress, Stopwatch
+from bridge.progress import Progress
 from bridge.runner import Job, Result, Runner
 from rigorous.failure import NotProved, require
 
@@ -79,23 +79,17 @@ class _Orders:
     """How many workers share each host's cores."""
 
 
-@cache
-def _engine(backend: str, gpu_products: bool, threads: int) -> Engine:
-    """One for each number of threads, since the probes must see the threads that do the work."""
-    try:
-        return Engine(select_backend(backend), gpu_products)
-    except BackendUnavailable as error:
-        raise InputError(f"the backend {backend} cannot be used on a worker: {error}") from None
-
-
 def _on_worker(orders: _Orders, task: Callable[[Job, Engine], Result], job: Job) -> tuple[Result, Any]:
     same = orders.fingerprint == code_fingerprint()
     require(same, "cluster", "a worker has another version of snakeproof", "Install one version everywhere.")
     threads = max(1, cores() // orders.neighbours.get(_distributed().get_worker().ip, 1))
     with _ONE_AT_A_TIME, threadpool_limits(threads, user_api="blas"):
-        engine = _engine(orders.backend, orders.gpu_products, threads)
-        engine.stopwatch = Stopwatch()
+        try:
+            engine = Engine(select_backend(orders.backend), orders.gpu_products)
+        except BackendUnavailable as error:
+            raise InputError(f"the backend {orders.backend} cannot be used on a worker: {error}") from None
         result = task(job, engine)
+        engine.probe()
         return result, (engine.backend.name, engine.stopwatch.seconds, list(engine.notes))
 
 

@@ -46,19 +46,23 @@ class Engine:
         self.stopwatch = Stopwatch()
         self.notes: list[str] = []
         """What the user should hear, until a runner passes it on."""
+        self.probe()
+
+    def probe(self) -> None:
+        """Worth repeating when the work is done: a library loaded meanwhile can change the arithmetic."""
         with self.stopwatch.stage("probes"):
             require_sound_arithmetic(CPU, "CPU")
             if self.gpu_products:
-                require_sound_arithmetic(backend, "GPU")
+                require_sound_arithmetic(self.backend, "GPU")
 
     def _bounds(
         self, backend: Backend, system: System, gauge: Gauge, segment: Segment, reach: Bound
     ) -> SegmentBounds:
         try:
-            with self.stopwatch.stage("inverses"):
+            with backend.named_errors(), self.stopwatch.stage("inverses"):
                 inverse = approximate_inverse(system, gauge, segment, backend)
                 backend.synchronise()
-            with self.stopwatch.stage("bounds"):
+            with backend.named_errors(), self.stopwatch.stage("bounds"):
                 device = backend if self.gpu_products and backend.on_gpu else CPU
                 return bound_segment(system, gauge, segment, inverse, reach, device)
         finally:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from accel.continuation import trace
+from accel.coordinates import best_shear, with_shear
 from accel.first_front import Search
 from accel.framing import in_one_gauge
 from accel.front import Front
@@ -68,7 +69,8 @@ def _plan(problem: Problem, seed: Seed, engine: Engine, progress: Progress) -> P
             first = (seed and seed()) or find_front(problem, progress)
         with engine.stopwatch.stage("continuation"):
             traced = trace(first, report)
-    fronts = in_one_gauge(traced, problem.settings)
+    shear = best_shear(traced) if problem.settings.shear is None else problem.settings.shear
+    fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)
     alphas, phases = np.array([(front["alpha"], front.phase(ROLL)) for front in fronts]).T
     turns = round(np.angle(np.roll(phases, -1) / phases).sum() / (2 * np.pi))
     progress.note(
@@ -76,13 +78,14 @@ def _plan(problem: Problem, seed: Seed, engine: Engine, progress: Progress) -> P
         f"to {alphas.real.max():.4g}, winding {turns}."
     )
     progress.status("choosing segments, truncations and weights")
-    return make_plan(fronts, problem.settings, engine)
+    return make_plan(fronts, replace(problem.settings, shear=shear), engine)
 
 
 @dataclass(frozen=True)
 class Found:
     theorem: Theorem
     gauge: Gauge
+    shear: float
     resumed: int
     """How many segments' bounds were read from saved work."""
 
@@ -107,7 +110,12 @@ def prove_problem(problem: Problem, seed: Seed, runner: Runner, workspace: Works
         progress.status("proving segments", len(arcs), count)
     with runner.engine.stopwatch.stage("loop"):
         bounds, radii = zip(*((one.bounds, one.radii) for k in range(count) for one in arcs[k]), strict=True)
-        return Found(conclude(bounds, joined_radii(bounds, radii)), bounds[0].gauge, resumed)
+        return Found(
+            conclude(bounds, joined_radii(bounds, radii)),
+            bounds[0].gauge,
+            plan.settings.shear or 0.0,
+            resumed,
+        )
 
 
 def _bound_again(job: tuple[int, System, Gauge, Segment, Radii], engine: Engine) -> SegmentBounds:
@@ -126,7 +134,7 @@ def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:
         with in_segment(number):
             segment.check(certificate.gauge)
             radii.check()
-        jobs[number] = (number, certificate.model.system, certificate.gauge, segment, radii)
+        jobs[number] = (number, certificate.system, certificate.gauge, segment, radii)
     runner.progress.status("verifying segments", 0, len(jobs))
     for number, result in runner.each(_bound_again, jobs):
         bounds[number] = result
@@ -143,9 +151,7 @@ def verify_segment(certificate: Certificate, index: int, engine: Engine) -> Tube
     segment, radii = certificate.segments[index], certificate.radii[index]
     with in_segment(index + 1):
         radii.check()
-        tube = contract(
-            engine.bounds(certificate.model.system, certificate.gauge, segment, radii.reach), radii
-        )
+        tube = contract(engine.bounds(certificate.system, certificate.gauge, segment, radii.reach), radii)
         check_signs(tube)
         check_minimal_period(tube)
     return tube

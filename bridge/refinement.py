@@ -26,7 +26,7 @@ from rigorous.rounding import Array, Bound
 from rigorous.segment import Radii, Segment
 
 _FIRST_DEGREE, _HIGHEST_DEGREE = 18, 30
-_ATTEMPTS, _SPLITS = 7, 6
+_ATTEMPTS, _SPLITS, _SPLITS_FOR_BOUNDS = 6, 7, 3
 _MOST_DIGITS = 11
 """Beyond these, rounding errors decide the enclosures, and larger truncations do not help."""
 _REACH = 1e-3
@@ -84,7 +84,7 @@ def _calibrated(plan: Plan, engine: Engine, joint: Joint) -> Tolerances:
                 enlarged = front.in_layout(union([layout, front.layout]))
                 front, spectrum = resolve(enlarged, Plane(front.scalars, joint.eta), PROVING)
             point = Segment(layout, plan.nu, front.in_layout(layout).x[None], joint.eta[None], 0, 0)
-            diagnosis = Diagnosis(_bounds(engine, front, point), 200, 0.55, plan.alpha_error / 5)
+            diagnosis = Diagnosis(_bounds(engine, front, point), 150, 0.55, plan.alpha_error / 5)
         if diagnosis.passes or not diagnosis.finite:
             break
         tolerances, tried = diagnosis.tightened(tolerances), layout
@@ -116,6 +116,10 @@ def _degree_for(decay: Array, accuracy: float) -> int:
 
 class _TooLong(Exception):
     """The arc needs too high a degree in s."""
+
+
+class _Unmet(Exception):
+    """No attempt has made the radii polynomial negative."""
 
 
 def _more_degrees(z0: Bound, degree: int) -> int:
@@ -155,7 +159,7 @@ class _Attempts:
         plan, settings = self._plan, self._plan.settings
         decay = self._solve(settings.degree or _FIRST_DEGREE).decay(plan.nu)
         degree = settings.degree or _degree_for(decay, max(self._accuracy, 1e-12))
-        inverse_degree = _degree_for(decay, 3e-4) + self._more_inverse
+        inverse_degree = _degree_for(decay, 1e-4) + self._more_inverse
         if not (settings.degree or settings.segments) and (degree > _HIGHEST_DEGREE or inverse_degree > 16):
             raise _TooLong
         inverse_degree = settings.inverse_degree or min(inverse_degree, 60)
@@ -189,7 +193,7 @@ class _Attempts:
                 break
             self._refine(diagnosis)
         if closing is None or closing.choice is None:
-            raise NotProved("bounds", f"near alpha = {near['alpha']:.6g}, {diagnosis}", _ADVICE)
+            raise _Unmet(f"near alpha = {near['alpha']:.6g}, {diagnosis}")
         return Proved(closing.bounds, (Weighing(closing.bounds).given(mu) if mu else closing.choice).radii)
 
 
@@ -206,6 +210,10 @@ def prove_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved]:
         except (_TooLong, Diverged):
             if splits == _SPLITS or plan.settings.segments:
                 raise
+        except _Unmet as failure:
+            # Shorter arcs have tighter bounds, but not beyond those of a single front.
+            if splits >= _SPLITS_FOR_BOUNDS or plan.settings.segments:
+                raise NotProved("bounds", str(failure), _ADVICE) from None
         return between(start, middle, splits + 1) + between(middle, end, splits + 1)
 
     try:

@@ -41,7 +41,8 @@ def prove_loaded(problem: Problem, output: Path | None, seed: Seed, using: Resou
         claims.check(found.theorem)
         if digits is not None and claims.digits < digits:
             using.progress.note(f"The enclosures reach {claims.digits} digits, not the {digits} asked for.")
-        return Certificate(problem.model, found.gauge, segments, radii, claims), found.theorem, found.resumed
+        certificate = Certificate(problem.model, found.gauge, segments, radii, claims, found.shear)
+        return certificate, found.theorem, found.resumed
 
     proof = using.attempt(problem.model, True, work)
     if output is not None and proof._evidence is not None:

@@ -68,7 +68,7 @@ def report(args: Namespace) -> Output:
 
 def profile(args: Namespace) -> Output:
     certificate, output = read_certificate(Path(args.certificate)), Path(args.output)
-    _, index, _ = locate(certificate, args.at)
+    index, _ = locate(certificate, args.at)
     require_writable(output)
     require_distinct(output, Path(args.certificate))
     with resources(args.backend, progress=True) as using:

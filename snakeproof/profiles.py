@@ -65,23 +65,27 @@ class Profile:
     def __str__(self) -> str:
         errors = ", ".join(f"{name} {rounded_up(error, 2)}" for name, error in self.error.items())
         return (
-            f"The front at alpha = {self.alpha!r}, in {len(self.x)} rows; its roll has period {self.period:.6g}.\n"
+            f"The front at alpha = {self.alpha!r}, in {len(self.x)} rows, with period {self.period:.6g}.\n"
             f"Proved errors for 0 <= x <= {self.proved_range[1]!r}: {errors}.\nThe other rows are numerical."
         )
 
 
-def locate(certificate: Certificate, at: float) -> tuple[StoredLoop, int, float]:
+def stored_loop(certificate: Certificate) -> StoredLoop:
+    return StoredLoop(certificate.system, certificate.shear, certificate.gauge, certificate.segments)
+
+
+def locate(certificate: Certificate, at: float) -> tuple[int, float]:
+    """The index of the segment that holds the place `at`, and s there."""
     if isinstance(at, bool) or not isinstance(at, Real) or not 0 <= float(at) <= 1:
         raise InputError(f"the place on the loop must be a number from 0 to 1, not {at!r}")
-    loop = StoredLoop(certificate.model.system, certificate.gauge, certificate.segments)
-    return loop, *loop.locate(float(at))
+    return stored_loop(certificate).locate(float(at))
 
 
 def _nearest(points: Array) -> Indices:
     return np.rint(np.arccos(-points) / np.pi * _GRID).astype(np.intp)
 
 
-def _orbit_rows(tube: Tube, s: float, count: int) -> tuple[Ball, Ball]:
+def _orbit_rows(tube: Tube, shear: float, s: float, count: int) -> tuple[Ball, Ball]:
     """Enclose the true alpha, and the true rows along the orbit: |a(t)| ≤ ‖a‖, as ν ≥ 1."""
     blocks, errors = tube.segment.layout.unknowns, tube.errors
     point = Curve.through(tube.segment.nodes).values(_GRID, _nearest(np.array([s])))[0]
@@ -90,21 +94,22 @@ def _orbit_rows(tube: Tube, s: float, count: int) -> tuple[Ball, Ball]:
     series = Ball.stack([point[blocks.slices[block]] * twice for block in ORBIT.blocks], axis=1)
     times = _nearest(np.linspace(-1, 1, count + 1))
     states = Curve(series).values(_GRID, times).widened(errors[[INDEX[block] for block in ORBIT.blocks]])
+    u, w = states[:, :2], states[:, 2:]
     x = Curve(Ball.exact([[0.5], [0.5]])).values(_GRID, times) * length
-    return alpha, Ball.concatenate([x, states], axis=1)
+    return alpha, Ball.concatenate([x, u, w + Ball.exact(shear) * u], axis=1)
 
 
 def profile_of(certificate: Certificate, tube: Tube, at: float) -> Profile:
     """`tube` is the proved segment that holds the place `at`."""
-    loop, _, s = locate(certificate, at)
-    front = loop.front(float(at))
+    _, s = locate(certificate, at)
+    front = stored_loop(certificate).front(float(at))
     period = min(front.period, 2 * np.pi / abs(front["spin"]))
     count = math.ceil(front["length"] / period * _ROWS_A_PERIOD)
-    alpha, orbit = _orbit_rows(tube, s, count)
+    alpha, orbit = _orbit_rows(tube, certificate.shear, s, count)
     (start, end), step = span(front), front["length"] / count
     before = step * np.arange(math.floor(start / step), 0)
     after = step * np.arange(count + 1, math.ceil(end / step) + 1)
-    early, late = (np.vstack([times, front.states(times)]).T for times in (before, after))
+    early, late = (np.vstack([times, front.states(times.astype(np.float64))]).T for times in (before, after))
     bounds = [alpha.rad, *Bound(orbit.rad).max(axis=0).value]
     # Printing a double as a decimal moves it by less than one of its steps.
     printing = np.spacing([abs(alpha.mid), *np.abs(orbit.mid).max(axis=0)])

@@ -85,7 +85,7 @@ class Proof:
     def profile(self, at: float) -> Profile:
         """The front at the place `at`, from 0 to 1, of the loop."""
         certificate, theorem = self._proved()
-        return profile_of(certificate, theorem.tubes[locate(certificate, at)[1]], at)
+        return profile_of(certificate, theorem.tubes[locate(certificate, at)[0]], at)
 
     def report(self, folder: Location) -> list[Path]:
         """Write the figures, the tables and the theorem into `folder`, and return their paths."""

@@ -50,6 +50,7 @@ class Resources:
                 runner = ClusterRunner(engine, self.progress, self.client, self.requested, gpu_products)
             try:
                 certificate, theorem, resumed = work(runner)
+                engine.probe()
             finally:
                 seconds |= engine.stopwatch.seconds
         except NotProved as failure:

@@ -83,7 +83,7 @@ def unit() -> float:
 
 def kernels(backend: Backend, certificate: Certificate) -> dict[str, Work]:
     """A dense product and inverse, and each step of the certificate's largest segment."""
-    system, gauge = certificate.model.system, certificate.gauge
+    system, gauge = certificate.system, certificate.gauge
     segment, radii = max(
         zip(certificate.segments, certificate.radii, strict=True), key=lambda pair: pair[0].nodes.shape[1]
     )

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from accel.front import roll_multiplier, roll_period
-from accel.survey import StoredLoop, span
+from accel.survey import span
 from bridge.certificate import Certificate
 from bridge.formula import spelled
 from rigorous.enclosure import PIECES
 from rigorous.layout import ROLL, SCALARS, STABLE
 from rigorous.loop import Theorem
 from rigorous.rounding import Array
+from snakeproof.profiles import stored_loop
 from snakeproof.statement import interval
 
 _BLUE, _ORANGE, _GREEN, _INK = "#0072b2", "#d55e00", "#009e73", "#222222"
@@ -23,10 +24,18 @@ _SAMPLES = 48
 _ALONG = "place T on the loop"
 
 
+def _open_view(path: Array) -> tuple[float, float]:
+    """An elevation and an azimuth from which a nearly flat path is not seen edge on."""
+    scaled = (path - path.mean(axis=1, keepdims=True)) / np.ptp(path, axis=1, keepdims=True)
+    normal = np.linalg.eigh(scaled @ scaled.T)[1][:, 0]
+    x, y, _ = normal if normal[2] > 0 else -normal
+    return 28.0, float(np.degrees(np.arctan2(y, x))) - 30
+
+
 class Figures:
     def __init__(self, certificate: Certificate, theorem: Theorem) -> None:
         self._model, self._claims, self._theorem = certificate.model, certificate.claims, theorem
-        self._loop = StoredLoop(certificate.model.system, certificate.gauge, certificate.segments)
+        self._loop = stored_loop(certificate)
         self._places, values = self._loop.scalars(_SAMPLES)
         self._along = dict(zip(SCALARS, values, strict=True))
         self._phase = np.unwrap(np.arctan2(self._along["theta_im"], self._along["theta_re"]))
@@ -73,11 +82,12 @@ class Figures:
             axes.plot_surface(u, du, v, label=f"{label} manifold", **style)
         axes.plot(*front.on_manifold(ROLL, turn, 0 * turn)[:3], color=_ORANGE, linewidth=1.5, label="roll")
         start, end = span(front)
-        axes.plot(*front.states(np.linspace(start, end, 4000))[:3], color=_INK, linewidth=0.5, label="front")
+        path = front.states(np.linspace(start, end, 4000))[:3]
+        axes.plot(*path, color=_INK, linewidth=0.5, label="front")
         orbit = front.states(np.linspace(0, front["length"], 1000))[:3]
         axes.plot(*orbit, color=_GREEN, linewidth=1.8, label="its part between the manifolds")
         axes.set(xlabel=self._u, ylabel=self._du, zlabel=self._v)
-        axes.view_init(elev=25, azim=-125)
+        axes.view_init(*_open_view(path))
         axes.locator_params(nbins=5)
         axes.set_box_aspect(None, zoom=0.92)
         axes.legend(loc="upper left", fontsize=8)
@@ -120,7 +130,8 @@ class Figures:
 
     def roll(self) -> Figure:
         orientable = self._claims.orientable
-        note = f"Numerical; dots join segments. Proved: the multiplier stays {'above 1' if orientable else 'below −1'}."
+        side = "above 1" if orientable else "below −1"
+        note = f"Numerical; dots join segments. Proved: the multiplier stays {side}."
         figure = self._figure("the roll along the loop", note, 8, 3.4)
         left, right = figure.subplots(1, 2)
         self._curve(left, self._places, roll_period(self._along["omega"], orientable), (_ALONG, "period"))
@@ -142,11 +153,10 @@ class Figures:
             claims.alpha_min[0], claims.alpha_max[1], color="#e8eef4", label="proved range of the loop"
         )
         half = np.pi if claims.orientable else np.pi / 2
-        periods = np.linspace(0, 1, 2) * 5 + 4 + np.ptp(self._phase) / half / 2
-        phase = self._phase - self._phase.min()
+        periods = np.array([2, 6]) + np.ptp(self._phase) / half / 2
+        first = np.ceil(-self._phase.min() / half)
         for k in range(int(2 * periods[1]) + 4):
-            symmetric = (k + np.ceil(-self._phase.min() / half)) * half + self._phase.min()
-            length = self._along["omega"] * (phase + symmetric) + self._along["length"]
+            length = self._along["omega"] * (self._phase + (first + k) * half) + self._along["length"]
             label = f"centred on the roll's {('first', 'second')[k]} symmetric point" if k < 2 else None
             axes.plot(alpha, length, color=(_BLUE, _ORANGE)[k % 2], linewidth=1.3, label=label)
         window = periods * 2 * half * self._along["omega"].mean() + self._along["length"].mean()

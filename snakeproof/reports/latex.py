@@ -14,9 +14,7 @@ from rigorous.system import VARIABLES
 from snakeproof import statement
 from snakeproof.statement import Result
 
-_GREEK = frozenset(
-    ["alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
-)
+_GREEK = {spelled(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"}
 _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -46,7 +44,7 @@ def _character(c: str) -> str:
         return _SPECIAL.get(c, c)
     if spelled(c) in _GREEK:
         return f"$\\{spelled(c)}$"
-    base, *marks = unicodedata.normalize("NFKD", c)
+    base, *marks = list(unicodedata.normalize("NFKD", c))
     if base.isascii() and base.isalnum() and all(mark in _ACCENTS for mark in marks[:1]) and len(marks) < 2:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}" if marks else base
     return f"{{[U+{ord(c):04X}]}}"
@@ -93,12 +91,14 @@ def theorem(model: Model, result: Result) -> str:
     lines = [
         f"\\noindent\\textbf{{Theorem}} ({text(model.name)}). The system",
         _system(model),
-        f"has a closed $C^1$ loop of regular fronts from {statement.rolls(result)} to the flat state $({flat})$,",
+        f"has a closed $C^1$ loop of regular fronts from {statement.rolls(result)}",
+        f"to the flat state $({flat})$,",
         f"along which the {statement.phase(result)} has winding number ${result['winding']}$. On this loop",
         f"\\[ \\min {alpha} \\in {statement.interval(result['alpha_min'])}, \\qquad",
         f"\\max {alpha} \\in {statement.interval(result['alpha_max'])}. \\]",
         *([f"It has at least {len(result['folds'])} folds in ${alpha}$: {folds}."] if folds else []),
-        "By the forcing theorem of Beck, Knobloch, Lloyd, Sandstede and Wagenknecht (SIAM J.\\ Math.\\ Anal.\\ 41,",
+        "By the forcing theorem of Beck, Knobloch, Lloyd, Sandstede and Wagenknecht",
+        "(SIAM J.\\ Math.\\ Anal.\\ 41,",
         "2009), Aougab et al.\\ (J.\\ Dyn.\\ Diff.\\ Equat.\\ 31) and Sandstede (arXiv:2507.12277),",
         "for sufficiently large $L$ there are localized states of length $2L$, and in the",
         f"$({alpha}, L)$ plane they {statement.consequence(result)}.",
@@ -130,7 +130,8 @@ def document(model: Model, result: Result, figures: Sequence[str]) -> str:
             "\\documentclass{article}\n\\usepackage{graphicx}",
             "\\addtolength{\\textwidth}{3cm}\\addtolength{\\hoffset}{-1.5cm}\n\\begin{document}",
             theorem(model, result),
-            "\\medskip\\noindent On each segment $Z_2 r_0^2 - (1 - Z) r_0 + Y_0 < 0$. All figures are rounded up.",
+            "\\medskip\\noindent On each segment $Z_2 r_0^2 - (1 - Z) r_0 + Y_0 < 0$.",
+            "All figures are rounded up.",
             bounds(result),
             *(f"\\noindent\\includegraphics[width=\\textwidth]{{{name}.pdf}}\n" for name in figures),
             "\\end{document}\n",

@@ -42,7 +42,7 @@ def test_f_does_not_vanish_for_other_equations(reference):
 
 @pytest.mark.slow
 def test_the_authors_loop_is_solved_again(reference):
-    fronts = [front for front, _ in candidate_loop(reference / "SH_Snake", SYSTEM)]
+    fronts = candidate_loop(reference / "SH_Snake", SYSTEM)
     alphas = [front["alpha"] for front in fronts]
     assert (min(alphas), max(alphas)) == pytest.approx((0.331, 0.4933), abs=1e-3)
     assert np.max([largest_residual(front) for front in fronts]) < 1e-4

@@ -1,0 +1,31 @@
+import json
+
+import pytest
+
+from snakeproof.cli import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs a command with --json in an empty folder: its status, its JSON and its standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        status = main([*map(str, arguments), "--json"])
+        out, err = capsys.readouterr()
+        return status, json.loads(out), err
+
+    return command
+
+
+@pytest.fixture
+def swift_hohenberg(tmp_path):
+    """Writes a Swift-Hohenberg problem file."""
+
+    def write(b, alpha, more=""):
+        path = tmp_path / "problem.toml"
+        f2 = "-(1 + alpha)*u - 2*v + b*u^2 - u^3"
+        path.write_text(f'f1 = "v"\nf2 = "{f2}"\n[constants]\nb = {b}\n[start]\nalpha = {alpha}\n{more}')
+        return path
+
+    return write

@@ -1,0 +1,99 @@
+"""Whole proofs, from the equations."""
+
+from pathlib import Path
+
+import pytest
+
+import snakeproof
+from bridge.certificate import read_certificate
+from tests.known import FOLDS, assert_proves
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+
+
+@pytest.mark.parametrize(
+    "name", ["sh-snaking", "sh-isolas", pytest.param("gray-scott", marks=pytest.mark.slow)]
+)
+def test_built_in_theorems(proved, name):
+    proof, path = proved(name)
+    assert_proves(proof.as_dict(), name)
+    assert (proof.backend, proof.products_on) == ("numpy", "cpu")
+    assert [entry.name for entry in path.parent.glob(f"{name}*")] == [path.name]
+
+
+def test_the_result_reads_as_a_theorem(proved):
+    text = " ".join(str(proved("sh-snaking")[0]).split())
+    assert "v'' = -u - 2*v - alpha*u + 2*u^2 - u^3" in text
+    assert "[0.3310134, 0.3310136]" in text
+    assert "two interlaced snaking curves" in text
+    isolas = " ".join(str(proved("sh-isolas")[0]).split())
+    assert "non-orientable" in isolas
+    assert "stack of isolas" in isolas
+    assert "at least 4 folds" in isolas
+
+
+def test_verify_accepts_a_new_certificate(proved, run):
+    proof, path = proved("sh-snaking")
+    status, result, _ = run("verify", path)
+    assert status == 0
+    assert_proves(result, "sh-snaking")
+    assert result["alpha_min"] == proof.alpha_min
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_examples(run, path):
+    status, result, _ = run("prove", path)
+    assert status == 0
+    assert_proves(result, path.stem)
+    assert run("verify", f"{path.stem}.cert.zip")[0] == 0
+
+
+def test_units_and_mixed_variables_do_not_matter(tmp_path):
+    """Swift-Hohenberg 2-3, with x shorter by 30, U = 1000 u, V = (v + 9u)/500 and a = 100 alpha."""
+    u, v = "(U/1000)", "(500*V - 9*U/1000)"
+    f2 = f"-(1 + a/100)*{u} - 2*{v} + 1.6*{u}^2 - {u}^3"
+    problem = {"variables": ["U", "V"], "parameter": "a", "start": {"a": 20}}
+    problem |= {"f1": f"900*1000*{v}", "f2": f"900*({f2} + 9*{v})/500"}
+    proof = snakeproof.prove(problem, tmp_path / "c.zip")
+    assert_proves(proof.as_dict(), "swift-hohenberg-23", scale=100)
+    assert max(row["unknowns"] for row in proof.segments) < 1000
+    assert read_certificate(tmp_path / "c.zip").shear != 0
+    assert snakeproof.verify(tmp_path / "c.zip").proved
+
+
+def test_nine_digits(run):
+    status, result, _ = run("prove", "sh-snaking", "--digits", 9)
+    assert status == 0
+    for (low, high), alpha in zip(
+        (result["alpha_min"], result["alpha_max"]), FOLDS["sh-snaking"], strict=True
+    ):
+        assert high - low < 1e-9
+        assert low - 1e-9 < alpha < high + 1e-9
+
+
+@pytest.mark.slow
+def test_an_expert_can_override_every_choice(swift_hohenberg, tmp_path):
+    choices = {"segments": 9, "degree": 18, "inverse_degree": 9, "cut_degree": 11, "shear": -1}
+    choices |= {"roll_modes": 14, "roll_orders": 12, "orbit_modes": 110, "stable_orders": 13}
+    choices |= {"nu_roll_fourier": 2, "nu_orbit": 1.1, "roll_scale": 0.9}
+    path = swift_hohenberg(
+        2, 0.35, "[proof]\n" + "".join(f"{key} = {value}\n" for key, value in choices.items())
+    )
+    assert_proves(snakeproof.prove(path, tmp_path / "c.zip").as_dict(), "sh-snaking")
+    stored = read_certificate(tmp_path / "c.zip")
+    assert (len(stored.segments), stored.shear) == (9, -1)
+    for segment in stored.segments:
+        assert (segment.degree, segment.inverse_degree, segment.cut_degree) == (18, 9, 11)
+        assert (segment.layout.roll, segment.layout.orbit, len(segment.layout.stable)) == (
+            (14,) * 13,
+            110,
+            14,
+        )
+        assert (segment.nu.roll_fourier, segment.nu.orbit) == (2, 1.1)
+
+
+def test_from_the_authors_segments(run, reference):
+    status, result, _ = run("prove", "sh-snaking", "--candidate", reference / "SH_Snake")
+    assert status == 0
+    assert_proves(result, "sh-snaking")

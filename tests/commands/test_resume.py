@@ -1,0 +1,73 @@
+"""Finished work survives a kill, and is used for the same task only."""
+
+import errno
+import os
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from bridge import pipeline, workspace
+from bridge.workspace import Workspace
+from rigorous.rounding import Bound
+from tests.known import assert_proves
+
+
+def test_a_killed_run_resumes_without_redoing_segments(run, tmp_path, monkeypatch):
+    command = [sys.executable, "-m", "snakeproof", "prove", "sh-snaking", "-o", "c.zip"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        halfway = next(line for line in process.stderr if "4 of" in line)
+        process.kill()
+    assert "left" in halfway
+    assert not (tmp_path / "c.zip").exists()
+    saved = len(list(tmp_path.glob("c.zip.work/*arc*.zip")))
+
+    proved, prove_arc, fsync = [], pipeline.prove_arc, os.fsync
+    monkeypatch.setattr(
+        pipeline, "prove_arc", lambda job, engine: proved.append(job[1]) or prove_arc(job, engine)
+    )
+    monkeypatch.setattr(pipeline, "find_front", None)
+
+    def full_disk(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    status, _, error = run("prove", "sh-snaking", "-o", "c.zip")
+    assert (status, proved) == (2, [saved])
+    assert "No space left" in error
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    status, result, _ = run("prove", "sh-snaking", "-o", "c.zip")
+    assert status == 0
+    assert_proves(result, "sh-snaking")
+    assert min(proved) == saved == result["resumed_segments"] >= 4
+    assert [path.name for path in tmp_path.iterdir()] == ["c.zip"]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    Workspace(tmp_path / "work", "task").save("item", ({Fraction(1, 3): Bound(np.arange(3.0))}, None, "text"))
+    return tmp_path / "work"
+
+
+def test_saved_work_comes_back(folder):
+    table, *rest = Workspace(folder, "task").load("item")
+    assert (table[Fraction(1, 3)].value.tolist(), rest) == ([0, 1, 2], [None, "text"])
+
+
+def test_work_of_another_problem_or_version_is_neither_used_nor_removed(folder, monkeypatch):
+    assert Workspace(folder, "another task").load("item") is None
+    monkeypatch.setattr(workspace, "code_fingerprint", lambda: "another version")
+    assert Workspace(folder, "task").load("item") is None
+    Workspace(folder, "task").clear()
+    assert len(list(folder.iterdir())) == 1
+
+
+def test_renamed_or_damaged_work_is_not_used(folder):
+    (path,) = folder.iterdir()
+    path.with_name(path.name.replace("item", "other")).write_bytes(path.read_bytes())
+    assert Workspace(folder, "task").load("other") is None
+    path.write_bytes(path.read_bytes()[:-40])
+    assert Workspace(folder, "task").load("item") is None
