@@ -26,6 +26,11 @@ def flush_inputs(a, b):
     return _flushed(a) @ _flushed(b)
 
 
+def flush_fast_path(a, b):
+    """Treats subnormal inputs apart, and correctly, but flushes the products of normal ones."""
+    return _flushed(_flushed(a) @ b) + (a - _flushed(a)) @ b
+
+
 def float32(a, b):
     return (a.astype(np.float32) @ b.astype(np.float32)).astype(np.float64)
 

@@ -9,7 +9,7 @@ from flint import arb
 from rigorous.assembly import jacobian, residual, times_jacobian
 from rigorous.ball import Ball
 from rigorous.border import border_degree, border_terms
-from rigorous.composition import compose
+from rigorous.composition import _coefficients, compose
 from rigorous.equations import VALUE, series_degree, series_terms
 from rigorous.polynomial import Polynomial
 from rigorous.rounding import Bound
@@ -85,6 +85,9 @@ def test_composition_holds_the_exact_coefficients(coefficient):
     ball, zero = compose([Polynomial.term(coefficient, "alpha", "roll_u", "roll_u"), Polynomial()], values)
     assert_encloses(ball[0, :, 0, 0], np.array([coefficient * Fraction(3, 4), 0]), 1e-14)
     assert_encloses(zero, exact(np.zeros((1, 2, 1, 1))), 0)
+    # The rounding of the products above would hide a coefficient that was only the nearest double.
+    _, _, table = _coefficients((Polynomial.term(coefficient, "roll_u"),))
+    assert_encloses(table, np.full((1, 1, 1), coefficient), 2e-16)
 
 
 @pytest.mark.parametrize("f1", [{}, {"v": 1}, {"uuu": 1}, {"uvaaa": 1}, {"uuvvv": 1, "ua": 2}])

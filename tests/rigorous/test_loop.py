@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from flint import ctx
 
 from rigorous.failure import NotProved
 from rigorous.loop import conclude
@@ -32,6 +33,17 @@ def concluded(segments, radii=RADII):
 def test_a_true_loop(turns, layout):
     theorem = concluded(circle(turns, layout=layout))
     assert (theorem.winding, theorem.orientable, theorem.products_on_cpu) == (turns, layout.orientable, True)
+
+
+def test_the_theorem_ignores_and_keeps_the_callers_precision():
+    segments, before = circle(-1, count=3, degree=9), ctx.prec
+    try:
+        ctx.prec = 2
+        theorem = concluded(segments)
+        assert ctx.prec == 2
+    finally:
+        ctx.prec = before
+    assert theorem == concluded(segments)
 
 
 def test_winding_counts_turns_along_the_stored_loop():

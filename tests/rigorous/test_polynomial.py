@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from rigorous.polynomial import Polynomial
+from rigorous.shear import sheared
 from rigorous.system import System
 from tests.truth.cases import polynomial, random_system
 
@@ -27,6 +28,13 @@ def test_arithmetic_commutes_with_evaluation(seed):
     assert (f * g).derivative("u") == f.derivative("u") * g + f * g.derivative("u")
     assert (f * g).degree == f.degree + g.degree
     assert f - f == Polynomial()
+
+
+@pytest.mark.parametrize("shear", [0.0, -1.1, 3.0])
+def test_a_sheared_system_is_that_of_u_and_v_less_a_multiple_of_u(shear):
+    system, k = random_system(np.random.default_rng(7)), Fraction(shear)
+    new, point = sheared(system, shear), POINT | {"v": POINT["v"] - k * POINT["u"]}
+    assert (at(new.f1, point), at(new.f2, point)) == (at(system.f1), at(system.f2) - k * at(system.f1))
 
 
 def test_derivative_majorant_and_text():

@@ -13,6 +13,7 @@ from tests.rigorous import devices
 FAULTS = {
     "results flushed to zero": (devices.flush_results, "underflow gradually"),
     "inputs flushed to zero": (devices.flush_inputs, "underflow gradually"),
+    "products flushed to zero": (devices.flush_fast_path, "underflow gradually"),
     "float32": (devices.float32, "classical"),
     "Strassen": (devices.strassen, "classical"),
     "fixed point": (devices.fixed_point, "classical"),

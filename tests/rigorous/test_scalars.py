@@ -123,7 +123,7 @@ def test_polygon_winding(turns):
     assert scalars.polygon_winding(z.real, z.imag) == turns
 
 
-@pytest.mark.parametrize("points", [[1, -1 + 2j, -1 - 2j], [1, 0, 1j], [1, np.nan], [1, 1j, -1, -1j]])
+@pytest.mark.parametrize("points", [[1, -2 + 1j, -2 - 1j], [1, 0, 1j], [1, np.nan], [1, 1j, -1, -1j]])
 def test_polygon_with_a_wide_step_is_undecided(points):
     z = np.array(points, dtype=complex)
     assert scalars.polygon_winding(z.real, z.imag) is None

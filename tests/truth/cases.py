@@ -128,6 +128,4 @@ def real_case(certificate, number, layout=None):
         nodes = layout.unknowns.convert(segment.nodes, segment.layout.unknowns)
         segment = replace(segment, layout=layout, nodes=nodes)
         gauge = replace(gauge, bundle_scale=tuple(one[: layout.roll[1] + 1] for one in gauge.bundle_scale))
-    return Case(
-        certificate.model.system, gauge, segment, None, certificate.radii[number].reach.value
-    ).inverted()
+    return Case(certificate.system, gauge, segment, None, certificate.radii[number].reach.value).inverted()

@@ -44,3 +44,7 @@ def test_each_mutation_names_a_statement_of_the_mathematics_page(mutations):
     page = (ROOT / "docs" / "mathematics.md").read_text(encoding="utf-8")
     statements = set(re.findall(r"\*\*((?:Lemma|Theorem) \d+)\*\*", page))
     assert {mutation.name.partition(":")[0] for mutation in mutations} <= statements
+
+
+def test_the_referees_page_gives_their_number(mutations):
+    assert f"{len(mutations)} mutations" in (ROOT / "docs" / "referee.md").read_text(encoding="utf-8")

@@ -114,7 +114,7 @@ def test_orbit_rows_are_the_differential_equation(truth):
 
 def test_a_proved_segment_nearly_solves_it(stored_certificate):
     stored = read_certificate(stored_certificate)
-    truth = Truth(Case(stored.model.system, stored.gauge, stored.segments[2], [], None), 0.37)
+    truth = Truth(Case(stored.system, stored.gauge, stored.segments[2], [], None), 0.37)
     rows = truth.equations(truth.centre)
     assert max(abs(complex(value)) for row in rows.values() for value in row.values()) < 1e-6
 
