@@ -9,13 +9,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from accel.field import nearby_bifurcation
 from accel.first_front import TRACING
 from accel.framing import moved_ends, reframed, rescaling, shared_gauge, with_room
 from accel.front import Front
 from accel.newton import Diverged, Plane, tangent
 from accel.spectrum import Spectrum, resolve
 from rigorous.failure import NotProved
-from rigorous.layout import MANIFOLDS, ROLL, SCALARS, STABLE
+from rigorous.layout import MANIFOLDS, ROLL, SCALARS
 from rigorous.rounding import Array
 from rigorous.system import System
 
@@ -82,9 +83,7 @@ def _stuck(front: Front, what: str) -> NotProved:
     advice = "The fronts may not form a closed loop: try another alpha, period or bundle."
     if front["floquet"] < 0.05:
         what += ", where the roll's Floquet multiplier nears ±1"
-    if abs(front[STABLE.frequency]) < 0.1 * abs(front[STABLE.rate]):
-        what += ", where the origin's eigenvalues turn real"
-    return NotProved("continuation", what, advice)
+    return NotProved("continuation", what, nearby_bifurcation(front.system, front["alpha"]) + advice)
 
 
 def trace(first: Front, report: Callable[[Front], None]) -> list[Front]:
@@ -122,7 +121,7 @@ def follow(first: Front, system_at: Callable[[Fraction], System]) -> Front | Non
     with suppress(Diverged, NotProved):
         here = _Position.solved(first, Plane.of_alpha(first))
         for _ in range(_MOST_STEPS // 4):
-            if done == 1 or step < 1e-4:
+            if done == 1 or step < 1e-4 or here.front.layout.unknowns.size > 3 * first.layout.unknowns.size:
                 break
             step = min(step, 1 - done)
             guess = replace(here.front, system=system_at(done + step))

@@ -27,7 +27,7 @@ class Diagnosis:
 
     def excess(self, y0: Array) -> float:
         """By what factor this Y0, or part of it, is too large."""
-        choice = self._weighing.best(y0)
+        choice = self._weighing.best(y0, ample=self._margin)
         if choice is None:
             return np.inf
         return max(self._margin / choice.margin, choice.alpha_error / self._alpha_error)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache, reduce
 
 import numpy as np
+from scipy.optimize import brentq
 
 from rigorous.failure import NotProved
 from rigorous.polynomial import Polynomial
@@ -86,3 +87,18 @@ def alpha_unit(system: System, alpha: float) -> float:
     change = abs(np.linalg.det(there) - np.linalg.det(here)) / size if size else 0.0
     change += abs(np.trace(there - here)) / np.sqrt(size) if size else 0.0
     return float(step / change) if change > 0 else abs(alpha) or 1.0
+
+
+def nearby_bifurcation(system: System, alpha: float) -> str:
+    """A sentence on where, within a quarter of |alpha|, the origin stops being a saddle-focus, or ""."""
+
+    def discriminant(value: float) -> float:
+        (a, b), (c, d) = Field(system, value).gradient()
+        return float((a - d) ** 2 + 4 * b * c)
+
+    for other in sorted(alpha * np.linspace(0.75, 1.25, 51), key=lambda value: abs(value - alpha)):
+        if discriminant(alpha) < 0 < discriminant(other):
+            edge = brentq(discriminant, alpha, other, xtol=1e-9 * abs(alpha))
+            kind = "real" if np.trace(Field(system, edge).gradient()) > 0 else "imaginary"
+            return f"The origin's eigenvalues turn {kind} nearby, at alpha = {edge:.6g}. "
+    return ""

@@ -160,7 +160,7 @@ class Search:
     """The orbits that leave the origin at one alpha."""
 
     def __init__(self, system: System, alpha: float) -> None:
-        self.alpha, self._field = alpha, Field(system, alpha)
+        self.system, self.alpha, self._field = system, alpha, Field(system, alpha)
         try:
             self._start = start = _stable_manifold(system, self._field)
         except Diverged:

@@ -7,12 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from accel.field import nearby_bifurcation
 from accel.first_front import Roll, Search
 from accel.front import Front
 from rigorous.failure import NotProved
 from rigorous.system import System
 
-_SCANNED, _SEARCHED = 72, 31
+_SCANNED, _COMPARED, _SEARCHED = 72, 11, 31
 _TRIED = 6
 
 
@@ -68,21 +69,23 @@ def search(
     """The search at the one alpha, or at the alpha of the range with the simplest wanted front."""
     if alpha[0] == alpha[1]:
         return Search(system, alpha[0])
-    found: list[tuple[bool, float, int, Search]] = []
+    found: list[tuple[tuple[bool, bool, float], int, Search]] = []
     failure = None
-    for value in _telling_alphas(system, *alpha, report):
+    for number, value in enumerate(_telling_alphas(system, *alpha, report), 1):
         report(value)
         try:
             here = Search(system, value)
         except NotProved as error:
             failure = error
             continue
+        rank = (True, True, np.inf)
         for roll in wanted_rolls(here.rolls, period, orientable)[:1]:
-            miss = abs(roll.period / period - 1) if period else roll.period / here.turn - 1
-            if roll.shot.direct and miss < (0.05 if period else 0.6) and here.front(roll):
-                return here
-            found.append((not roll.shot.direct, miss, len(found), here))
-        found.append((True, np.inf, len(found), here))
+            expected = abs(roll.period / period - 1) < 0.05 if period else roll.period < 1.7 * here.turn
+            rank = (not (expected and here.front(roll)), *roll.shot.complexity)
+        found.append((rank, number, here))
+        # Fronts with extra pulses exist beside the window of the simplest, so compare several values.
+        if number >= _COMPARED and min(found)[0][:2] == (False, False):
+            break
     if not found and failure is not None:
         raise failure
     return min(found)[-1]
@@ -113,7 +116,8 @@ def first_front(
         raise NotProved(
             "first front",
             f"no front was found {where}: no orbit from the origin settles on a hyperbolic roll",
-            "There may be no roll, or alpha may lie outside the pinning window: try alpha = [low, high].",
+            nearby_bifurcation(here.system, here.alpha)
+            + "There may be no roll, or alpha may lie outside the pinning window: try alpha = [low, high].",
         )
     raise NotProved(
         "first front",

@@ -89,7 +89,7 @@ class Weighing:
                     base = base / (base / units).max()
                     units = base + resolvent @ (self._z2 @ units @ units) * (1 - t) / choice.z2
 
-    def best(self, y0: Array, hold: Array | None = None) -> Choice | None:
+    def best(self, y0: Array, hold: Array | None = None, ample: float = _AMPLE) -> Choice | None:
         """The least error in alpha with an ample margin, and with `hold` within r* if given."""
         if not (self.root < 1 and np.isfinite(y0).all() and np.isfinite(self._z2).all()):
             return None
@@ -99,7 +99,7 @@ class Weighing:
             for choice in self._choices(y0, floors)
             if choice.z < 1 and (hold is None or (choice.margin > 2 and choice.holds(hold)))
         ]
-        enough = min(_AMPLE, max((choice.margin for choice in choices), default=0.0) / 1.5)
+        enough = min(max(ample, _AMPLE), max((choice.margin for choice in choices), default=0.0) / 1.2)
         return min((c for c in choices if c.margin >= enough), key=lambda c: c.alpha_error, default=None)
 
 

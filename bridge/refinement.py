@@ -84,7 +84,7 @@ def _calibrated(plan: Plan, engine: Engine, joint: Joint) -> Tolerances:
                 enlarged = front.in_layout(union([layout, front.layout]))
                 front, spectrum = resolve(enlarged, Plane(front.scalars, joint.eta), PROVING)
             point = Segment(layout, plan.nu, front.in_layout(layout).x[None], joint.eta[None], 0, 0)
-            diagnosis = Diagnosis(_bounds(engine, front, point), 150, 0.55, plan.alpha_error / 5)
+            diagnosis = Diagnosis(_bounds(engine, front, point), 100, 0.55, plan.alpha_error / 5)
         if diagnosis.passes or not diagnosis.finite:
             break
         tolerances, tried = diagnosis.tightened(tolerances), layout

@@ -32,9 +32,8 @@ def test_real_eigenvalues_at_the_start():
         proof.profile(0.5)
 
 
-@pytest.mark.slow
-def test_eigenvalues_that_turn_real_on_the_way():
-    assert "eigenvalues turn real" in snakeproof.prove(schnakenberg(0.2)).reason
+def test_eigenvalues_that_turn_real_nearby():
+    assert "eigenvalues turn real nearby, at alpha = 0.172732" in snakeproof.prove(schnakenberg(0.2)).reason
 
 
 @pytest.mark.parametrize(
