@@ -20,7 +20,8 @@ from rigorous.layout import MANIFOLDS, ROLL, SCALARS
 from rigorous.rounding import Array
 from rigorous.system import System
 
-_MOST_STEPS = 2000
+_MOST_STEPS = 1500
+"""A step with many unknowns counts as several, so that a loop that never closes ends soon."""
 _LONGEST, _SHORTEST = 0.3, 1e-5
 _TURN = 0.15
 """The angle aimed at between consecutive tangents."""
@@ -93,7 +94,9 @@ def trace(first: Front, report: Callable[[Front], None]) -> list[Front]:
     except Diverged:
         raise _stuck(first, f"the front at alpha = {first['alpha']:.6g} cannot be continued") from None
     loop, step = [here.front], _TURN / 3
-    for _ in range(_MOST_STEPS):
+    work = 0.0
+    while work < _MOST_STEPS:
+        work += max(1.0, (here.front.layout.unknowns.size / 700) ** 2)
         try:
             if len(loop) > 3 and here.passes(loop[0], step):
                 return loop
@@ -112,7 +115,7 @@ def trace(first: Front, report: Callable[[Front], None]) -> list[Front]:
         if step < _SHORTEST:
             raise _stuck(here.front, f"the curve of fronts ends near alpha = {here.front['alpha']:.6g}")
     alpha = here.front["alpha"]
-    raise _stuck(here.front, f"the loop has not closed after {_MOST_STEPS} steps, at alpha = {alpha:.6g}")
+    raise _stuck(here.front, f"the loop has not closed after {len(loop)} steps, at alpha = {alpha:.6g}")
 
 
 def follow(first: Front, system_at: Callable[[Fraction], System]) -> Front | None:

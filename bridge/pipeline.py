@@ -22,6 +22,7 @@ from bridge.problem import Problem
 from bridge.progress import Progress
 from bridge.refinement import Plan, Proved, make_plan, prove_arc
 from bridge.runner import Runner
+from bridge.threads import solving
 from bridge.workspace import Workspace
 from rigorous.bounds import SegmentBounds, Tube, contract
 from rigorous.gauge import Gauge
@@ -62,12 +63,12 @@ def _plan(problem: Problem, seed: Seed, engine: Engine, progress: Progress) -> P
 
     if isinstance(seed, Path):
         progress.status("solving the candidate's nodes again")
-        with engine.stopwatch.stage("continuation"):
+        with solving(engine.stopwatch, "continuation"):
             traced = candidate_loop(seed, problem.model.system)
     else:
-        with engine.stopwatch.stage("search"):
+        with solving(engine.stopwatch, "search"):
             first = (seed and seed()) or find_front(problem, progress)
-        with engine.stopwatch.stage("continuation"):
+        with solving(engine.stopwatch, "continuation"):
             traced = trace(first, report)
     shear = best_shear(traced) if problem.settings.shear is None else problem.settings.shear
     fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)

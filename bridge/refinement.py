@@ -18,6 +18,7 @@ from accel.tuning import Tolerances
 from accel.weights import Weighing
 from bridge.claims import leading_digit
 from bridge.engine import Engine
+from bridge.threads import solving
 from rigorous.bounds import SegmentBounds
 from rigorous.failure import NotProved
 from rigorous.layout import BLOCKS, Layout
@@ -80,7 +81,7 @@ def _calibrated(plan: Plan, engine: Engine, joint: Joint) -> Tolerances:
     for _ in range(_ATTEMPTS):
         layout = plan.layout(tolerances, spectrum, front)
         if layout != tried:
-            with engine.stopwatch.stage("nodes"):
+            with solving(engine.stopwatch, "nodes"):
                 enlarged = front.in_layout(union([layout, front.layout]))
                 front, spectrum = resolve(enlarged, Plane(front.scalars, joint.eta), PROVING)
             point = Segment(layout, plan.nu, front.in_layout(layout).x[None], joint.eta[None], 0, 0)
@@ -94,7 +95,7 @@ def _calibrated(plan: Plan, engine: Engine, joint: Joint) -> Tolerances:
 def make_plan(fronts: tuple[Front, ...], settings: Settings, engine: Engine) -> Plan:
     """Cut the loop, and choose one ν for all of it from trials at a few joints."""
     try:
-        with engine.stopwatch.stage("nodes"):
+        with solving(engine.stopwatch, "nodes"):
             joints = tuple(Track(fronts).joints(settings.segments))
         spectrum, gauge = reduce(or_, (joint.spectrum for joint in joints)), fronts[0].gauge
         plan = Plan(fronts, joints, settings.nu(Tolerances().nu(spectrum, gauge)), Tolerances(), settings)
@@ -148,7 +149,7 @@ class _Attempts:
         layout = plan.layout(self._tolerances, self._spectrum, self._start.front)
         if arc is None or arc.degree < degree or union([layout, arc.layout]) != arc.layout:
             roomy = union([layout, plan.layout(self._tolerances.halved(), self._spectrum, self._start.front)])
-            with self._engine.stopwatch.stage("nodes"):
+            with solving(self._engine.stopwatch, "nodes"):
                 arc = plan.track.arc(
                     self._start, self._end, max(degree, arc.degree if arc else 0), roomy, arc
                 )
@@ -203,7 +204,7 @@ def prove_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved]:
     plan, number = job
 
     def between(start: Joint, end: Joint, splits: int) -> list[Proved]:
-        with engine.stopwatch.stage("nodes"):
+        with solving(engine.stopwatch, "nodes"):
             middle = plan.track.joint((start.at + end.at) / 2)
         try:
             return [_Attempts(plan, engine, (start, middle, end)).proved()]
