@@ -32,7 +32,7 @@ _MOST_DIGITS = 11
 """Beyond these, rounding errors decide the enclosures, and larger truncations do not help."""
 _REACH = 1e-3
 """Z2 is bounded within this distance of x̄, in the blocks' units."""
-_ADVICE = "A smaller roll_scale or stable_scale, or other weights, in [proof] may help."
+_ADVICE = "In [proof], a larger truncation of that block, or a stable_scale or roll_scale of 1.5, may help."
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,8 @@ def _system(model: Model) -> str:
 def theorem(model: Model, result: Result) -> str:
     alpha = symbol(model.names[2])
     flat = ", ".join(" ".join(_terms(value, model.names)) for value in model.equilibrium)
-    folds = ", ".join(f"a local {f['kind']} in ${statement.interval(f['alpha'])}$" for f in result["folds"])
+    folds = [f"\\mbox{{a local {f['kind']} in}} & {statement.interval(f['alpha'])}" for f in result["folds"]]
+    listed = "\\[ \\begin{array}{ll}\n" + ", \\\\\n".join(folds) + ".\n\\end{array} \\]"
     lines = [
         f"\\noindent\\textbf{{Theorem}} ({text(model.name)}). The system",
         _system(model),
@@ -96,7 +97,7 @@ def theorem(model: Model, result: Result) -> str:
         f"along which the {statement.phase(result)} has winding number ${result['winding']}$. On this loop",
         f"\\[ \\min {alpha} \\in {statement.interval(result['alpha_min'])}, \\qquad",
         f"\\max {alpha} \\in {statement.interval(result['alpha_max'])}. \\]",
-        *([f"It has at least {len(result['folds'])} folds in ${alpha}$: {folds}."] if folds else []),
+        *([f"It has at least {len(result['folds'])} folds in ${alpha}$:", listed] if folds else []),
         "By the forcing theorem of Beck, Knobloch, Lloyd, Sandstede and Wagenknecht",
         "(SIAM J.\\ Math.\\ Anal.\\ 41,",
         "2009), Aougab et al.\\ (J.\\ Dyn.\\ Diff.\\ Equat.\\ 31) and Sandstede (arXiv:2507.12277),",
@@ -115,7 +116,7 @@ def bounds(result: Result) -> str:
         for row in statement.table_rows(result)
     ]
     return "\n".join(
-        "\\begin{center}\\small\n\\begin{tabular}{rrrrrrrrr}\n\\hline\n"
+        "\\begin{center}\\footnotesize\n\\begin{tabular}{rrrrrrrrr}\n\\hline\n"
         + heading
         + "".join(rows[k : k + _ROWS_A_TABLE])
         + "\\hline\n\\end{tabular}\n\\end{center}\n"
