@@ -54,4 +54,9 @@ def test_growth_with_unknowns(timed, backend, snake, unknowns):
             )
         )
 
-    timed(work, describe=lambda _: {"unknowns": layout.unknowns.size, "peak_MB": peaks[0] / 1e6})
+    timed(
+        work,
+        describe=lambda _: (
+            {"unknowns": layout.unknowns.size, "peak_MB": peaks[0] / 1e6} | engine.stopwatch.seconds
+        ),
+    )
