@@ -44,6 +44,7 @@ def timed(benchmark, record_property):
     def run(work, rounds=1, describe=lambda result: {}):
         unit = workloads.unit()
         result = benchmark.pedantic(work, rounds=rounds)
+        unit = min(unit, workloads.unit())
         benchmark.extra_info.update(
             {"G": unit, "time_in_G": benchmark.stats["min"] / unit} | describe(result)
         )
