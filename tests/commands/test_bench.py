@@ -32,6 +32,7 @@ def test_a_file_that_is_no_result_is_refused(run, tmp_path, text, cause):
     assert cause in result["error"]
 
 
+@pytest.mark.slow
 def test_a_quick_bench_records_the_machine_but_not_its_name(run, tmp_path, monkeypatch):
     monkeypatch.setattr("snakeproof.bench.workloads.PAPER_SIZE", 200)
     status, result, _ = run("bench", "--quick", "--backend", "numpy", "-o", "here.json")

@@ -62,6 +62,7 @@ def test_units_and_mixed_variables_do_not_matter(tmp_path):
     assert snakeproof.verify(tmp_path / "c.zip").proved
 
 
+@pytest.mark.slow
 def test_nine_digits(run):
     status, result, _ = run("prove", "sh-snaking", "--digits", 9)
     assert status == 0
@@ -93,6 +94,7 @@ def test_an_expert_can_override_every_choice(swift_hohenberg, tmp_path):
         assert (segment.nu.roll_fourier, segment.nu.orbit) == (2, 1.1)
 
 
+@pytest.mark.slow
 def test_from_the_authors_segments(run, reference):
     status, result, _ = run("prove", "sh-snaking", "--candidate", reference / "SH_Snake")
     assert status == 0

@@ -1,9 +1,12 @@
 import csv
 
+import pytest
+
 from snakeproof import sweeping
 from tests.known import FOLDS
 
 
+@pytest.mark.slow
 def test_a_sweep_follows_the_window_goes_past_failures_and_resumes(run, tmp_path, monkeypatch):
     status, result, _ = run("sweep", "sh-snaking", "--set", "b=0.5,8/5", "-o", "out")
     failed, proved = result["results"]

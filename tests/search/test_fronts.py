@@ -37,6 +37,7 @@ def test_a_period_picks_its_roll():
     assert first(2, alpha=0.35, period=6.2).period == pytest.approx(6.207430, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_range_finds_a_window_that_is_a_tenth_of_it():
     assert 0.184009 < first(1.6, alpha=[0.05, 0.35])["alpha"] < 0.211055
 
