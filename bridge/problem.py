@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from difflib import get_close_matches
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -162,6 +163,11 @@ def _constants(table: Mapping[str, Any], changed: Mapping[str, str]) -> dict[str
         except InputError as error:
             raise InputError(f"{error}\nA constant may use numbers, and the constants above it.") from None
     return constants
+
+
+def constant_of(table: Mapping[str, Any], name: str) -> Fraction:
+    """The value that the table gives one of its constants."""
+    return parse_number(name, _constants(table, {}), name)
 
 
 def _number(

@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bridge.errors import InputError
-from bridge.formula import parse, parse_number, spelled
-from bridge.problem import Problem, problem_of, read_table
-from rigorous.polynomial import Polynomial
+from bridge.problem import Problem, constant_of, problem_of, read_table
 
 Location = str | os.PathLike[str]
 Source = Location | Mapping[str, Any]
@@ -41,8 +39,4 @@ def load(source: Source, constants: Mapping[str, str] | None = None) -> Problem:
 
 def constant_in(source: Source, name: str) -> Fraction:
     """The value that a problem, which `load` has accepted with this constant, gives it."""
-    table = source if isinstance(source, Mapping) else read_table(_path(source))
-    known: dict[str, Polynomial] = {}
-    for key, value in table["constants"].items():
-        known[spelled(key)] = parse(str(value), known, key)
-    return parse_number(name, known, name)
+    return constant_of(source if isinstance(source, Mapping) else read_table(_path(source)), name)
