@@ -12,7 +12,7 @@ import numpy as np
 from accel.field import nearby_bifurcation
 from accel.first_front import TRACING
 from accel.framing import moved_ends, reframed, rescaling, shared_gauge, with_room
-from accel.front import Front
+from accel.front import Front, roll_multiplier
 from accel.newton import Diverged, Plane, tangent
 from accel.spectrum import Spectrum, resolve
 from rigorous.failure import NotProved
@@ -82,8 +82,9 @@ class _Position:
 
 def _stuck(front: Front, what: str) -> NotProved:
     advice = "The fronts may not form a closed loop: try another alpha, period or bundle."
-    if front["floquet"] < 0.05:
-        what += ", where the roll's Floquet multiplier nears ±1"
+    multiplier = roll_multiplier(front["floquet"], front.layout.orientable)
+    if abs(multiplier) < 2:
+        what += f", where the roll's Floquet multiplier, {multiplier:.3g}, nears ±1"
     return NotProved("continuation", what, nearby_bifurcation(front.system, front["alpha"]) + advice)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from accel.front import Front
 from rigorous.failure import NotProved
 from rigorous.system import System
 
-_SCANNED, _COMPARED, _SEARCHED = 72, 11, 31
+_SCANNED, _COMPARED, _SEARCHED, _BESIDE = 72, 11, 31, 4
 _TRIED = 6
 
 
@@ -59,6 +60,45 @@ def wanted_rolls(rolls: list[Roll], period: float | None, orientable: bool | Non
     return [roll for roll in rolls if abs(roll.period - period) < nearest + 1e-3 * period]
 
 
+class _Comparison:
+    """Keeps, of the values of alpha that it has tried, the search with the simplest wanted front."""
+
+    def __init__(self, system: System, period: float | None, orientable: bool | None) -> None:
+        self._system, self._period, self._orientable = system, period, orientable
+        self.tried: list[float] = []
+        self.best: Search | None = None
+        self.failures: list[NotProved] = []
+        self._rank = (True, True, np.inf)
+        """Whether the best front is unconfirmed or of an unexpected period, and then its complexity."""
+
+    @property
+    def convincing(self) -> bool:
+        return self._rank[:2] == (False, False)
+
+    def include(self, alpha: float) -> None:
+        self.tried.append(alpha)
+        try:
+            here = Search(self._system, alpha)
+        except NotProved as error:
+            self.failures.append(error)
+            return
+        self.best, period = self.best or here, self._period
+        for roll in wanted_rolls(here.rolls, period, self._orientable)[:1]:
+            if (False, *roll.shot.complexity) < self._rank:
+                expected = abs(roll.period / period - 1) < 0.05 if period else roll.period < 1.7 * here.turn
+                rank = (not (expected and here.front(roll)), *roll.shot.complexity)
+                if rank < self._rank:
+                    self.best, self._rank = here, rank
+
+    def beside_best(self, low: float, high: float) -> Iterator[float]:
+        """The middle of the wider untried gap beside the best value, again and again."""
+        while self.best is not None and np.isfinite(self._rank[2]):
+            alpha = self.best.alpha
+            below = max((other for other in self.tried if other < alpha), default=low)
+            above = min((other for other in self.tried if other > alpha), default=high)
+            yield (alpha + (below if alpha - below > above - alpha else above)) / 2
+
+
 def search(
     system: System,
     alpha: tuple[float, float],
@@ -69,26 +109,20 @@ def search(
     """The search at the one alpha, or at the alpha of the range with the simplest wanted front."""
     if alpha[0] == alpha[1]:
         return Search(system, alpha[0])
-    found: list[tuple[tuple[bool, bool, float], int, Search]] = []
-    failure = None
-    for number, value in enumerate(_telling_alphas(system, *alpha, report), 1):
+    comparison = _Comparison(system, period, orientable)
+    # Fronts with extra pulses exist beside the window of the simplest. So compare several values,
+    # and then look beside the best of them.
+    for value in _telling_alphas(system, *alpha, report):
         report(value)
-        try:
-            here = Search(system, value)
-        except NotProved as error:
-            failure = error
-            continue
-        rank = (True, True, np.inf)
-        for roll in wanted_rolls(here.rolls, period, orientable)[:1]:
-            expected = abs(roll.period / period - 1) < 0.05 if period else roll.period < 1.7 * here.turn
-            rank = (not (expected and here.front(roll)), *roll.shot.complexity)
-        found.append((rank, number, here))
-        # Fronts with extra pulses exist beside the window of the simplest, so compare several values.
-        if number >= _COMPARED and min(found)[0][:2] == (False, False):
+        comparison.include(value)
+        if len(comparison.tried) >= _COMPARED and comparison.convincing:
             break
-    if not found and failure is not None:
-        raise failure
-    return min(found)[-1]
+    for value in islice(comparison.beside_best(*alpha), _BESIDE):
+        report(value)
+        comparison.include(value)
+    if comparison.best is None:
+        raise comparison.failures[-1]
+    return comparison.best
 
 
 def describe(roll: Roll) -> str:

@@ -33,6 +33,8 @@ class Shot:
     arrives: float
     settles: float
     period: float
+    turn: float
+    """2π/|λ|, the period that the origin's eigenvalues suggest."""
     states: Callable[[Array], Array]
 
     def resembles(self, other: Shot) -> bool:
@@ -40,8 +42,11 @@ class Shot:
 
     @property
     def complexity(self) -> tuple[bool, float]:
-        """Least for a front that grows straight onto a roll of short period, and arrives early."""
-        return not self.direct, self.arrives + 3 * self.period
+        """Least for a front that grows straight onto a roll of period near `turn`, and arrives early.
+
+        A much shorter roll is seldom the one that snakes: its fronts tend to end at a multiplier of ±1.
+        """
+        return not self.direct, self.arrives + 3 * max(self.period, self.turn**2 / self.period)
 
 
 @dataclass
@@ -82,7 +87,7 @@ class Range:
 
     def __init__(self, field: Field, circle: Callable[[Array], Array], growth_time: float) -> None:
         self._field, self._circle = field, circle
-        turn = 2 * np.pi / abs(field.stable_eigenpair()[0])
+        self._turn = turn = 2 * np.pi / abs(field.stable_eigenpair()[0])
         self._step = turn / _STEPS_A_TURN
         self._steps = min(int((growth_time + 5 * turn) / self._step), _MOST_STEPS)
         self._units = np.abs(circle(np.linspace(0, 2 * np.pi, 64))).max(axis=1)[:, None]
@@ -202,5 +207,6 @@ class Range:
             earlier = np.arange(k, -1, -lead.stride)
             arrives = times[earlier[np.logical_and.accumulate(own[earlier] < _NEAR)].min(initial=k)]
             direct = not turned_back[: int(times[k] / self._step) // _STEPS_A_TURN, i].any()
-            shots.append(Shot(lead.angle, lead.score, direct, arrives, times[k], end - times[k], spline))
+            period = end - times[k]
+            shots.append(Shot(lead.angle, lead.score, direct, arrives, times[k], period, self._turn, spline))
         return sorted(shots, key=lambda shot: (shot.complexity, shot.score))

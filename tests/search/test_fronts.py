@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import snakeproof
+from accel.continuation import trace
 from accel.coordinates import with_shear
 from accel.first_front import pinned
 from bridge.pipeline import find_front
 from bridge.progress import Progress
 from rigorous.assembly import residual
+from rigorous.failure import NotProved
 from snakeproof.sources import load
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -19,6 +21,12 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 def first(b, **start):
     problem = {"f1": "v", "f2": f"-(1 + alpha)*u - 2*v + {b}*u^2 - u^3", "start": start}
     return find_front(load(problem), Progress())
+
+
+def gray_scott(ratio, **start):
+    f1 = f"(v^2/2 + alpha*(u + v + u*v^2) + 2*alpha^2*u*v + alpha^3*u)/{ratio}"
+    f2 = "-v^2/2 - alpha*(v/2 + u*v^2) - 2*alpha^2*u*v - alpha^3*u"
+    return find_front(load({"f1": f1, "f2": f2, "start": start}), Progress())
 
 
 def test_fronts_lists_both_of_the_papers_rolls():
@@ -40,6 +48,26 @@ def test_a_period_picks_its_roll():
 @pytest.mark.slow
 def test_a_range_finds_a_window_that_is_a_tenth_of_it():
     assert 0.184009 < first(1.6, alpha=[0.05, 0.35])["alpha"] < 0.211055
+
+
+@pytest.mark.slow
+def test_a_range_finds_the_window_beside_a_crowd_of_other_fronts():
+    assert 1.1951 < gray_scott(10, alpha=[1.02, 1.4])["alpha"] < 1.2187
+
+
+def test_a_much_shorter_roll_is_not_the_simplest():
+    # Fronts also reach rolls of period 4.25 and 10.3, which do not lie on the snaking loops.
+    assert first(2.5, alpha=0.499).period == pytest.approx(6.82, rel=0.01)
+    assert gray_scott(8, alpha=1.155).period == pytest.approx(18.96, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_curve_that_ends_at_a_multiplier_of_one_says_so():
+    with (
+        np.errstate(all="ignore"),
+        pytest.raises(NotProved, match=r"alpha = 1\.160.*multiplier, 1\.\d+, nears"),
+    ):
+        trace(gray_scott(8, alpha=1.155, period=10.3), lambda front: None)
 
 
 @pytest.mark.parametrize(
