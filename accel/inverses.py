@@ -12,8 +12,10 @@ from accel.front import Front, lobatto_coefficients
 from rigorous.assembly import panels, signed_entries
 from rigorous.failure import NotProved
 from rigorous.gauge import Gauge
+from rigorous.norms import Norms
 from rigorous.products import on_device
-from rigorous.rounding import Array
+from rigorous.rounding import Array, Bound
+from rigorous.scalars import lebesgue
 from rigorous.segment import Segment
 from rigorous.system import System
 
@@ -67,3 +69,19 @@ def approximate_inverse(system: System, gauge: Gauge, segment: Segment, backend:
     if not all(np.isfinite(coefficient).all() for coefficient in result):
         raise singular
     return result
+
+
+def defect_at_ends(system: System, gauge: Gauge, segment: Segment, inverse: Array) -> Array:
+    """An estimate of Z0 over the blocks, from s = ±1, where the interpolant A(s) errs most.
+
+    It proves nothing. It tells early, for two products, that the degree of A is too low.
+    """
+    layout, norms = segment.layout, Norms(segment.layout, segment.nu)
+    defects = []
+    for s, node in ((-1.0, 0), (1.0, -1)):
+        terms = Front(system, gauge, layout, segment.nodes[node]).terms(segment.eta[node])
+        matrix, signed = np.tensordot(s ** np.arange(len(inverse)), inverse, 1), signed_entries(terms)
+        product = np.hstack([matrix[:, p.rows] @ p.entries(signed) for p in panels(layout, terms)])
+        product[np.diag_indices_from(product)] -= 1.0
+        defects.append(norms.operator(norms.weights @ Bound(np.abs(product, out=product))))
+    return (lebesgue(len(inverse) + segment.cut_degree) * defects[0].join(defects[1])).value

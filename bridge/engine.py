@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from accel.backends import Backend, NumpyBackend
@@ -17,9 +18,12 @@ from rigorous.gauge import Gauge
 from rigorous.layout import INDEX, MANIFOLDS
 from rigorous.probes import require_sound_arithmetic
 from rigorous.products import CPU
-from rigorous.rounding import Bound
+from rigorous.rounding import Array, Bound
 from rigorous.segment import Segment
 from rigorous.system import System
+
+Preview = Callable[[Array], None] | None
+"""Sees A(s) before the bounds are computed, and may raise to spare them."""
 
 
 def memory_needed(system: System, segment: Segment) -> float:
@@ -56,19 +60,23 @@ class Engine:
                 require_sound_arithmetic(self.backend, "GPU")
 
     def _bounds(
-        self, backend: Backend, system: System, gauge: Gauge, segment: Segment, reach: Bound
+        self, backend: Backend, system: System, gauge: Gauge, segment: Segment, reach: Bound, preview: Preview
     ) -> SegmentBounds:
         try:
             with backend.named_errors(), self.stopwatch.stage("inverses"):
                 inverse = approximate_inverse(system, gauge, segment, backend)
                 backend.synchronise()
+                if preview is not None:
+                    preview(inverse)
             with backend.named_errors(), self.stopwatch.stage("bounds"):
                 device = backend if self.gpu_products and backend.on_gpu else CPU
                 return bound_segment(system, gauge, segment, inverse, reach, device)
         finally:
             backend.release()
 
-    def bounds(self, system: System, gauge: Gauge, segment: Segment, reach: Bound) -> SegmentBounds:
+    def bounds(
+        self, system: System, gauge: Gauge, segment: Segment, reach: Bound, preview: Preview = None
+    ) -> SegmentBounds:
         segment.check(gauge)
         size, needed, limit = segment.layout.unknowns.size, memory_needed(system, segment), memory_limit()
         require(
@@ -79,11 +87,11 @@ class Engine:
             "Use a larger machine, or more segments in [proof], which lowers their degree.",
         )
         if not self.backend.on_gpu:
-            return self._bounds(self.backend, system, gauge, segment, reach)
+            return self._bounds(self.backend, system, gauge, segment, reach, preview)
         if device_memory_needed(segment) < self.backend.free_memory():
             with suppress(MemoryError):
-                return self._bounds(self.backend, system, gauge, segment, reach)
+                return self._bounds(self.backend, system, gauge, segment, reach, preview)
         self.notes.append(
             "The GPU's memory is too small for some segments: carrying on with NumPy for those."
         )
-        return self._bounds(NumpyBackend(), system, gauge, segment, reach)
+        return self._bounds(NumpyBackend(), system, gauge, segment, reach, preview)

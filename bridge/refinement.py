@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from operator import or_
 
 import numpy as np
@@ -11,13 +12,14 @@ import numpy as np
 from accel.arcs import PROVING, Arc, Joint, Track, blend
 from accel.diagnosis import Diagnosis
 from accel.front import Front, resampled
+from accel.inverses import defect_at_ends
 from accel.newton import Diverged, Plane
 from accel.settings import Settings
 from accel.spectrum import Spectrum, require_size, resolve, spectral_radius, union
 from accel.tuning import Tolerances
 from accel.weights import Weighing
 from bridge.claims import leading_digit
-from bridge.engine import Engine
+from bridge.engine import Engine, Preview
 from bridge.threads import solving
 from rigorous.bounds import SegmentBounds
 from rigorous.failure import NotProved
@@ -28,6 +30,8 @@ from rigorous.segment import Radii, Segment
 
 _FIRST_DEGREE, _HIGHEST_DEGREE = 18, 30
 _ATTEMPTS, _SPLITS, _SPLITS_FOR_BOUNDS = 6, 7, 3
+_PREVIEWS, _HOPELESS = 2, 0.5
+"""How often the degree of A is raised on an estimate alone, and the estimate of Z0 that asks for it."""
 _MOST_DIGITS = 11
 """Beyond these, rounding errors decide the enclosures, and larger truncations do not help."""
 _REACH = 1e-3
@@ -70,9 +74,9 @@ class Plan:
         return layout
 
 
-def _bounds(engine: Engine, near: Front, segment: Segment) -> SegmentBounds:
+def _bounds(engine: Engine, near: Front, segment: Segment, preview: Preview = None) -> SegmentBounds:
     reach = Bound.of([_REACH * near.units[block] for block in BLOCKS])
-    return engine.bounds(near.system, near.gauge, segment, reach)
+    return engine.bounds(near.system, near.gauge, segment, reach, preview)
 
 
 def _calibrated(plan: Plan, engine: Engine, joint: Joint) -> Tolerances:
@@ -123,12 +127,19 @@ class _Unmet(Exception):
     """No attempt has made the radii polynomial negative."""
 
 
-def _more_degrees(z0: Bound, degree: int) -> int:
-    """How many more bring this part of Z0 to 0.15, if it falls geometrically from 1000 at degree 0."""
-    root = spectral_radius(z0.value)
+class _RoughInverse(Exception):
+    """The degree of A is plainly too low."""
+
+
+def _more_degrees(root: float, degree: int) -> int:
+    """How many more bring this Perron root of Z0 to 0.15, if it falls geometrically from 1000 at degree 0."""
     if not root > 0.2:
         return 0
     return int(np.clip(np.ceil(np.log(root / 0.15) * degree / np.log(max(1000 / root, 20))), 1, 8))
+
+
+def _choices(segment: Segment) -> tuple[Layout, int, int, int]:
+    return segment.layout, segment.degree, segment.inverse_degree, segment.cut_degree
 
 
 class _Attempts:
@@ -174,11 +185,28 @@ class _Attempts:
     def _refine(self, diagnosis: Diagnosis) -> None:
         bounds = diagnosis.bounds
         self._tolerances = diagnosis.tightened(self._tolerances)
-        more = _more_degrees(bounds.z0_product, bounds.segment.inverse_degree)
+        more = _more_degrees(spectral_radius(bounds.z0_product.value), bounds.segment.inverse_degree)
         self._more_inverse += more or (diagnosis.z_fails and not diagnosis.z1_fails)
         self._more_cut += spectral_radius(bounds.z0_rest.value) > 0.1 * 2**more
         if not diagnosis.z_fails and diagnosis.interpolation_fails:
             self._accuracy /= float(np.clip(4 * diagnosis.excess(bounds.y0_finite.value), 10, 1e3))
+
+    def _preview(self, segment: Segment, inverse: Array) -> None:
+        """Raise the degree of A at once, if that is sure to be needed. The bounds cost far more."""
+        near = self._start.front
+        root = spectral_radius(defect_at_ends(near.system, near.gauge, segment, inverse))
+        if _HOPELESS < root < np.inf:
+            self._more_inverse += _more_degrees(root, segment.inverse_degree)
+            raise _RoughInverse
+
+    def _bounded(self, segment: Segment) -> SegmentBounds:
+        """The bounds of this candidate, or of one with a higher degree of A."""
+        near = self._start.front
+        for _ in range(0 if self._plan.settings.inverse_degree else _PREVIEWS):
+            with suppress(_RoughInverse):
+                return _bounds(self._engine, near, segment, partial(self._preview, segment))
+            segment = self._segment()
+        return _bounds(self._engine, near, segment)
 
     def proved(self) -> Proved:
         """The first candidate that closes with room to spare, or else the last that closes at all."""
@@ -186,10 +214,9 @@ class _Attempts:
         closing, tried = None, None
         for _ in range(_ATTEMPTS):
             segment = self._segment()
-            choices = (segment.layout, segment.degree, segment.inverse_degree, segment.cut_degree)
-            if choices != tried:
-                diagnosis = Diagnosis(_bounds(self._engine, near, segment), 5, 0.85, self._plan.alpha_error)
-            closing, tried = diagnosis if diagnosis.closes else closing, choices
+            if _choices(segment) != tried:
+                diagnosis = Diagnosis(self._bounded(segment), 5, 0.85, self._plan.alpha_error)
+            closing, tried = diagnosis if diagnosis.closes else closing, _choices(diagnosis.bounds.segment)
             if diagnosis.passes or not diagnosis.finite:
                 break
             self._refine(diagnosis)
