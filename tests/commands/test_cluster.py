@@ -38,6 +38,7 @@ def test_verify_by_address(run, client, stored_certificate):
     assert_proves(result, "sh-snaking")
 
 
+@pytest.mark.slow
 def test_the_same_theorem_after_losing_a_worker(client, proved, monkeypatch):
     pids, killed = client.run(os.getpid), []
 
