@@ -13,11 +13,12 @@ from rigorous.assembly import panels, signed_entries
 from rigorous.failure import NotProved
 from rigorous.gauge import Gauge
 from rigorous.norms import Norms
-from rigorous.products import on_device
-from rigorous.rounding import Array, Bound
+from rigorous.products import CPU, Factors, on_device
+from rigorous.rounding import Array
 from rigorous.scalars import lebesgue
 from rigorous.segment import Segment
 from rigorous.system import System
+from rigorous.z0 import defect
 
 _SLAB = 2**18
 
@@ -80,8 +81,7 @@ def defect_at_ends(system: System, gauge: Gauge, segment: Segment, inverse: Arra
     defects = []
     for s, node in ((-1.0, 0), (1.0, -1)):
         terms = Front(system, gauge, layout, segment.nodes[node]).terms(segment.eta[node])
-        matrix, signed = np.tensordot(s ** np.arange(len(inverse)), inverse, 1), signed_entries(terms)
-        product = np.hstack([matrix[:, p.rows] @ p.entries(signed) for p in panels(layout, terms)])
-        product[np.diag_indices_from(product)] -= 1.0
-        defects.append(norms.operator(norms.weights @ Bound(np.abs(product, out=product))))
+        chebyshev, columns = s ** np.arange(len(inverse), dtype=np.float64)[None], panels(layout, terms)
+        (products,) = Factors(chebyshev, inverse, signed_entries(terms)[None], columns).products(CPU)
+        defects.append(defect(norms, columns, products))
     return (lebesgue(len(inverse) + segment.cut_degree) * defects[0].join(defects[1])).value

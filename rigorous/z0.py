@@ -17,7 +17,7 @@ from rigorous.rounding import TINY, UNIT, Array, Bound
 from rigorous.scalars import compound, lebesgue
 
 
-def _defect(norms: Norms, columns: Sequence[Panel], products: Sequence[Array]) -> Bound:
+def defect(norms: Norms, columns: Sequence[Panel], products: Sequence[Array]) -> Bound:
     """The block norms of I − product, with the product's underflow added. Overwrites the products."""
     sums = []
     for panel, product in zip(columns, products, strict=True):
@@ -51,7 +51,7 @@ def finite_block(
     for node, products in enumerate(factors.products(device)):
         if check is not None:
             check(node, products)
-        worst = worst.join(_defect(norms, factors.panels, products))
+        worst = worst.join(defect(norms, factors.panels, products))
 
     def through_inverse(sizes: dict[Key, Bound]) -> Bound:
         return norms.operator(times_jacobian(layout, gains.columns, sizes))

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import snakeproof
+from bridge.certificate import read_certificate
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -14,6 +15,11 @@ ROOT = Path(__file__).resolve().parents[1]
 def stored_certificate():
     """A format-1 certificate of sh-snaking. Every later release must verify it."""
     return ROOT / "tests" / "data" / "format-1.zip"
+
+
+@pytest.fixture(scope="session")
+def loop(stored_certificate):
+    return read_certificate(stored_certificate)
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from accel.backends import NumpyBackend
-from bridge.certificate import read_certificate
 from bridge.engine import Engine
 from tests.backends.stand_in import Card
 
@@ -20,11 +19,6 @@ def card(monkeypatch):
     monkeypatch.setenv(EMULATION, "0")  # So that what the backend sets is undone.
     monkeypatch.delenv(EMULATION)
     return card
-
-
-@pytest.fixture(scope="session")
-def loop(stored_certificate):
-    return read_certificate(stored_certificate)
 
 
 @pytest.fixture(scope="session")

@@ -9,15 +9,9 @@ from accel.backends import NumpyBackend
 from accel.inverses import defect_at_ends
 from accel.spectrum import spectral_radius
 from accel.weights import Weighing
-from bridge.certificate import read_certificate
 from bridge.engine import Engine
 from rigorous.bounds import contract
 from rigorous.failure import NotProved
-
-
-@pytest.fixture(scope="module")
-def loop(stored_certificate):
-    return read_certificate(stored_certificate)
 
 
 def bounds(loop, segment, preview=None):
