@@ -20,10 +20,10 @@ from snakeproof.rigorous.sequences.weights import Weights, multiplicities
 
 NOTHING = Bound.of(0.0)
 _ROOT_OF_TWO = Bound.of(1.415)
-_LONG_SUM = 32
-"""A Chebyshev series' sums are longer than this, and would decide Y0 by their rounding if they were not
-split.
-"""
+_LONG_SUM = {True: 32, False: 160}
+"""Sums with more roundings would decide Y0 if they were not split: in a single order, and in several."""
+_FINE = 2.0**-45
+"""An algebra with a coarser tolerance gains nothing from splitting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +90,18 @@ class Enclosure:
         return Enclosure(mid, self.degree, Bound(noise), rest, self.far, low)
 
 
+def _occupied(values: Array) -> Array:
+    """Without the last orders and widths that are all zero. A head has few modes."""
+    orders, widths = np.nonzero(values.any(axis=(0, 1)))
+    return values[..., : orders.max(initial=0) + 1, : widths.max(initial=0) + 1]
+
+
 def _convolved_by_parts(a: Enclosure, b: Enclosure, rounding: Bound) -> tuple[Array, Bound]:
     """The convolution at the nodes, and its rounding error. The heads' convolution is exact (Lemma 2)."""
     (head, tail), (other_head, other_tail) = (split(x.mid, np.abs(x.mid).max()) for x in (a, b))
-    small = convolve(head, other_tail), convolve(tail, b.mid)
-    mid = convolve(head, other_head) + (small[0] + small[1])
+    few, last = _occupied(head), convolve(tail, b.mid)
+    small = cropped(convolve(few, other_tail), last.shape[2:]), last
+    mid = cropped(convolve(few, _occupied(other_head)), last.shape[2:]) + (small[0] + small[1])
     heads, tails, other_tails, sizes, *smalls = (
         modulus(x).max(axis=0) for x in (head, tail, other_tail, mid, *small)
     )
@@ -164,17 +171,19 @@ class Enclosures:
         half = (self.count - 1) // 2
         return self.lowered(a, half), self.lowered(b, half)
 
+    def _worth_splitting(self, a: Box, b: Box) -> bool:
+        """Never if a mode of the product has so many terms that those of the heads could round."""
+        orders, width = np.minimum(a, b).tolist()
+        long = self.tolerance < _FINE and roundings(a, b, 2) > _LONG_SUM[a[0] == b[0] == 1]
+        return long and 2 * orders * (2 * width - 1) <= MOST_TERMS
+
     def _product(self, a: Enclosure, b: Enclosure, by_modes: bool) -> Enclosure:
         a, b = self._multipliable(a, b)
         times = Bound.__mul__ if by_modes else convolve_bounds
         rounding = Bound.of(UNIT if by_modes else gamma(roundings(a.box, b.box, 2)))
         if not by_modes and a.mid[:, 1].any() and b.mid[:, 1].any():
             rounding *= _ROOT_OF_TWO
-        if (
-            not by_modes
-            and a.box[0] == b.box[0] == 1
-            and _LONG_SUM < roundings(a.box, b.box, 2) < MOST_TERMS // 2
-        ):
+        if not by_modes and self._worth_splitting(a.box, b.box):
             mid, noise = _convolved_by_parts(a, b, rounding)
             noise += times(a.size, b.noise)
         else:

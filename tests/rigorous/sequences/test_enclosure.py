@@ -170,6 +170,22 @@ def test_a_long_product_in_a_line_rounds_once(scale):
     )
 
 
+def test_a_long_product_of_several_orders_rounds_once():
+    """The modes decay, so the heads have fewer orders and a smaller width than the series."""
+    random, decay = np.random.default_rng(3), 2.0 ** -np.add.outer(12 * np.arange(3), np.arange(42))
+    a, b = (constant(random_constant(random, (3, 42), 1.0).mid[0] * decay) for _ in "ab")
+    x = FINE.product(a, b)
+    assert_within_noise(x, series_product(exact(a.mid[0]), exact(b.mid[0])), 1.2 * U * x.size.value + 2e-18)
+
+
+def test_a_product_with_too_many_terms_for_exact_heads_is_not_split():
+    """Each mode in the middle is a sum of over 2¹⁵ products of heads near 2¹⁹ steps."""
+    modes = np.zeros((2, 130, 130))
+    modes[0] = np.random.default_rng(4).uniform(0.99, 1, (130, 130))
+    x = FINE.product(constant(modes), constant(modes))
+    assert x.noise.value[129, 0] > 100 * U * x.mid[0, 0, 129, 0]
+
+
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_tails_of_a_long_product_pay_for_their_rounding(order):
     """The mode 0 is all head, and has no share in the product's mode 30."""
