@@ -39,6 +39,14 @@ def small(value: Expression) -> Expression:
     return value
 
 
+def _logistic(value: Expression) -> tuple[Fraction, Fraction, Expression] | None:
+    """a, c > 0 and a polynomial x, if the value is a (1 + c exp(x))."""
+    match value.terms:
+        case (((), a), ((Call(function="exp", argument=x),), b)) if a * b > 0 and x.is_polynomial:
+            return a, b / a, x
+    return None
+
+
 class Expansion:
     """`following` gives the name of each name's x-derivative. All but alpha and `i` depend on x."""
 
@@ -89,6 +97,11 @@ class Expansion:
         self.spend(len(str(small(argument))) // 10)
         if len(argument.calls) > _MOST_CALLS:
             raise Undefined(f"a function's argument holds more than {_MOST_CALLS} functions")
+        if function == "reciprocal" and (logistic := _logistic(argument)):
+            # The norm of a steep exp(x) is too large to divide by, and that of the tanh is not.
+            a, c, x = logistic
+            angle = self.times(HALF, x + self.call("log", Expression.term(c)))
+            return self.times(Expression.term(1 / (2 * a)), ONE - self.call("tanh", angle))
         if "i" not in argument.variables:
             value = argument.apply(function)
             self.singular |= {call for call in value.calls if call.function in SINGULAR}

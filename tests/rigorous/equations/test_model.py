@@ -54,6 +54,16 @@ MODELS = {
             - (u * acb(2).log()).exp() + (a * u.log()).exp() - 1 / u.sqrt() ** 3
         ],
     ),
+    "sigmoids": (
+        table(
+            "u_xx + 1/(-2 - 3*exp(alpha - 4*u*v)) + 1/(1 - 5*exp(u)) + 1/(2 + sin(u))",
+            "(v + 1/(1 + exp(v)))_xx + (1 + exp(sin(u)))^(-2)",
+        ),
+        lambda u, v, a: [
+            dx(u, 2) - 1 / (2 + 3 * (a - 4 * u * v).exp()) + 1 / (1 - 5 * u.exp()) + 1 / (2 + u.sin()),
+            dx(v + 1 / (1 + v.exp()), 2) + 1 / (1 + u.sin().exp()) ** 2,
+        ],
+    ),
     "cross-diffusion": (
         table("(u*(2 + v))_xx + log(u) - |v|^4", "(v_x/(1 + u^2))_x + alpha*tanh(u)_xx - cosh(v)"),
         lambda u, v, a: [
@@ -116,6 +126,12 @@ def test_a_model_is_a_value_that_its_table_gives_back(name):
 def test_a_leading_coefficient_stays_as_a_reciprocal():
     assert solved("u*u_xx - u*v", "v_xx - u") == ("1/(u)*u*v", "u")
     assert solved("alpha*u_xxxx + u_x*u_xxx") == ("u_xx", "-1/(alpha)*u_x*u_xxx")
+
+
+def test_a_sigmoid_becomes_a_tanh_and_keeps_the_origin_flat():
+    given = table("u_xxxx = 2/(1 + exp(2 - 2*alpha*u)) - 2/(1 + exp(2))")
+    assert solved(*given["equations"])[1] == "-tanh(1 - alpha*u) + tanh(1)"
+    assert Model.read(given).system.origin_is_flat
 
 
 def test_a_declared_name_hides_a_built_in_one():
