@@ -54,10 +54,10 @@ class Arc:
     def degree(self) -> int:
         return len(self.nodes) - 1
 
-    def decay(self, nu: Nu) -> Array:
-        """For each k, the relative size of the coefficients of T_k and T_(k−1) in s."""
+    def decay(self, nu: Nu, slack: Array | float = 1.0) -> Array:
+        """For each k, the relative size of the coefficients of T_k and T_(k−1), over each block's slack."""
         coefficients = Bound.of(lobatto_coefficients(self.nodes) / self.first.coordinate_units)
-        sizes = Norms(self.first.problem, nu.weights).vector(coefficients).value.max(axis=1)
+        sizes = (Norms(self.first.problem, nu.weights).vector(coefficients).value / slack).max(axis=1)
         return np.asarray(np.maximum(sizes, np.append(sizes[0], sizes[:-1])))
 
 

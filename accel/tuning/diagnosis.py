@@ -52,6 +52,16 @@ class Diagnosis:
         bounds = replace(self.bounds, z0_product=Bound(z0), z0_rest=Bound(0 * z0))
         return Diagnosis(bounds, self._margin, self._root, self._error, self._watched)
 
+    def cost_of(self, z0: Array) -> float:
+        """By what factor this Z0 divides the margin. Even a small one can skew the weights μ."""
+        own, ideal = (self.with_z0(share * z0).margin for share in (1, 0))
+        return ideal / own if own else np.inf
+
+    @property
+    def root(self) -> float:
+        """The Perron root of Z: no weights give a smaller Z."""
+        return self._weighing.root
+
     @property
     def margin(self) -> float:
         return 0.0 if self.choice is None else self.choice.margin

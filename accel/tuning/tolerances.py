@@ -46,6 +46,11 @@ class Tolerances:
         tables = zip(*((t.residual, t.coupling, t.stiffness) for t in several), strict=True)
         return Tolerances(*({f: choose(t[f] for t in kind) for f in GROUPS} for kind in tables))
 
+    @staticmethod
+    def rough() -> Tolerances:
+        """Too loose for a proof, but enough to see how an arc depends on s."""
+        return Tolerances(_each(1e-6), _each(0.05), _each(1e9))
+
     def halved(self) -> Tolerances:
         residual, coupling = ({f: kind[f] / 2 for f in GROUPS} for kind in (self.residual, self.coupling))
         return replace(self, residual=residual, coupling=coupling)

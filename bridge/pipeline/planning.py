@@ -14,7 +14,7 @@ from snakeproof.accel.curves.solving import resolve
 from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.tuning.diagnosis import Diagnosis
 from snakeproof.accel.tuning.settings import Settings
-from snakeproof.accel.tuning.spectrum import Spectrum, require_size, union
+from snakeproof.accel.tuning.spectrum import MOST_UNKNOWNS, Spectrum, require_size, union
 from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.accel.tuning.weights import Choice
 from snakeproof.bridge.pipeline.engine import Engine
@@ -32,10 +32,14 @@ _REACH = {True: 1e-3, False: 3e-5}
 """Z2 is bounded within this distance of x̄, in the blocks' units: for polynomials, and for other
 equations.
 """
-_MARGINS, _LARGE = {False: 100, True: 40}, 2000
+LARGE = 2000
+"""Unknowns. Beyond these, a wasted attempt costs more than all the rest."""
+_MARGINS = {False: 100, True: 25}
 """The margin asked of one point, which is some five times that of a segment. Large problems get less."""
 _RETREATS = 3
 """How often ν is lowered when a function cannot be enclosed with it."""
+_WORTH_CHANGING = 0.9
+"""The trials say little about another ν, so it must need at most this share of the unknowns."""
 
 
 def reach_near(front: Front, trial: Choice | None = None) -> Bound:
@@ -77,7 +81,7 @@ class Choices:
                 point = Segment(problem, self.nu.weights, cut.x[None], joint.eta[None], 0, 0)
                 diagnosis = Diagnosis(
                     engine.bounds(point, reach_near(front)),
-                    _MARGINS[layout.unknowns.size > _LARGE],
+                    _MARGINS[layout.unknowns.size > LARGE],
                     0.55,
                     self.error / 5,
                     self.watched,
@@ -133,12 +137,17 @@ def make_plan(fronts: tuple[Front, ...], settings: Settings, engine: Engine) -> 
                 ]
                 break
             except NotProved as failure:
-                if failure.stage != "functions" or retreats == _RETREATS:
-                    raise
                 nu = settings.nu(_lowered(nu))
+                size = settings.layout(Tolerances().layout(spectrum, first, nu)).unknowns.size
+                if failure.stage != "functions" or retreats == _RETREATS or size > MOST_UNKNOWNS:
+                    raise
     except Diverged:
         raise NotProved("segments", "Newton's method fails at full accuracy", ADVICE) from None
-    nu = nu if retreats else settings.nu(Tolerances.pick(min, trials).nu(spectrum, first))
+    if not retreats:
+        tightest = Tolerances.pick(min, trials)
+        other = settings.nu(tightest.nu(spectrum, first))
+        old, new = (tightest.layout(spectrum, first, one).unknowns.size for one in (nu, other))
+        nu = other if new < _WORTH_CHANGING * old else nu
     lap = replace(joints[0], at=joints[0].at + track.length)
     return Plan(
         fronts, (*joints, lap), replace(choices, nu=nu, tolerances=Tolerances.pick(median_high, trials))

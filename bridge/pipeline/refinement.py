@@ -11,14 +11,15 @@ import numpy as np
 from snakeproof.accel.backends import Backend
 from snakeproof.accel.curves.arcs import Arc, Joint, blend
 from snakeproof.accel.floats.interpolation import resampled
-from snakeproof.accel.floats.inverses import defect_at_ends
+from snakeproof.accel.floats.inverses import approximate_inverse, defect_at_ends
 from snakeproof.accel.floats.newton import Diverged
 from snakeproof.accel.search.field import value_of
 from snakeproof.accel.tuning.diagnosis import Diagnosis
 from snakeproof.accel.tuning.spectrum import spectral_radius, union
+from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.accel.tuning.weights import Weighing
 from snakeproof.bridge.pipeline.engine import Engine, device_memory_needed
-from snakeproof.bridge.pipeline.planning import ADVICE, ATTEMPTS, Plan, reach_near
+from snakeproof.bridge.pipeline.planning import ADVICE, ATTEMPTS, LARGE, Plan, reach_near
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.contraction.segment import Radii, Segment
@@ -26,13 +27,19 @@ from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.fronts.connection import Connection
 from snakeproof.rigorous.fronts.layout import Layout
 
-_FIRST_DEGREE, _HIGHEST_DEGREE = 18, 30
+_ROUGH_DEGREE, _FIRST_DEGREE, _HIGHEST_DEGREE = 14, 18, 30
 _INVERSE_ACCURACY = 2e-4
 """A(s) usually needs the degree that would give x̄(s) this accuracy."""
+_MARGINS = {False: 5, True: 2.5}
+"""The margin that ends the attempts. A large problem gets less."""
+_ROOT, _REST = 0.85, 1.3
+"""The largest wanted Perron root of Z, and by about what factor the cut of DF raises an estimate of Z0."""
+_REHEARSED = 1300
+"""With more unknowns, the degrees are chosen in a small truncation first."""
 _SPLITS, _SPLITS_FOR_BOUNDS = 7, 3
-_PREVIEWS, _HOPELESS = 2, 0.5
+_PREVIEWS, _HOPELESS = 3, 0.5
 """How often the degree of A is raised on an estimate alone, and the estimate of Z0 that asks for it."""
-_SKEWED, _THIN = 6, 15
+_SKEWED, _THIN = 3, 15
 """A small Z0 can still skew the weights μ. The degree of A is raised if Z0 costs this factor of the margin,
 and would leave even a single point with so thin a one.
 """
@@ -61,6 +68,11 @@ class _Unmet(Exception):
     """No attempt has made the radii polynomial negative."""
 
 
+def _accuracy(tolerances: Tolerances) -> float:
+    """That of x̄(s) in s, to match a truncation."""
+    return 10 * min(tolerances.residual.values())
+
+
 def _more_degrees(root: float, degree: int) -> int:
     """How many more bring this Perron root of Z0 to 0.15, if it falls geometrically from 1000 at degree 0."""
     if not root > 0.2:
@@ -78,11 +90,39 @@ class _Attempts:
     def __init__(self, plan: Plan, engine: Engine, joints: tuple[Joint, Joint, Joint]) -> None:
         self._plan, self._engine, self._settings = plan, engine, plan.choices.settings
         self._start, self._middle, self._end = joints
-        self._tolerances, self._point = plan.choices.calibrated(engine, self._middle)
         self._spectrum = reduce(or_, (joint.spectrum for joint in joints))
-        self._accuracy = 10 * min(self._tolerances.residual.values())
         self._more_inverse, self._more_cut, self._previews = 0, 1, 0
-        self._arc: Arc | None = None
+        self._slack: Array | float = 1.0
+        """By what factor each block of x̄(s) may miss the accuracy."""
+        self._arc, self._first_degree = self._rough_arc(), _FIRST_DEGREE
+        self._tolerances, self._point = plan.choices.calibrated(engine, self._middle)
+        self._accuracy = _accuracy(self._tolerances)
+        if (choice := self._point.choice) is not None:
+            # An error in s below a single point's Y0 hardly shows.
+            near = self._start.front
+            units = np.array([near.units[block] for block in near.layout.unknowns.spaces])
+            self._slack = np.maximum(choice.y0 * choice.units / units / self._accuracy, 1.0)
+        if self._arc is not None:
+            engine.on_backend("inverses", partial(self._rehearse, self._arc))
+
+    def _rough_arc(self) -> Arc | None:
+        """A large problem's arc in a small truncation, which tells for little whether it is too long."""
+        choices, near = self._plan.choices, self._start.front
+        if choices.layout(choices.tolerances, self._spectrum, near).unknowns.size <= _REHEARSED:
+            return None
+        layout = Tolerances.rough().layout(self._spectrum, near, choices.nu)
+        solve = partial(self._plan.track.arc, self._start, self._end, _ROUGH_DEGREE, layout, None)
+        arc = self._engine.on_backend("nodes", solve)
+        self._degrees(arc, _accuracy(choices.tolerances))
+        return arc
+
+    def _rehearse(self, rough: Arc, backend: Backend) -> None:
+        """Choose the degrees on the rough arc, so that the true one is solved and inverted only once."""
+        degree, inverse_degree = self._degrees(rough, self._accuracy)
+        segment = self._cut(rough, rough.layout, rough.degree, inverse_degree)
+        while better := self._previewed(segment, approximate_inverse(segment, backend), backend):
+            segment = better
+        self._first_degree, self._previews = degree + 2, _PREVIEWS
 
     def _solve(self, degree: int) -> Arc:
         """The arc, with at least this degree, and with every mode that the tolerances keep."""
@@ -107,19 +147,28 @@ class _Attempts:
         cut_degree = self._settings.cut_degree or min(inverse_degree + self._more_cut, 64)
         return replace(segment, inverse_degree=inverse_degree, cut_degree=cut_degree)
 
+    def _degrees(self, arc: Arc, accuracy: float) -> tuple[int, int]:
+        """Of x̄(s) and of A(s)."""
+        nu = self._plan.choices.nu
+        degree = self._settings.degree or _degree_for(arc.decay(nu, self._slack), max(accuracy, 1e-12))
+        inverse_degree = _degree_for(arc.decay(nu), _INVERSE_ACCURACY) + self._more_inverse
+        self._require_short(degree, inverse_degree)
+        return min(degree, 64), inverse_degree
+
     def _require_short(self, degree: int, inverse_degree: int) -> None:
         chosen = self._settings.degree or self._settings.segments
         if not chosen and (degree > _HIGHEST_DEGREE or inverse_degree > 16):
             raise _TooLong
 
     def _segment(self) -> Segment[Connection]:
-        choices, settings, near = self._plan.choices, self._settings, self._start.front
-        decay = self._solve(settings.degree or _FIRST_DEGREE).decay(choices.nu)
-        degree = settings.degree or _degree_for(decay, max(self._accuracy, 1e-12))
-        inverse_degree = _degree_for(decay, _INVERSE_ACCURACY) + self._more_inverse
-        self._require_short(degree, inverse_degree)
-        arc = self._solve(degree := min(degree, 64))
-        layout = choices.layout(self._tolerances, self._spectrum, near)
+        first = self._solve(self._settings.degree or self._first_degree)
+        degree, inverse_degree = self._degrees(first, self._accuracy)
+        arc = self._solve(degree)
+        layout = self._plan.choices.layout(self._tolerances, self._spectrum, self._start.front)
+        return self._cut(arc, layout, degree, inverse_degree)
+
+    def _cut(self, arc: Arc, layout: Layout, degree: int, inverse_degree: int) -> Segment[Connection]:
+        choices, near = self._plan.choices, self._start.front
         nodes = resampled(layout.unknowns.convert(arc.nodes, arc.layout.unknowns), degree)
         nodes[[0, -1], : len(near.scalars)] = near.scalars, self._end.front.scalars
         eta, problem = blend(self._start.eta, self._end.eta, degree), near.in_layout(layout).problem
@@ -127,9 +176,8 @@ class _Attempts:
 
     def _refine(self, diagnosis: Diagnosis) -> None:
         bounds = diagnosis.bounds
-        ideal = diagnosis.with_z0(0 * bounds.z0_product.value)
-        if not diagnosis.z_fails and diagnosis.margin < ideal.margin / _SKEWED:
-            self._more_inverse, diagnosis = self._more_inverse + 2, ideal
+        if not diagnosis.z_fails and diagnosis.cost_of(bounds.z0.value) > _SKEWED:
+            self._more_inverse, diagnosis = self._more_inverse + 2, diagnosis.with_z0(0 * bounds.z0.value)
         self._tolerances = diagnosis.tightened(self._tolerances)
         more = _more_degrees(spectral_radius(bounds.z0_product.value), bounds.segment.inverse_degree)
         self._more_inverse += more or (diagnosis.z_fails and not diagnosis.z1_fails)
@@ -147,8 +195,10 @@ class _Attempts:
         root = spectral_radius(z0 := defect_at_ends(segment, inverse, backend))
         if _HOPELESS < root < np.inf:
             more = _more_degrees(root, segment.inverse_degree)
-        elif root < 1 and self._point.with_z0(z0).margin < min(self._point.margin / _SKEWED, _THIN):
+        elif root < 1 and self._point.cost_of(z0) > max(_SKEWED, self._point.margin / _THIN):
             more = 2
+        elif root < 1 and self._point.root < _ROOT < self._point.with_z0(_REST * z0).root:
+            more = 1
         else:
             return None
         self._more_inverse += more
@@ -160,14 +210,17 @@ class _Attempts:
         near, mu = self._start.front, self._settings.mu
         closing, tried, reach = None, None, reach_near(near, self._point.choice)
         for _ in range(ATTEMPTS):
-            segment, self._previews = self._segment(), 0
+            segment = self._segment()
             if _choices(segment) != tried:
                 bounds = self._engine.bounds(segment, reach, improved=self._previewed)
-                diagnosis = Diagnosis(bounds, 5, 0.85, self._plan.choices.error)
+                diagnosis = Diagnosis(
+                    bounds, _MARGINS[segment.problem.unknowns.size > LARGE], _ROOT, self._plan.choices.error
+                )
             closing, tried = diagnosis if diagnosis.closes else closing, _choices(diagnosis.bounds.segment)
             if diagnosis.passes or not diagnosis.finite:
                 break
             self._refine(diagnosis)
+            self._previews = 0
         if closing is None or closing.choice is None:
             raise _Unmet(f"near {value_of(near.system, near['alpha'])}, {diagnosis}")
         return Proved(closing.bounds, (Weighing(closing.bounds).given(mu) if mu else closing.choice).radii)

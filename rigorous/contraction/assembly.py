@@ -180,7 +180,7 @@ def panels(problem: ZeroProblem) -> tuple[Panel, ...]:
         count = (
             1
             if problem.mirrored_orders(family)
-            else int(np.clip(len(orders) * len(family.blocks) // _PANEL, 1, 4))
+            else int(np.clip(len(orders) * len(family.blocks) // _PANEL, 1, 4 + len(orders) // 250))
         )
         cuts = sorted({0, *orders[np.arange(1, count) * len(orders) // count].tolist(), family.space.box[0]})
         for start, stop in pairwise(cuts):

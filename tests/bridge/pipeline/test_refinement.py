@@ -1,0 +1,70 @@
+"""The automatic choices for a loop and for its arcs, and how much work they waste."""
+
+import pytest
+
+from snakeproof.accel.backends import NumpyBackend
+from snakeproof.accel.curves.arcs import Track
+from snakeproof.bridge.pipeline import engine, planning, proving, refinement
+from snakeproof.bridge.pipeline.workspace import Workspace
+from snakeproof.bridge.progress import Progress
+from snakeproof.bridge.workers.runner import Runner
+from snakeproof.rigorous.contraction.bounds import contract
+from snakeproof.rigorous.failure import NotProved
+from snakeproof.sources import load
+
+
+@pytest.fixture(scope="module")
+def runner():
+    return Runner(engine.Engine(NumpyBackend(), False), Progress())
+
+
+@pytest.fixture(scope="module")
+def plan(runner):
+    return proving._plan(load("sh-snaking"), None, runner, Workspace(None, ""))
+
+
+@pytest.fixture
+def rehearsed(monkeypatch):
+    """Every arc is rehearsed. Gives the unknowns of each solved arc, and of each A(s) that follows."""
+    solved, inverted, solve, invert = [], [], Track.arc, engine.approximate_inverse
+
+    def arc(*given):
+        solved.append((result := solve(*given)).layout.unknowns.size)
+        return result
+
+    def inverse(segment, backend):
+        if segment.degree:
+            inverted.append(segment.problem.unknowns.size)
+        return invert(segment, backend)
+
+    monkeypatch.setattr(refinement, "_REHEARSED", 0)
+    monkeypatch.setattr(Track, "arc", arc)
+    monkeypatch.setattr(engine, "approximate_inverse", inverse)
+    return solved, inverted
+
+
+def test_a_rehearsed_arc_is_solved_and_inverted_once_at_full_size(plan, runner, rehearsed, monkeypatch):
+    monkeypatch.setattr(refinement, "_INVERSE_ACCURACY", 1e-2)  # So the first degree of A is too low.
+    (one,) = refinement.prove_arc((plan, 3), runner.engine)
+    (rough, full), inverted = rehearsed
+    assert inverted == [one.bounds.segment.problem.unknowns.size]
+    assert rough < 0.6 * full
+    assert contract(one.bounds, one.radii).z < 1
+
+
+def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner, rehearsed, monkeypatch):
+    monkeypatch.setattr(refinement, "_HIGHEST_DEGREE", 13)
+    assert len(refinement.prove_arc((plan, 2), runner.engine)) == 2
+    assert [size > 600 for size in rehearsed[0]] == [False, False, True, False, True]
+
+
+def test_a_retreat_that_needs_too_many_unknowns_names_the_function(plan, runner, monkeypatch):
+    def calibrated(choices, _, joint):
+        choices.layout(choices.tolerances, joint.spectrum, joint.front)
+        raise NotProved("functions", "the denominator q may vanish")
+
+    monkeypatch.setattr(planning.Choices, "calibrated", calibrated)
+    for module in ("accel.tuning.spectrum", "bridge.pipeline.planning"):
+        monkeypatch.setattr(f"snakeproof.{module}.MOST_UNKNOWNS", 1500)
+    with pytest.raises(NotProved, match="the denominator q may vanish"):
+        planning.make_plan(plan.fronts, plan.choices.settings, runner.engine)
