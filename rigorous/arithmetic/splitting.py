@@ -18,8 +18,12 @@ MOST_TERMS = 2**15
 
 
 def split(values: Array, largest: Array) -> tuple[Array, Array]:
-    """A head and a tail whose sum is exactly `values`, for |values| ≤ largest. The step is a power of two."""
+    """A head and a tail whose sum is exactly `values`, for |values| ≤ largest. The step is a power of two.
+
+    If `largest` is not finite, no step would do, and all is NaN.
+    """
     step = np.ldexp(1.0, np.maximum(np.frexp(largest)[1], -400) - BITS)
+    step = np.where(np.isfinite(largest), step, np.nan)
     head = np.rint(values / step) * step
     return head, values - head
 

@@ -39,11 +39,11 @@ def small(value: Expression) -> Expression:
     return value
 
 
-def _logistic(value: Expression) -> tuple[Fraction, Fraction, Expression] | None:
-    """a, c > 0 and a polynomial x, if the value is a (1 + c exp(x))."""
+def _logistic(value: Expression) -> tuple[Fraction, Expression] | None:
+    """a and a polynomial x, if the value is a (1 + exp(x)). Another ratio would hide an exact equilibrium."""
     match value.terms:
-        case (((), a), ((Call(function="exp", argument=x),), b)) if a * b > 0 and x.is_polynomial:
-            return a, b / a, x
+        case (((), a), ((Call(function="exp", argument=x),), b)) if a == b and x.is_polynomial:
+            return a, x
     return None
 
 
@@ -99,8 +99,7 @@ class Expansion:
             raise Undefined(f"a function's argument holds more than {_MOST_CALLS} functions")
         if function == "reciprocal" and (logistic := _logistic(argument)):
             # The norm of a steep exp(x) is too large to divide by, and that of the tanh is not.
-            a, c, x = logistic
-            angle = self.times(HALF, x + self.call("log", Expression.term(c)))
+            a, angle = logistic[0], self.times(HALF, logistic[1])
             return self.times(Expression.term(1 / (2 * a)), ONE - self.call("tanh", angle))
         if "i" not in argument.variables:
             value = argument.apply(function)

@@ -67,7 +67,7 @@ def _define(meaning: Meaning, constants: Mapping[str, str], used: frozenset[str]
 
 
 def _solved(exactly: Expansion, rows: Sequence[Expression], names: Sequence[str]) -> list[Expression]:
-    """u'' and v'' from M (u'', v'') + g = 0. Whatever is divided by stays in them, as a reciprocal."""
+    """u'' and v'' from M (u'', v'') + g = 0. A divisor that can vanish stays, as a reciprocal."""
     for row in rows:
         for monomial, _ in row.terms:
             inside = (name for f in monomial if isinstance(f, Call) for name in f.argument.variables)

@@ -70,3 +70,9 @@ def test_the_tails_pay_for_each_lost_term(side):
 def test_overflow_and_nan_leave_no_finite_error(bad):
     matrix = SplitMatrix(np.ones((1, 2)), Ball.exact(np.zeros((1, 2))))
     assert not np.isfinite(matrix.times(np.full((2, 1), bad))[1].value).any()
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_beside_a_number_that_is_not_finite_no_head_looks_exact(bad):
+    values = np.array([2.0**20 + 0.3, bad])
+    assert np.isnan(split(values, values.max())).all()

@@ -56,11 +56,11 @@ MODELS = {
     ),
     "sigmoids": (
         table(
-            "u_xx + 1/(-2 - 3*exp(alpha - 4*u*v)) + 1/(1 - 5*exp(u)) + 1/(2 + sin(u))",
+            "u_xx + 1/(-3 - 3*exp(alpha - 4*u*v)) + 1/(1 - 5*exp(u)) + 1/(1 + sin(u))",
             "(v + 1/(1 + exp(v)))_xx + (1 + exp(sin(u)))^(-2)",
         ),
         lambda u, v, a: [
-            dx(u, 2) - 1 / (2 + 3 * (a - 4 * u * v).exp()) + 1 / (1 - 5 * u.exp()) + 1 / (2 + u.sin()),
+            dx(u, 2) - 1 / (3 + 3 * (a - 4 * u * v).exp()) + 1 / (1 - 5 * u.exp()) + 1 / (1 + u.sin()),
             dx(v + 1 / (1 + v.exp()), 2) + 1 / (1 + u.sin().exp()) ** 2,
         ],
     ),
@@ -132,6 +132,7 @@ def test_a_sigmoid_becomes_a_tanh_and_keeps_the_origin_flat():
     given = table("u_xxxx = 2/(1 + exp(2 - 2*alpha*u)) - 2/(1 + exp(2))")
     assert solved(*given["equations"])[1] == "-tanh(1 - alpha*u) + tanh(1)"
     assert Model.read(given).system.origin_is_flat
+    assert Model.read(table("u_xxxx = alpha*u + 1/(1 + 3*exp(u)) - 1/4")).system.origin_is_flat
 
 
 def test_a_declared_name_hides_a_built_in_one():
