@@ -34,7 +34,7 @@ equations.
 """
 LARGE = 2000
 """Unknowns. Beyond these, a wasted attempt costs more than all the rest."""
-_MARGINS = {False: 100, True: 25}
+_MARGINS = {False: 100, True: 40}
 """The margin asked of one point, which is some five times that of a segment. Large problems get less."""
 _RETREATS = 3
 """How often ν is lowered when a function cannot be enclosed with it."""

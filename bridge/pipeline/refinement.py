@@ -20,7 +20,7 @@ from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.accel.tuning.weights import Weighing
 from snakeproof.bridge.pipeline.engine import Engine, device_memory_needed
 from snakeproof.bridge.pipeline.planning import ADVICE, ATTEMPTS, LARGE, Plan, reach_near
-from snakeproof.rigorous.arithmetic.rounding import Array
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.failure import NotProved
@@ -30,7 +30,7 @@ from snakeproof.rigorous.fronts.layout import Layout
 _ROUGH_DEGREE, _FIRST_DEGREE, _HIGHEST_DEGREE = 14, 18, 30
 _INVERSE_ACCURACY = 2e-4
 """A(s) usually needs the degree that would give x̄(s) this accuracy."""
-_MARGINS = {False: 5, True: 2.5}
+_MARGINS = {False: 5, True: 2.2}
 """The margin that ends the attempts. A large problem gets less."""
 _ROOT, _REST = 0.85, 1.3
 """The largest wanted Perron root of Z, and by about what factor the cut of DF raises an estimate of Z0."""
@@ -65,7 +65,7 @@ class _TooLong(Exception):
 
 
 class _Unmet(Exception):
-    """No attempt has made the radii polynomial negative."""
+    """No attempt has closed. The argument is the failure to report if shorter arcs do no better."""
 
 
 def _accuracy(tolerances: Tolerances) -> float:
@@ -205,6 +205,15 @@ class _Attempts:
         self._require_short(segment.degree, segment.inverse_degree + more)
         return self._with_degrees(segment, segment.inverse_degree + more)
 
+    def _bounds(self, segment: Segment[Connection], reach: Bound) -> SegmentBounds[Connection]:
+        try:
+            return self._engine.bounds(segment, reach, improved=self._previewed)
+        except NotProved as failure:
+            if failure.stage != "functions":
+                raise
+            # The middle front had its functions enclosed, so a shorter arc may have too.
+            raise _Unmet(failure) from None
+
     def proved(self) -> Proved:
         """The first candidate that closes with room to spare, or else the last that closes at all."""
         near, mu = self._start.front, self._settings.mu
@@ -212,7 +221,7 @@ class _Attempts:
         for _ in range(ATTEMPTS):
             segment = self._segment()
             if _choices(segment) != tried:
-                bounds = self._engine.bounds(segment, reach, improved=self._previewed)
+                bounds = self._bounds(segment, reach)
                 diagnosis = Diagnosis(
                     bounds, _MARGINS[segment.problem.unknowns.size > LARGE], _ROOT, self._plan.choices.error
                 )
@@ -222,7 +231,8 @@ class _Attempts:
             self._refine(diagnosis)
             self._previews = 0
         if closing is None or closing.choice is None:
-            raise _Unmet(f"near {value_of(near.system, near['alpha'])}, {diagnosis}")
+            cause = f"near {value_of(near.system, near['alpha'])}, {diagnosis}"
+            raise _Unmet(NotProved("bounds", cause, ADVICE))
         return Proved(closing.bounds, (Weighing(closing.bounds).given(mu) if mu else closing.choice).radii)
 
 
@@ -242,7 +252,7 @@ def prove_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved]:
         except _Unmet as failure:
             # Shorter arcs have tighter bounds, but not beyond those of a single front.
             if splits >= (_SPLITS_FOR_BOUNDS if plan.closed else 1) or chosen:
-                raise NotProved("bounds", str(failure), ADVICE) from None
+                raise failure.args[0] from None
         return between(start, middle, splits + 1) + between(middle, end, splits + 1)
 
     try:

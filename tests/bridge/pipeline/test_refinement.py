@@ -68,3 +68,20 @@ def test_a_retreat_that_needs_too_many_unknowns_names_the_function(plan, runner,
         monkeypatch.setattr(f"snakeproof.{module}.MOST_UNKNOWNS", 1500)
     with pytest.raises(NotProved, match="the denominator q may vanish"):
         planning.make_plan(plan.fronts, plan.choices.settings, runner.engine)
+
+
+@pytest.mark.parametrize("failures", [1, 99])
+def test_an_arc_is_split_if_its_functions_cannot_be_enclosed_along_it(plan, runner, monkeypatch, failures):
+    bounds, left = engine.Engine.bounds, iter(range(failures))
+
+    def failing(self, segment, *given, **more):
+        if segment.degree and next(left, None) is not None:
+            raise NotProved("functions", "tanh(u) may have a pole")
+        return bounds(self, segment, *given, **more)
+
+    monkeypatch.setattr(engine.Engine, "bounds", failing)
+    if failures == 1:
+        assert len(refinement.prove_arc((plan, 0), runner.engine)) == 2
+    else:
+        with pytest.raises(NotProved, match=r"functions: tanh\(u\) may have a pole"):
+            refinement.prove_arc((plan, 0), runner.engine)
