@@ -13,7 +13,7 @@ from snakeproof.rigorous.arithmetic.rounding import TINY, Array, Bound
 from snakeproof.rigorous.contraction.assembly import Panel
 from snakeproof.rigorous.failure import require
 
-_BATCH = 4
+_BATCH = 3
 """How many nodes share one pass over the coefficients of A."""
 
 
@@ -32,8 +32,9 @@ class Factors:
         chebyshev, entries = device.upload(self.chebyshev), device.upload(self.entries)
         inverse = device.upload(self.inverse).reshape(count, -1)
         panels = [panel.on(device) for panel in self.panels]
-        for start in range(0, len(self.chebyshev), _BATCH):
-            rows = chebyshev[start : start + _BATCH]
+
+        def batch(rows: Any) -> Iterator[list[Any]]:
+            """Its values of A are freed before those of the next batch are made."""
             inverses = device.product(rows[:, :count], inverse)
             signed = device.product(rows[:, : len(self.entries)], entries)
             for i in range(len(rows)):
@@ -44,6 +45,9 @@ class Factors:
                     )
                     for p in panels
                 ]
+
+        for start in range(0, len(self.chebyshev), _BATCH):
+            yield from batch(chebyshev[start : start + _BATCH])
 
     def products(self, device: Device) -> Iterator[list[Array]]:
         """At each node, the panels of fl(A A†)ᵀ. A device works on the next node meanwhile."""
