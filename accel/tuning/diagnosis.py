@@ -76,7 +76,7 @@ class Diagnosis:
     def truncation_suffices(self) -> bool:
         """Whether Z is small enough, and a larger truncation would hardly lower Y0."""
         whole, finite = (self.excess(y0.value) for y0 in (self.bounds.y0, self.bounds.y0_finite))
-        return not self.z_fails and self.closes and whole < 1.5 * finite
+        return not self.z_fails and whole < (1.5 if self.closes else 1.1) * finite
 
     def tightened(self, tolerances: Tolerances) -> Tolerances:
         """Tolerances under which the truncation should pass."""

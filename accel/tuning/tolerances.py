@@ -20,6 +20,7 @@ from snakeproof.rigorous.sequences.space import Lattice, cropped, grid
 
 _LARGEST_BOX = {ROLL: (64, 121), ORBIT: (1, 1501), STABLE: (96, 97)}
 _FOURIER = (1.02, 1.04, 1.06, 1.09, 1.12, 1.16, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.3)
+_CHEBYSHEV = (1.004, 1.006, 1.008, 1.01, 1.012, 1.015, *_FOURIER)
 _TAYLOR = (1.05, 1.1, 1.2, 1.35, 1.5, 1.7, 2.0, 2.4, 3.0)
 _SLOPE = 0.5
 """With first derivatives, the weights grow by this much for each multiple of the first exponent."""
@@ -89,7 +90,8 @@ class Tolerances:
                 reach = np.dot(np.log(nu), [max(widths), len(widths)])
                 return float(np.log(2 * sum(widths) + len(widths)) + 0.02 * reach)
 
-            return min(product(_FOURIER, (1.0,) if group == ORBIT else _TAYLOR), key=cost)
+            candidates = product(_CHEBYSHEV, (1.0,)) if group == ORBIT else product(_FOURIER, _TAYLOR)
+            return min(candidates, key=cost)
 
         def slopes(manifold: Manifold) -> tuple[float, float]:
             if not (near.system.has_velocities and manifold in spectrum.least):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -22,6 +23,8 @@ from snakeproof.rigorous.states.single import STAGE, EvenState, even_state
 _ERROR = 1e-7
 """The wanted error of the first variable, in its unit."""
 _ROWS_A_MODE = 6
+_RETREATS, _LOWERED = 2, 0.65
+"""A long orbit's weights magnify its rounding errors. So its ν is raised to this power, at most so often."""
 
 
 @np.errstate(all="ignore")
@@ -35,9 +38,13 @@ def _proved(model: Model, alpha: Fraction, guess: Front, engine: Engine) -> Even
         choices = Choices(
             tolerances.nu(spectrum, state), tolerances, Settings(), _ERROR * state.units["orbit_u"], "orbit_u"
         )
-        _, diagnosis = choices.calibrated(
-            engine, Joint(0.0, state, spectrum, state.scalars, state.at_alpha.normal), alpha
-        )
+        joint = Joint(0.0, state, spectrum, state.scalars, state.at_alpha.normal)
+        for _ in range(_RETREATS + 1):
+            diagnosis = choices.calibrated(engine, joint, alpha)[1]
+            if diagnosis.closes or diagnosis.z_fails:
+                break
+            nu = replace(choices.nu, orbit=choices.nu.orbit**_LOWERED)
+            choices = replace(choices, nu=nu, tolerances=Tolerances())
     except Diverged:
         raise NotProved(STAGE, "Newton's method fails at full accuracy") from None
     if diagnosis.choice is None or not diagnosis.closes:

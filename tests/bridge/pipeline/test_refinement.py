@@ -1,15 +1,24 @@
 """The automatic choices for a loop and for its arcs, and how much work they waste."""
 
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
 import pytest
 
 from snakeproof.accel.backends import NumpyBackend
 from snakeproof.accel.curves.arcs import Track
+from snakeproof.accel.curves.states import from_front
 from snakeproof.bridge.pipeline import engine, planning, proving, refinement
+from snakeproof.bridge.pipeline.states import prove_state
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.bridge.progress import Progress
 from snakeproof.bridge.workers.runner import Runner
+from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.fronts.layout import ROLL
+from snakeproof.rigorous.states.single import EvenState
 from snakeproof.sources import load
 
 
@@ -85,3 +94,18 @@ def test_an_arc_is_split_if_its_functions_cannot_be_enclosed_along_it(plan, runn
     else:
         with pytest.raises(NotProved, match=r"functions: tanh\(u\) may have a pole"):
             refinement.prove_arc((plan, 0), runner.engine)
+
+
+def test_a_state_whose_weights_magnify_its_rounding_gets_a_lower_nu(plan, runner, monkeypatch):
+    front, bounds, tried = plan.joints[0].front, engine.Engine.bounds, []
+
+    def magnified(self, segment, reach):
+        tried.append(segment.nu["orbit"].fourier)
+        own = bounds(self, segment, reach)
+        return replace(own, y0_finite=own.y0_finite + Bound.of(1.0)) if tried[-1] == tried[0] else own
+
+    monkeypatch.setattr(engine.Engine, "bounds", magnified)
+    guess = from_front(front, np.angle(front.phase(ROLL)) + 4 * np.pi)
+    job = load("sh-snaking").model, Fraction(front["alpha"]), guess
+    assert isinstance(prove_state(job, runner.engine), EvenState)
+    assert 1 < tried[1] < tried[0]
