@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -52,10 +53,14 @@ class Diagnosis:
         bounds = replace(self.bounds, z0_product=Bound(z0), z0_rest=Bound(0 * z0))
         return Diagnosis(bounds, self._margin, self._root, self._error, self._watched)
 
+    @cached_property
+    def without_z0(self) -> Diagnosis:
+        return self.with_z0(np.zeros_like(self.bounds.z0.value))
+
     def cost_of(self, z0: Array) -> float:
         """By what factor this Z0 divides the margin. Even a small one can skew the weights μ."""
-        own, ideal = (self.with_z0(share * z0).margin for share in (1, 0))
-        return ideal / own if own else np.inf
+        own = self.with_z0(z0).margin
+        return self.without_z0.margin / own if own else np.inf
 
     @property
     def root(self) -> float:

@@ -21,6 +21,10 @@ from snakeproof.rigorous.contraction.work import memory, refuse_hopeless
 from snakeproof.rigorous.failure import require
 
 Result = TypeVar("Result")
+Preview = Callable[
+    [Segment[Problem], Callable[[Segment[Problem]], Array], Backend], tuple[Segment[Problem], Array]
+]
+"""Given a segment and a way to its A(s), gives the segment to bound in its place, and the A(s) of that."""
 
 
 def device_memory_needed(size: int, matrices: int) -> float:
@@ -77,9 +81,8 @@ class Engine:
         segment: Segment[Problem],
         reach: Bound,
         radii: Radii | None = None,
-        improved: Callable[[Segment[Problem], Array, Backend], Segment[Problem] | None] | None = None,
+        preview: Preview[Problem] | None = None,
     ) -> SegmentBounds[Problem]:
-        """`improved` sees A(s) before the bounds are paid for, and may give a segment to take instead."""
         segment.check()
         size, needed, limit = segment.problem.unknowns.size, memory(segment), memory_limit()
         require(
@@ -100,12 +103,7 @@ class Engine:
                 self.stopwatch.add("bounds", -spent)
                 return inverse
 
-            own, inverse = segment, None if improved is None else invert(segment)
-            while (
-                improved is not None and inverse is not None and (better := improved(own, inverse, backend))
-            ):
-                inverse = None
-                own, inverse = better, invert(better)
+            own, inverse = (segment, None) if preview is None else preview(segment, invert, backend)
             device = backend if self.gpu_products and backend.on_gpu else CPU
             # A GPU computes the next node's product while the CPU takes the norms of the last.
             clock = partial(backend.working, wait=False) if self._products_are_the_backends else nullcontext

@@ -35,9 +35,10 @@ equations.
 LARGE = 2000
 """Unknowns. Beyond these, a wasted attempt costs more than all the rest."""
 _MARGINS = {False: 100, True: 40}
-"""The margin asked of one point, which is some five times that of a segment. Large problems get less."""
-_RETREATS = 3
-"""How often ν is lowered when a function cannot be enclosed with it."""
+"""The margin asked of one point, since a segment through it keeps about a tenth. Large problems get less."""
+_RETREATS, _LOWERED = 3, 0.6
+"""When a function cannot be enclosed with ν, that is raised to this power, at most so often."""
+_WEIGHTS = ("roll_fourier", "roll_taylor", "orbit", "stable_fourier", "stable_taylor")
 _WORTH_CHANGING = 0.9
 """The trials say little about another ν, so it must need at most this share of the unknowns."""
 
@@ -115,8 +116,7 @@ def _alpha_error(fronts: tuple[Front, ...], digits: int | None) -> float:
 
 
 def _lowered(nu: Nu) -> Nu:
-    names = ("roll_fourier", "roll_taylor", "orbit", "stable_fourier", "stable_taylor")
-    return replace(nu, **{name: round(getattr(nu, name) ** 0.6, 3) for name in names})
+    return replace(nu, **{name: round(getattr(nu, name) ** _LOWERED, 3) for name in _WEIGHTS})
 
 
 def make_plan(fronts: tuple[Front, ...], settings: Settings, engine: Engine) -> Plan:
@@ -137,9 +137,10 @@ def make_plan(fronts: tuple[Front, ...], settings: Settings, engine: Engine) -> 
                 ]
                 break
             except NotProved as failure:
+                if failure.stage != "functions" or retreats == _RETREATS:
+                    raise
                 nu = settings.nu(_lowered(nu))
-                size = settings.layout(Tolerances().layout(spectrum, first, nu)).unknowns.size
-                if failure.stage != "functions" or retreats == _RETREATS or size > MOST_UNKNOWNS:
+                if settings.layout(Tolerances().layout(spectrum, first, nu)).unknowns.size > MOST_UNKNOWNS:
                     raise
     except Diverged:
         raise NotProved("segments", "Newton's method fails at full accuracy", ADVICE) from None

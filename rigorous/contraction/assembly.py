@@ -24,6 +24,8 @@ from snakeproof.rigorous.sequences.space import Blocks, Box, cropped
 
 _PANEL = 120
 """A family's columns are cut into panels of about this many, to skip the rows of lower orders."""
+_FEW_PANELS, _MODES_A_PANEL = 4, 250
+"""Each panel copies its rows of A, so there are at most so many, and one more for so many coordinates."""
 Modes = tuple[NDArray[np.signedinteger[Any]], ...]
 
 
@@ -177,11 +179,8 @@ def panels(problem: ZeroProblem) -> tuple[Panel, ...]:
     result = [panel(problem, np.arange(len(problem.scalars)), np.arange(problem.rows.size))]
     for family in problem.families:
         orders = np.sort(family.space.coordinates[1])
-        count = (
-            1
-            if problem.mirrored_orders(family)
-            else int(np.clip(len(orders) * len(family.blocks) // _PANEL, 1, 4 + len(orders) // 250))
-        )
+        most = 1 if problem.mirrored_orders(family) else _FEW_PANELS + len(orders) // _MODES_A_PANEL
+        count = int(np.clip(len(orders) * len(family.blocks) // _PANEL, 1, most))
         cuts = sorted({0, *orders[np.arange(1, count) * len(orders) // count].tolist(), family.space.box[0]})
         for start, stop in pairwise(cuts):
             columns = by_orders(problem, problem.unknowns, lambda m: (start <= m) & (m < stop), family.name)  # noqa: B023

@@ -107,6 +107,7 @@ def bound_segment(
     )
     gains, columns = Gains(extent, norms, inverse), [y0.column_of(terms, name) for name in problem.parameters]
     drift = [y0.finite_part(c, extent, inverse, norms, gains) + y0.tail_part(c, extent) for c in columns]
+    curvature = SecondDerivative(extent, gains, reach).bound  # It can fail, so it comes before the costly Z0.
     bounds = SegmentBounds(
         segment,
         y0.finite_part(y0.column_of(terms, VALUE), extent, inverse, norms, gains),
@@ -114,7 +115,7 @@ def bound_segment(
         *z0.finite_block(problem, terms, inverse, norms, gains, device, clock),
         z1_rows + z1.remainders(terms, extent, gains),
         z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains),
-        SecondDerivative(extent, gains, reach).bound,
+        curvature,
         Bound(np.array([one.value for one in drift])),
         Bound.of(reach.value),
         device is CPU,

@@ -14,14 +14,19 @@ from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.failure import NotProved
 
 
-def bounds(loop, segment, improved=None):
-    return Engine(NumpyBackend(), True).bounds(segment, loop.radii[0].reach, improved=improved)
+def bounds(loop, segment, preview=None):
+    return Engine(NumpyBackend(), True).bounds(segment, loop.radii[0].reach, preview=preview)
 
 
 @pytest.mark.parametrize("fewer", [0, 3])
 def test_the_defect_at_the_ends_foretells_z0(loop, fewer):
     segment, estimates = replace(loop.segments[0], inverse_degree=loop.segments[0].inverse_degree - fewer), []
-    proved = bounds(loop, segment, lambda *given: estimates.append(defect_at_ends(*given)))
+
+    def preview(own, invert, backend):
+        estimates.append(defect_at_ends(own, inverse := invert(own), backend))
+        return own, inverse
+
+    proved = bounds(loop, segment, preview)
     assert 0.5 < spectral_radius(estimates[0]) / spectral_radius(proved.z0_product.value) < 2
 
 

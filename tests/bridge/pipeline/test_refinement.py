@@ -9,6 +9,7 @@ import pytest
 from snakeproof.accel.backends import NumpyBackend
 from snakeproof.accel.curves.arcs import Track
 from snakeproof.accel.curves.states import from_front
+from snakeproof.accel.tuning import degrees
 from snakeproof.bridge.pipeline import engine, planning, proving, refinement
 from snakeproof.bridge.pipeline.states import prove_state
 from snakeproof.bridge.pipeline.workspace import Workspace
@@ -53,7 +54,7 @@ def rehearsed(monkeypatch):
 
 
 def test_a_rehearsed_arc_is_solved_and_inverted_once_at_full_size(plan, runner, rehearsed, monkeypatch):
-    monkeypatch.setattr(refinement, "_INVERSE_ACCURACY", 1e-2)  # So the first degree of A is too low.
+    monkeypatch.setattr(degrees, "_INVERSE_ACCURACY", 1e-2)  # So the first degree of A is too low.
     (one,) = refinement.prove_arc((plan, 3), runner.engine)
     (rough, full), inverted = rehearsed
     assert inverted == [one.bounds.segment.problem.unknowns.size]
@@ -62,7 +63,7 @@ def test_a_rehearsed_arc_is_solved_and_inverted_once_at_full_size(plan, runner, 
 
 
 def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner, rehearsed, monkeypatch):
-    monkeypatch.setattr(refinement, "_HIGHEST_DEGREE", 13)
+    monkeypatch.setattr(degrees, "_HIGHEST_DEGREE", 13)
     assert len(refinement.prove_arc((plan, 2), runner.engine)) == 2
     assert [size > 600 for size in rehearsed[0]] == [False, False, True, False, True]
 
