@@ -35,7 +35,7 @@ equations.
 LARGE = 2000
 """Unknowns. Beyond these, a wasted attempt costs more than all the rest."""
 _MARGINS = {False: 100, True: 40}
-"""The margin asked of one point, since a segment through it keeps about a tenth. Large problems get less."""
+"""The margin asked of one point, since a segment through it keeps about a fifth. Large problems get less."""
 _RETREATS, _LOWERED = 3, 0.6
 """When a function cannot be enclosed with ν, that is raised to this power, at most so often."""
 _WEIGHTS = ("roll_fourier", "roll_taylor", "orbit", "stable_fourier", "stable_taylor")

@@ -106,8 +106,8 @@ def _series_terms(segment: Segment[ZeroProblem], family: Family) -> Terms:
 
     @cache
     def evaluation(tolerance: float) -> SeriesEvaluation:
-        algebra, series = Functions(count, weights, tolerance), [SINE, *(view.name for view in views)]
-        return SeriesEvaluation(algebra, inputs, series)
+        algebra = Functions(count, weights, tolerance, sharp=family.has_functions)
+        return SeriesEvaluation(algebra, inputs, [SINE, *(view.name for view in views)])
 
     @cache
     def term(expression: Expression, degree: int, tolerance: float) -> Term:

@@ -44,7 +44,7 @@ class Input:
 
 def _convolved(gains: Gains, block: str, on_ball: SeriesEvaluation, expression: Expression) -> Bound:
     g = on_ball(expression)
-    return gains.of_convolution(block, g.moduli, g.low) + gains.of_flat_row(block) * g.far
+    return gains.of_convolution(block, g.sharp_moduli, g.low) + gains.of_flat_row(block) * g.far
 
 
 class SecondDerivative:
@@ -119,7 +119,7 @@ class SecondDerivative:
         """The mirror image is a remainder, so large that this holds down to |σ| = √|ε| (Lemma 27)."""
         extent, segment = self._extent, self._extent.segment
         count = int(np.maximum(segment.degree, 2 * _COARSE_DEGREE * (segment.degree > 0))) + 1
-        algebra = Functions(count, segment.nu[family.name].flat, _COARSE)
+        algebra = Functions(count, segment.nu[family.name].flat, _COARSE, sharp=True)
         own = {view: replace(view, one_sided=True) for view in family.views}
         centres = views_along(segment, family, own.values(), algebra)
         values = {name: centres[name].widened(self._reach[name]) for name in self._balls}

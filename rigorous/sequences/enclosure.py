@@ -75,6 +75,11 @@ class Enclosure:
         """sup |p + e| over s."""
         return self.polynomial_size if self.rest is None else self.polynomial_size + self.rest
 
+    @cached_property
+    def sharp_moduli(self) -> Bound:
+        """The same, also from the coefficients in s. At a high degree the nodes alone lose a factor of 3."""
+        return Bound(np.minimum(self.moduli.value, self.expansion(self.degree).moduli().value))
+
     def widened(self, norm: Bound) -> Enclosure:
         return replace(self, far=self.far + norm)
 
@@ -113,14 +118,15 @@ class Enclosures:
     """The ring of the enclosures at `count` nodes, in the norm of `weights`.
 
     A product moves its last modes into `far`, as long as they are below `tolerance` of its norm.
+    `sharp` norms cost more. They pay where functions magnify the remainders.
     """
 
-    def __init__(self, count: int, weights: Weights, tolerance: float) -> None:
-        self.count, self.weights, self.tolerance = count, weights, tolerance
+    def __init__(self, count: int, weights: Weights, tolerance: float, sharp: bool = False) -> None:
+        self.count, self.weights, self.tolerance, self._sharp = count, weights, tolerance, sharp
 
     def norm(self, x: Enclosure) -> Bound:
         """sup ‖f(s)‖ over s."""
-        return self.weights.norm(x.moduli, x.low) + x.far
+        return self.weights.norm(x.sharp_moduli if self._sharp else x.moduli, x.low) + x.far
 
     def number(self, value: Fraction) -> Enclosure:
         return Enclosure.scalar(rational(value))

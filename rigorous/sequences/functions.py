@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import factorial
 from typing import Any
@@ -15,7 +16,7 @@ from snakeproof.rigorous.arithmetic.constants import elementary, rational
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.expression import Call, Expression
-from snakeproof.rigorous.sequences.enclosure import Enclosure, Enclosures
+from snakeproof.rigorous.sequences.enclosure import NOTHING, Enclosure, Enclosures
 from snakeproof.rigorous.sequences.space import grid, hull
 from snakeproof.rigorous.sequences.weights import Weights
 
@@ -34,11 +35,18 @@ class _Unbounded(ArithmeticError):
     pass
 
 
+def _geometric(size: Bound) -> Bound:
+    """size/(1 − size), which needs size < 1."""
+    if not size.value < 1:
+        raise _Unbounded
+    return size * (Ball.exact(1) - Ball.exact(size.value)).reciprocal_size()
+
+
 class Functions(Enclosures):
     """The algebra in which an expression graph is enclosed."""
 
-    def __init__(self, count: int, weights: Weights, tolerance: float) -> None:
-        super().__init__(count, weights, tolerance)
+    def __init__(self, count: int, weights: Weights, tolerance: float, sharp: bool = False) -> None:
+        super().__init__(count, weights, tolerance, sharp)
         self._reciprocals: dict[Enclosure, tuple[Enclosure, Bound]] = {}
 
     def call(self, call: Call, argument: Enclosure) -> Enclosure:
@@ -88,18 +96,12 @@ class Functions(Enclosures):
         result = result[: min(degree, (self.count - 1) // 2) + 1] / (fourier**n * taylor**m)
         return self.polynomial(np.stack([result.real, result.imag * (n > 0)], axis=1), low)
 
-    def _geometric(self, r: Enclosure) -> Bound:
-        """‖r‖/(1 − ‖r‖), which needs ‖r‖ < 1."""
-        size = self.norm(r)
-        if not size.value < 1:
-            raise _Unbounded
-        return size * (Ball.exact(1) - Ball.exact(size.value)).reciprocal_size()
-
     def _near_reciprocal(self, x: Enclosure) -> tuple[Enclosure, Bound]:
         """w, and a bound of ‖1/x − w‖: with r = 1 − x w, 1/x = w + w r/(1 − r)."""
         if x not in self._reciprocals:
             w = self._guess(np.reciprocal, x)
-            self._reciprocals[x] = w, self.norm(w) * self._geometric(self._line(1, -1, self.product(x, w)))
+            r = self._line(1, -1, self.product(x, w))
+            self._reciprocals[x] = w, self.norm(w) * _geometric(self.norm(r))
         return self._reciprocals[x]
 
     def quotient(self, a: Enclosure, x: Enclosure) -> Enclosure:
@@ -116,7 +118,7 @@ class Functions(Enclosures):
         """With r = x exp(−w) − 1: log x = w + log(1 + r). As w is real at real points, x > 0 there."""
         w = self._guess(np.log, x)
         r = self.trimmed(self._line(-1, 1, self.product(x, self.exp(self._line(0, -1, w)))), 1.0)
-        return self.sum([w, r]).widened(self.norm(r) * self._geometric(r))
+        return self.sum([w, r]).widened(self.norm(r) * _geometric(self.norm(r)))
 
     def _halved(self, x: Enclosure) -> tuple[Enclosure, int]:
         """x/2^k with a norm of at most 1, and k."""
@@ -172,6 +174,15 @@ class Functions(Enclosures):
         return self._wave(x, False)
 
     def tanh(self, x: Enclosure) -> Enclosure:
+        """Doublings would magnify a remainder r, so that is added last. With t = tanh(x − r) and d = tanh r,
+
+        tanh x = t + (1 − t²) d/(1 + t d), where ‖d‖ ≤ ‖r‖/(1 − ‖r‖).
+        """
+        t, d = self._doubled_tanh(replace(x, far=NOTHING)), _geometric(x.far)
+        slope = self.norm(self._line(1, -1, self.product(t, t)))
+        return t.widened(slope * d * (Bound.of(1) + _geometric(self.norm(t) * d)))
+
+    def _doubled_tanh(self, x: Enclosure) -> Enclosure:
         """By tanh 2y = 2 tanh y/(1 + tanh² y), whose quotients exclude the poles."""
         y, halvings = self._halved(x)
         cosh, sinh = self._even_and_odd(y, 1)

@@ -87,7 +87,8 @@ def assert_holds(algebra, x, series):
     assert not x.mid[:, 1, :, 0].any()
     rest = 0 if x.rest is None else x.rest.value
     assert excess(x.mid[:, 0] + 1j * x.mid[:, 1], x.noise.value + rest, slice(COUNT)) <= x.far.value
-    assert excess(np.zeros((1, *x.box)), x.moduli.value) <= x.far.value
+    for moduli in (x.moduli, x.sharp_moduli):
+        assert excess(np.zeros((1, *x.box)), moduli.value) <= x.far.value
     assert np.max(norm(series, algebra.weights)) <= algebra.norm(x).value * (1 + SLACK)
     for degree in {x.degree // 2, x.degree}:
         expansion = x.expansion(degree)

@@ -37,6 +37,15 @@ def test_an_enclosure_holds_its_member(degree, errors):
     assert_sharp(FINE, x, series, 2.5 if degree == 8 else 1 + 1e-12)
 
 
+def test_a_sharp_norm_loses_nothing_at_the_highest_degree():
+    """1 + T_8/100 hardly varies, but its values at 9 nodes alone allow 2.4 times as much."""
+    coefficients = np.zeros((COUNT, 2, 1, 1))
+    coefficients[[0, -1], 0, 0, 0] = 1.0, 0.01
+    x = FINE.polynomial(coefficients, 0)
+    assert 1.01 <= Enclosures(COUNT, WEIGHTS, 0.0, sharp=True).norm(x).value < 1.01 + 1e-12
+    assert FINE.norm(x).value > 2.4
+
+
 @each_error
 def test_sum(errors):
     shapes = ((2, 3), -2, 3), ((3, 1), 0, 0), ((2, 2), -1, 1), ((1, 1), 4, 0)

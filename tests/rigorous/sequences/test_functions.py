@@ -46,7 +46,7 @@ def enclosure(algebra, modes):
 
 
 def applied(name, modes, tolerance=FINE, **errors):
-    algebra = Functions(COUNT, WEIGHTS, tolerance)
+    algebra = Functions(COUNT, WEIGHTS, tolerance, sharp=True)
     x = replace(enclosure(algebra, modes), **{key: Bound.of(value) for key, value in errors.items()})
     return algebra.call(Call(name, Expression.term(1, "x")), x)
 
@@ -239,6 +239,20 @@ def test_a_pole_of_tanh_within_the_weighted_torus_is_refused(mode, edge):
     assert Result(applied("tanh", {mode: [0.3 * edge]}, 1e-6)).error < 0.01
     with pytest.raises(Singular):
         applied("tanh", {mode: [1.05 * edge]}, 1e-6)
+
+
+@pytest.mark.parametrize(("size", "far"), [(0.0, 0.4), (1.2, 0.1), (1.3, 0.001)])
+def test_tanh_magnifies_a_remainder_by_its_slope_and_hardly_more(size, far):
+    """The norm of tanh(aσ) is tan of the norm of aσ, so a remainder in the same mode is the worst."""
+    result = Result(applied("tanh", {(0, 1): [size / WEIGHTS.taylor]}, 1e-12, far=far))
+    member = {(0, 1): [(size + 0.999 * far) / WEIGHTS.taylor]}
+    assert taylor_excess("tanh", member, result, 0.3, orders=120) <= result.far
+    assert result.far < (np.tan(size + far) - np.tan(size)) / (1 - 1.9 * far) * 1.01
+
+
+def test_a_remainder_that_reaches_a_pole_of_tanh_is_refused():
+    with pytest.raises(Singular):
+        applied("tanh", {(0, 1): [1.2 / WEIGHTS.taylor]}, 1e-12, far=np.pi / 2 - 1.2)
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
