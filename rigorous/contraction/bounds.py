@@ -91,6 +91,7 @@ def bound_segment(
     With `radii`, the cheap bounds that need no A are tried first, and a hopeless segment is refused at once.
     """
     segment.check()
+    reach = Bound.of(reach.value)  # A copy, which no callback can change.
     problem, extent, terms = segment.problem, Extent(segment), expand(segment)
     y0_tail, z1_rows = y0.tail_part(y0.column_of(terms, VALUE), extent), z1.tail_rows(terms, extent)
     if radii is not None:
@@ -117,7 +118,7 @@ def bound_segment(
         z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains),
         curvature,
         Bound(np.array([one.value for one in drift])),
-        Bound.of(reach.value),
+        reach,
         device is CPU,
     )
     return replace(bounds, seal=bounds.digest(segment))
