@@ -118,15 +118,18 @@ class Enclosures:
     """The ring of the enclosures at `count` nodes, in the norm of `weights`.
 
     A product moves its last modes into `far`, as long as they are below `tolerance` of its norm.
-    `sharp` norms cost more. They pay where functions magnify the remainders.
+    `sharp` moduli cost more. They pay where functions magnify the remainders.
     """
 
     def __init__(self, count: int, weights: Weights, tolerance: float, sharp: bool = False) -> None:
         self.count, self.weights, self.tolerance, self._sharp = count, weights, tolerance, sharp
 
+    def moduli(self, x: Enclosure) -> Bound:
+        return x.sharp_moduli if self._sharp else x.moduli
+
     def norm(self, x: Enclosure) -> Bound:
         """sup ‖f(s)‖ over s."""
-        return self.weights.norm(x.sharp_moduli if self._sharp else x.moduli, x.low) + x.far
+        return self.weights.norm(self.moduli(x), x.low) + x.far
 
     def number(self, value: Fraction) -> Enclosure:
         return Enclosure.scalar(rational(value))
@@ -216,7 +219,7 @@ class Enclosures:
 
     def trimmed(self, x: Enclosure, norm: float | None = None) -> Enclosure:
         """Without the outer modes that are negligible beside `norm`, which is by default its own."""
-        masses = x.moduli * self.weights.on(x.box, x.low) * multiplicities(x.box[1])
+        masses = self.moduli(x) * self.weights.on(x.box, x.low) * multiplicities(x.box[1])
         negligible = self.tolerance * (masses.value.sum() if norm is None else norm)
 
         def spare(lines: Array) -> int:

@@ -115,9 +115,10 @@ def test_trimmed(errors, low):
     assert (COARSE.trimmed(x, 1e9).box, COARSE.trimmed(x, 1e9).low) == ((1, 1), 0)
 
 
+@pytest.mark.parametrize("sharp", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_random_chains_of_operations(seed):
-    random, algebra = np.random.default_rng(seed), (FINE, COARSE)[seed % 2]
+def test_random_chains_of_operations(seed, sharp):
+    random, algebra = np.random.default_rng(seed), Enclosures(COUNT, WEIGHTS, 0.1 * (seed % 2), sharp)
 
     def fresh():
         box, low, degree = (
