@@ -3,9 +3,9 @@
 import pytest
 
 from snakeproof.bench import workloads
-from snakeproof.bridge.workers.machine import describe_machine
-from snakeproof.rigorous.certificate.reading import read_certificate
-from snakeproof.sources import BUILT_IN
+from snakeproof.bridge.execution.machine import describe_machine
+from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.runtime.sources import BUILT_IN
 
 TARGETS = {
     "verify sh-snaking": (["test_verify[numpy-sh-snaking]"], 25),

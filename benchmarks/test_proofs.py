@@ -7,10 +7,10 @@ import pytest
 
 import snakeproof
 from snakeproof.bench import workloads
+from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.input.problem import read_table
-from snakeproof.bridge.pipeline.engine import Engine
-from snakeproof.rigorous.fronts.layout import Layout
-from snakeproof.sources import BUILT_IN
+from snakeproof.rigorous.problems.layout import FRONT, ORBIT, ROLL, STABLE, Layout
+from snakeproof.runtime.sources import BUILT_IN
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
@@ -58,8 +58,8 @@ def test_growth_with_unknowns(timed, backend, snake, unknowns):
     """One real segment, filled with zeros: half the unknowns in W, a third in the orbit, the rest in P."""
     segment, width = snake.segments[0], round((unknowns / 7.2) ** 0.5)
     stable = tuple(range(round((unknowns / 6) ** 0.5)))
-    layout = Layout(True, (width,) * round(0.9 * width), 1, stable)
-    layout = replace(layout, orbit=1 + (unknowns - layout.unknowns.size) // 4)
+    layout = Layout.of(FRONT, {ROLL: (width,) * round(0.9 * width), ORBIT: (1,), STABLE: stable})
+    layout = layout.with_widths({ORBIT: (1 + (unknowns - layout.unknowns.size) // 4,)})
     nodes = layout.unknowns.convert(segment.nodes, segment.problem.layout.unknowns)
     padded = replace(segment, problem=replace(segment.problem, layout=layout), nodes=nodes)
     engine, peaks = Engine(backend, True), []

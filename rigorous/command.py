@@ -18,14 +18,14 @@ from typing import Any, NoReturn, TextIO
 
 from snakeproof.rigorous.certificate.claims import Claims
 from snakeproof.rigorous.certificate.content import Candidate
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.statement import NOT_PROVED, as_text
 from snakeproof.rigorous.certificate.verdict import judge, plain_supplier
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
-from snakeproof.rigorous.contraction.work import memory
 from snakeproof.rigorous.equations.model import printable
 from snakeproof.rigorous.failure import InputError, NotProved
-from snakeproof.rigorous.fronts.connection import Connection
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.unproved.work import memory
 
 
 class _Parser(ArgumentParser):

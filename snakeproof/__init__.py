@@ -6,38 +6,33 @@ Each is imported on first use, so that the verifier alone loads nothing but `rig
 
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-if not (Path(__file__).parent / "rigorous").is_dir():
-    # In a checkout, accel/, bridge/ and rigorous/ lie beside this folder.
-    __path__.append(str(Path(__file__).parents[1]))
-
 if TYPE_CHECKING:
-    from snakeproof.api import prove, verify
-    from snakeproof.checkup import doctor
-    from snakeproof.exploring import Trace, trace
-    from snakeproof.listing import fronts
-    from snakeproof.localized import State
-    from snakeproof.loops import Loop
-    from snakeproof.profiles import Profile
-    from snakeproof.proof import Proof
+    from snakeproof.api.doctor import doctor
+    from snakeproof.api.fronts import fronts
+    from snakeproof.api.prove import prove, verify
+    from snakeproof.api.sweep import sweep
+    from snakeproof.api.trace import Trace, trace
+    from snakeproof.results.loop import Loop
+    from snakeproof.results.profile import Profile
+    from snakeproof.results.proof import Proof
+    from snakeproof.results.state import State
     from snakeproof.rigorous.failure import InputError
-    from snakeproof.sweeping import sweep
 
 _HOMES = {
     "InputError": "rigorous.failure",
-    "Loop": "loops",
-    "Profile": "profiles",
-    "Proof": "proof",
-    "State": "localized",
-    "Trace": "exploring",
-    "doctor": "checkup",
-    "fronts": "listing",
-    "prove": "api",
-    "sweep": "sweeping",
-    "trace": "exploring",
-    "verify": "api",
+    "Loop": "results.loop",
+    "Profile": "results.profile",
+    "Proof": "results.proof",
+    "State": "results.state",
+    "Trace": "api.trace",
+    "doctor": "api.doctor",
+    "fronts": "api.fronts",
+    "prove": "api.prove",
+    "sweep": "api.sweep",
+    "trace": "api.trace",
+    "verify": "api.prove",
 }
 
 try:

@@ -1,6 +1,6 @@
 """`python -m snakeproof`."""
 
-from snakeproof.cli import main
+from snakeproof.cli.program import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import snakeproof
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge, plain_supplier
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -17,13 +17,13 @@ DATA = ROOT / "tests" / "data"
 @pytest.fixture(autouse=True)
 def small_machine(monkeypatch):
     """On more cores a command would start workers, which do not see what a test has patched."""
-    monkeypatch.setattr("snakeproof.bridge.workers.pool.cores", lambda: 2)
+    monkeypatch.setattr("snakeproof.bridge.execution.pool.cores", lambda: 2)
 
 
 @pytest.fixture
 def coarse_extremes(monkeypatch):
     """Refining the extremes of α takes most of the time on a made-up loop."""
-    monkeypatch.setattr("snakeproof.rigorous.fronts.extremes._ROUNDS", 1)
+    monkeypatch.setattr("snakeproof.rigorous.theorems.extremes._ROUNDS", 1)
 
 
 @pytest.fixture(scope="session")
@@ -54,6 +54,12 @@ def stored_format_2():
 def stored_short():
     """The same loop, with the last one and the last two segments of short states that `--whole` adds."""
     return DATA / "format-2-short.zip"
+
+
+@pytest.fixture(scope="session")
+def stored_with_function():
+    """A format-2 certificate whose model has `equations`, a constant, a sine and a free flat state."""
+    return DATA / "format-2-function.zip"
 
 
 @pytest.fixture(scope="session")
@@ -110,8 +116,8 @@ def proved(tmp_path_factory):
 @pytest.fixture(scope="session")
 def reference():
     """The folder with the paper's JLD2 segments, in SH_Snake, SH_Isolas and GS_Snake."""
-    folder = Path(os.environ.get("SNAKEPROOF_REFERENCE", ROOT.parent / "shared" / "reference"))
-    if not (folder / "SH_Snake").is_dir():
+    folder = os.environ.get("SNAKEPROOF_REFERENCE")
+    if folder is None:
         pytest.skip("the authors' data are absent; name their folder in SNAKEPROOF_REFERENCE")
     pytest.importorskip("h5py")
-    return folder
+    return Path(folder)

@@ -12,8 +12,23 @@ ROOT = Path(__file__).resolve().parents[1]
 ALLOWED = {
     "rigorous": {"numpy", "flint"},
     "accel": {"snakeproof.rigorous", "numpy", "scipy"},
-    "bridge": {"snakeproof.accel", "snakeproof.rigorous", "numpy", "threadpoolctl", "h5py", "distributed"},
+    "bridge": {
+        "snakeproof.accel",
+        "snakeproof.rigorous",
+        "numpy",
+        "threadpoolctl",
+        "h5py",
+        "distributed",
+        "loky",
+    },
 }
+ORDER = {
+    "rigorous": "failure arithmetic equations sequences contraction problems unproved theorems certificate command",
+    "accel": "settings floats field points search curves tuning branches",
+    "bridge": "input storage execution pipeline",
+    "snakeproof": "problems runtime reports results api bench cli __main__",
+}
+"""The folders and loose files of each package. Each may import only those before it."""
 
 
 def modules_in(path):
@@ -31,7 +46,29 @@ def imported_by(path):
 
 
 def sources(package):
-    return sorted((ROOT / package).rglob("*.py"))
+    """Without what the links in snakeproof/ lead to."""
+    paths = (ROOT / package).rglob("*.py")
+    return sorted(path for path in paths if path.resolve().is_relative_to(ROOT / package))
+
+
+@pytest.mark.parametrize("package", ORDER)
+def test_a_folder_imports_only_the_folders_before_it(package):
+    order = ORDER[package].split()
+    prefix = "snakeproof." if package == "snakeproof" else f"snakeproof.{package}."
+    upward, folders = [], set()
+    for path in sources(package):
+        folder = path.relative_to(ROOT / package).parts[0].removesuffix(".py")
+        if folder != "__init__":
+            folders.add(folder)
+            later = {prefix + name for name in order[order.index(folder) + 1 :]}
+            upward += [
+                (path.name, name)
+                for name in modules_in(path)
+                for one in later
+                if f"{name}.".startswith(f"{one}.")
+            ]
+    assert upward == []
+    assert folders == set(order)
 
 
 @pytest.mark.parametrize("package", ALLOWED)

@@ -44,7 +44,9 @@ def checkout(tmp_path_factory):
     """A copy, so that no build leaves anything here or takes anything stale from here."""
     folder = tmp_path_factory.mktemp("checkout")
     for name in ("snakeproof", *INNER, "scripts", "tests", "benchmarks"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            ROOT / name, folder / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__")
+        )
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder
@@ -113,8 +115,8 @@ def test_scripts_run_installs_the_checkout_itself(checkout, home, tmp_path):
     environment_in(folder := tmp_path / "environment")
     printed = call(checkout / "scripts/run", "doctor", "--json", cwd=home, SNAKEPROOF_VENV=str(folder))
     assert json.loads(printed)["ok"]
-    where = "import snakeproof.bridge.workers.pool as pool, bridge; print(pool.__file__, bridge.MINE)"
+    where = "import snakeproof.bridge.execution.pool as pool, bridge; print(pool.__file__, bridge.MINE)"
     printed = call(folder / "bin/python", "-c", where, cwd=home)
-    assert printed == f"{checkout / 'bridge/workers/pool.py'} mine\n"
+    assert printed == f"{checkout / 'snakeproof/bridge/execution/pool.py'} mine\n"
     bare = "import importlib.util, sys; print(*map(importlib.util.find_spec, sys.argv[1:]))"
     assert call(folder / "bin/python", "-c", bare, *INNER, "tests", cwd=tmp_path).split() == ["None"] * 4

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
-from snakeproof.accel.backends import Backend
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.curves.solving import resolve, solve_all
+from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.interpolation import lobatto, lobatto_coefficients, resampled
 from snakeproof.accel.floats.newton import Diverged, Plane
-from snakeproof.accel.tuning.spectrum import Spectrum, union
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.solver import resolve, solve_all
+from snakeproof.accel.points.spectrum import Spectrum, union
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.contraction.norms import Norms
-from snakeproof.rigorous.fronts.layout import Layout, Nu
+from snakeproof.rigorous.problems.layout import Layout, Nu
 
 PROVING = 1e-13
 """The relative accuracy of the fronts from which segments are cut."""
@@ -57,7 +57,7 @@ class Arc:
     def decay(self, nu: Nu, slack: Array | float = 1.0) -> Array:
         """For each k, the relative size of the coefficients of T_k and T_(k−1), over each block's slack."""
         coefficients = Bound.of(lobatto_coefficients(self.nodes) / self.first.coordinate_units)
-        sizes = (Norms(self.first.problem, nu.weights).vector(coefficients).value / slack).max(axis=1)
+        sizes = (Norms(self.first.problem, nu).vector(coefficients).value / slack).max(axis=1)
         return np.asarray(np.maximum(sizes, np.append(sizes[0], sizes[:-1])))
 
 

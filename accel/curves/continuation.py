@@ -10,19 +10,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from snakeproof.accel.curves.coordinates import centred
-from snakeproof.accel.curves.framing import moved_ends, reframed, rescaling, shared_gauge, with_room
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.curves.solving import resolve_with_tangent
+from snakeproof.accel.field.vector_field import value_of
 from snakeproof.accel.floats.newton import Diverged, Plane
+from snakeproof.accel.points.coordinates import centred
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.scales import moved_ends, reframed, rescaling, shared_gauge, with_room
+from snakeproof.accel.points.solver import resolve_with_tangent
+from snakeproof.accel.points.spectrum import Spectrum, union
 from snakeproof.accel.search.causes import measured_cause
-from snakeproof.accel.search.field import value_of
 from snakeproof.accel.search.first_front import TRACING
-from snakeproof.accel.tuning.spectrum import Spectrum, union
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import MANIFOLDS, ROLL
+from snakeproof.rigorous.problems.layout import MANIFOLDS, ROLL
 
 _MOST_STEPS = 1500
 """A step with many unknowns counts as several, so that a loop that never closes ends soon."""

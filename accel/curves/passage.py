@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from snakeproof.accel.curves.arcs import ETA_BITS
 from snakeproof.accel.curves.continuation import Position, walk
-from snakeproof.accel.curves.front import Front
 from snakeproof.accel.floats.newton import Diverged, Plane
+from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import EPSILON, PLATEAU
+from snakeproof.rigorous.problems.layout import EPSILON, PASSAGES, PLATEAU
 
 _LARGEST_RATIO, _HIGHEST_MIRROR = 0.213, 0.58
 """How far |ε|/ν_T² and |ε/σ0|/ν_T may grow. The bounds need them below 1/4 and below 1."""
@@ -27,7 +26,7 @@ _FINE_BITS = 38
 def passing(front: Front, plateau: float, sign: int) -> Front:
     """A guess of the state that follows this front's roll for `plateau` radians."""
     epsilon = sign * front.gauge.sigma0**2 * math.exp(-2 * front["floquet"] * plateau)
-    return front.in_layout(replace(front.layout, passage=sign)).with_scalars(
+    return front.in_layout(front.layout.as_kind(PASSAGES[sign])).with_scalars(
         {EPSILON: epsilon, PLATEAU: plateau}
     )
 

@@ -12,14 +12,14 @@ import numpy as np
 from scipy.optimize import brentq
 
 from snakeproof.accel.curves.continuation import Position, walk
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.curves.solving import resolve
-from snakeproof.accel.curves.survey import StoredLoop
+from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.floats.newton import Diverged, Plane
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.solver import resolve
 from snakeproof.accel.search.first_front import TRACING
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import ROLL, STABLE
-from snakeproof.rigorous.states.approx_peaks import count_peaks
+from snakeproof.rigorous.problems.layout import ORBIT, ROLL, SINGLE_STATE, STABLE
+from snakeproof.rigorous.unproved.approx_peaks import count_peaks
 
 _SAMPLES = 512
 _LONG = 1e-4
@@ -29,9 +29,12 @@ _LONG = 1e-4
 def from_front(front: Front, plateau: float) -> Front:
     """A guess of the state that follows the front's roll for `plateau` radians, from its centre on."""
     start, length = -front["omega"] * plateau, front["omega"] * plateau + front["length"]
-    modes = int(front.layout.orbit * length / front["length"]) if plateau > 0 else front.layout.orbit
-    modes = min(modes, front.layout.orbit + int(front.layout.roll[0] * max(plateau, 0) / 2))
-    state = front.in_layout(replace(front.layout, roll=(), orbit=modes)).with_scalars({"length": length})
+    modes = (
+        int(front.layout.orbit_modes * length / front["length"]) if plateau > 0 else front.layout.orbit_modes
+    )
+    modes = min(modes, front.layout.orbit_modes + int(front.layout.widths[ROLL][0] * max(plateau, 0) / 2))
+    layout = front.layout.as_kind(SINGLE_STATE).with_widths({ORBIT: (modes,)})
+    state = front.in_layout(layout).with_scalars({"length": length})
     return state.with_orbit(lambda times: front.states(times + start))
 
 
@@ -62,7 +65,7 @@ class States:
         """The half-lengths near which a state was expected, and Newton's method found none."""
 
     def peaks(self, state: Front) -> int:
-        half = state.states(np.linspace(0, state["length"], 20 * state.layout.orbit))[0]
+        half = state.states(np.linspace(0, state["length"], 20 * state.layout.orbit_modes))[0]
         return count_peaks(half, state.flat[0], self._crest)
 
     def _solved(self, guess: Front) -> Front | None:

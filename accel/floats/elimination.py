@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.backends import Backend
+from snakeproof.accel.floats.backends import Backend
 from snakeproof.rigorous.arithmetic.rounding import Indices, frozen
 from snakeproof.rigorous.contraction.assembly import Panel, panel, rows_reached
 from snakeproof.rigorous.contraction.problem import Family, ZeroProblem

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from snakeproof.accel.backends import Backend
+from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.elimination import Elimination
 from snakeproof.accel.floats.interpolation import lobatto_coefficients
 from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.rigorous.arithmetic.chebyshev import at_zeros, interpolation
 from snakeproof.rigorous.arithmetic.constants import lebesgue
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.contraction.approx_inverse import SINGULAR
 from snakeproof.rigorous.contraction.assembly import panels
 from snakeproof.rigorous.contraction.norms import Norms
 from snakeproof.rigorous.contraction.problem import ZeroProblem
@@ -22,6 +21,7 @@ from snakeproof.rigorous.contraction.products import Factors
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.contraction.z0 import defect
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.unproved.approx_inverse import SINGULAR
 
 
 def _entries_at(segment: Segment[ZeroProblem], places: Array, backend: Backend) -> Any:

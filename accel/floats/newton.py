@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.backends import Backend
+from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.elimination import Elimination, Part
 from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.rigorous.arithmetic.rounding import Array

@@ -14,7 +14,7 @@ from weakref import WeakMethod, proxy
 import numpy as np
 from scipy.fft import next_fast_len
 
-from snakeproof.accel.backends import Backend
+from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.rigorous.arithmetic.rounding import frozen
 from snakeproof.rigorous.contraction.inputs import entries_of

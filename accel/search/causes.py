@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from snakeproof.accel.curves.front import Front, roll_multiplier
-from snakeproof.accel.search.digits import shown
-from snakeproof.accel.search.field import Field
-from snakeproof.accel.search.flat import Linearisation
-from snakeproof.accel.search.singularities import singularities
-from snakeproof.rigorous.fronts.layout import ROLL
+from snakeproof.accel.field.digits import shown
+from snakeproof.accel.field.flat_states import Linearisation
+from snakeproof.accel.field.singularities import singularities
+from snakeproof.accel.field.vector_field import Field
+from snakeproof.accel.points.front import Front, roll_multiplier
+from snakeproof.rigorous.problems.layout import ROLL
 
 __all__ = ["measured_cause", "shown"]
 

@@ -9,7 +9,12 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from snakeproof.accel.curves.framing import (
+from snakeproof.accel.field.singularities import Singularity, singularities, undefined_at_rest
+from snakeproof.accel.field.vector_field import Field, value_of
+from snakeproof.accel.floats.elimination import Part
+from snakeproof.accel.floats.newton import Diverged
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.scales import (
     SIGMA0,
     STABLE_LEVEL,
     best_rescaling,
@@ -17,20 +22,15 @@ from snakeproof.accel.curves.framing import (
     rescaled,
     with_bundle_scale,
 )
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.curves.solving import newton, resolve
-from snakeproof.accel.floats.elimination import Part
-from snakeproof.accel.floats.newton import Diverged
-from snakeproof.accel.search.field import Field, value_of
+from snakeproof.accel.points.solver import newton, resolve
+from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.search.rolls import Roll, roll_of
 from snakeproof.accel.search.shooting import Range, Shot
-from snakeproof.accel.search.singularities import Singularity, singularities, undefined_at_rest
-from snakeproof.accel.tuning.spectrum import Spectrum
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.gauge import Gauge
-from snakeproof.rigorous.fronts.layout import ORBIT, ROLL, STABLE, Layout, Manifold
+from snakeproof.rigorous.problems.gauge import Gauge
+from snakeproof.rigorous.problems.layout import FRONT, ORBIT, ROLL, STABLE, Layout, Manifold
 
 TRACING = 1e-7
 """The relative accuracy of fronts until the loop is known."""
@@ -75,7 +75,9 @@ def _grown(front: Front, manifold: Manifold) -> Front:
 def _stable_manifold(system: System, field: Field) -> Front:
     """A front of which only the stable manifold is known."""
     eigenvalue, ratio = field.stable_eigenpair()
-    layout = Layout(True, (4, 4), 8, tuple(range(8)), free_flat=not system.origin_is_flat)
+    layout = Layout.of(
+        FRONT, {ROLL: (4, 4), ORBIT: (8,), STABLE: tuple(range(8))}, free_flat=not system.origin_is_flat
+    )
     front = Front(system, Gauge(SIGMA0, STABLE_LEVEL, (), 1.0), layout, np.zeros(layout.unknowns.size))
     scalars = {"alpha": field.alpha, "decay": eigenvalue.real, "spin": eigenvalue.imag}
     front = front.with_scalars(scalars | {"omega": 1.0, "floquet": 1.0})
@@ -97,7 +99,7 @@ def _roll_manifold(front: Front, roll: Roll) -> Front:
     series[:, 0, ::laps] = roll.modes[:, np.abs(n[::laps]) // laps]
     series[:, 1] = np.fft.fft(bundle)[:, n]
     series[:, 1] *= 1e-3 / (np.abs(series[:, 1]).sum(axis=1) / np.abs(series[:, 0]).sum(axis=1)).max()
-    layout = replace(front.layout, orientable=roll.orientable, roll=(width,) * 6, orbit=32)
+    layout = replace(front.layout, orientable=roll.orientable).with_widths({ROLL: (width,) * 6, ORBIT: (32,)})
     scalars = {
         "omega": laps * roll.period / (2 * np.pi),
         "floquet": laps * float(np.log(abs(roll.multiplier))) / (2 * np.pi),
@@ -121,7 +123,7 @@ def _connected(front: Front, shot: Shot) -> Front:
     _, side, angle, length = min(crossings)
     front = pinned(rescaled(front, ROLL, side)).with_scalars({"length": length})
     front = front.with_phase(ROLL, np.exp(1j * angle)).with_phase(STABLE, np.exp(1j * shot.angle))
-    front = front.in_layout(replace(front.layout, orbit=int(16 + 4 * length * abs(front["spin"]))))
+    front = front.in_layout(front.layout.with_widths({ORBIT: (int(16 + 4 * length * abs(front["spin"])),)}))
     front = front.with_orbit(lambda t: _reversed(shot.states(length - t)))
     return resolve(front, front.at_alpha, TRACING)[0]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.search.field import Field
+from snakeproof.accel.field.vector_field import Field
 from snakeproof.rigorous.arithmetic.rounding import Array, Indices, Mask
 
 _BLOCK = 24

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snakeproof.accel.search.field import Field
+from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.search.shooting import Shot
 from snakeproof.rigorous.arithmetic.rounding import Array
 

@@ -8,14 +8,14 @@ from itertools import islice
 
 import numpy as np
 
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.search.branches import Branch
-from snakeproof.accel.search.field import nearby_bifurcation
+from snakeproof.accel.field.flat_branches import FlatBranch
+from snakeproof.accel.field.singularities import singularities
+from snakeproof.accel.field.vector_field import nearby_bifurcation
+from snakeproof.accel.points.front import Front
 from snakeproof.accel.search.first_front import Search, flat_state_name, returning_share
 from snakeproof.accel.search.rolls import Roll
-from snakeproof.accel.search.singularities import singularities
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import STABLE
+from snakeproof.rigorous.problems.layout import STABLE
 
 Report = Callable[[str, int, int], None]
 """Hears what is being done, how many steps are done, and how many are expected."""
@@ -28,7 +28,7 @@ _AT_SINGULARITY = 0.05
 """As a share of its value at the flat state, a denominator or a radicand that is about to vanish."""
 
 
-def _telling_alphas(branch: Branch) -> Iterator[float]:
+def _telling_alphas(branch: FlatBranch) -> Iterator[float]:
     """Values ever more finely spread over the range, densest where the orbits' fate changes."""
     low, high = branch.low, branch.high
 
@@ -71,7 +71,7 @@ def wanted_rolls(rolls: list[Roll], period: float | None, orientable: bool | Non
 class _Comparison:
     """Keeps, of the values of alpha that it has tried, the search with the simplest wanted front."""
 
-    def __init__(self, branch: Branch, period: float | None, orientable: bool | None) -> None:
+    def __init__(self, branch: FlatBranch, period: float | None, orientable: bool | None) -> None:
         self._branch, self._period, self._orientable = branch, period, orientable
         self.tried: list[float] = []
         self.best: Search | None = None
@@ -107,7 +107,7 @@ class _Comparison:
             yield (alpha + (below if alpha - below > above - alpha else above)) / 2
 
 
-def search(branch: Branch, period: float | None, orientable: bool | None, report: Report) -> Search:
+def search(branch: FlatBranch, period: float | None, orientable: bool | None, report: Report) -> Search:
     """The search at the branch's one value, or at the value of its range with the simplest wanted front."""
     if branch.low == branch.high:
         return Search(branch.system_at(branch.low), branch.low)
@@ -178,7 +178,7 @@ def _singular_orbits(here: Search) -> str:
 
 
 @np.errstate(all="ignore")
-def no_front(here: Search, branch: Branch, where: str) -> NotProved:
+def no_front(here: Search, branch: FlatBranch, where: str) -> NotProved:
     """Why this search has no wanted front."""
     name, flat = here.system.names[2], flat_state_name(here.system)
     again = f"try {name} = [low, high]" if branch.low == branch.high else f"try another range of {name}"

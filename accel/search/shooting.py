@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
-from snakeproof.accel.search.field import Field
+from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.search.flow import Flow
 from snakeproof.rigorous.arithmetic.rounding import Array, Indices, Mask
 

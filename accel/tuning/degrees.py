@@ -7,18 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from snakeproof.accel.backends import Backend
 from snakeproof.accel.curves.arcs import Arc
-from snakeproof.accel.curves.front import Front
+from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.inverses import defect_at_ends
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.spectrum import spectral_radius
+from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning.diagnosis import Diagnosis
-from snakeproof.accel.tuning.settings import Settings
-from snakeproof.accel.tuning.spectrum import spectral_radius
 from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.segment import Segment
-from snakeproof.rigorous.fronts.connection import Connection
-from snakeproof.rigorous.fronts.layout import Nu
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.problems.layout import Nu
 
 _HIGHEST_DEGREE, _HIGHEST_INVERSE_DEGREE = 30, 16
 """Beyond these, the arc's two halves are cheaper."""

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from snakeproof.accel.tuning.spectrum import spectral_radius
+from snakeproof.accel.points.spectrum import spectral_radius
 from snakeproof.accel.tuning.tolerances import Tolerances, perron_shares
 from snakeproof.accel.tuning.weights import Weighing
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
-from snakeproof.rigorous.fronts.connection import Connection
-from snakeproof.rigorous.fronts.layout import GROUP_OF
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.problems.layout import FAMILY_OF
 
 
 class Diagnosis:
@@ -87,11 +87,11 @@ class Diagnosis:
         """Tolerances under which the truncation should pass."""
         if self.z_fails:
             return tolerances.against_z1(self.bounds) if self.z1_fails else tolerances
-        groups = np.array([GROUP_OF.get(block) for block in self._blocks])
+        groups = np.array([FAMILY_OF.get(block) for block in self._blocks])
         tail = self.bounds.y0_tail.value
         excess = {
             f: 3 * self.excess(np.where(groups == f, tail, 1e-9 * tail))
-            for f in self.bounds.segment.problem.layout.groups
+            for f in self.bounds.segment.problem.layout.families
         }
         return tolerances.against_y0(excess)
 

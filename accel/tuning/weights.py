@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snakeproof.accel.tuning.spectrum import spectral_radius
+from snakeproof.accel.points.spectrum import spectral_radius
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.bounds import SegmentBounds, contract
 from snakeproof.rigorous.contraction.curves import distance, joins

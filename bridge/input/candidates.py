@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.curves.framing import SIGMA0, STABLE_LEVEL, reframed, rescaling
-from snakeproof.accel.curves.front import Complex, Front
-from snakeproof.accel.curves.solving import resolve
 from snakeproof.accel.floats.newton import Diverged, Plane
+from snakeproof.accel.points.front import Complex, Front
+from snakeproof.accel.points.scales import SIGMA0, STABLE_LEVEL, reframed, rescaling
+from snakeproof.accel.points.solver import resolve
+from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.search.first_front import TRACING, pinned
-from snakeproof.accel.tuning.spectrum import Spectrum
 from snakeproof.rigorous.equations.model import printable
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import InputError, NotProved, require
-from snakeproof.rigorous.fronts.gauge import Gauge
-from snakeproof.rigorous.fronts.layout import MANIFOLDS, ORBIT, ROLL, SCALARS, STABLE, Layout
+from snakeproof.rigorous.problems.gauge import Gauge
+from snakeproof.rigorous.problems.layout import FRONT, MANIFOLDS, ORBIT, ROLL, SCALARS, STABLE, Layout
 
 _STAGE = "candidate"
 _MOST_NODES, _MOST_ENTRIES, _MOST_ORDERS = 200, 100_000, 100
@@ -57,7 +57,9 @@ def _front(system: System, spaces: Any, vector: Complex) -> Front:
 
     first_mode = np.abs(roll[:, 0, width + 1]).max() / np.abs(roll[:, 0]).max()
     widths = tuple(min(m, stable) for m in range(2 * stable + 1))
-    layout = Layout(bool(first_mode > 1e-6), (width,) * (taylor + 1), orbit, widths)
+    layout = Layout.of(
+        FRONT, {ROLL: (width,) * (taylor + 1), ORBIT: (orbit,), STABLE: widths}, bool(first_mode > 1e-6)
+    )
     front = Front(system, Gauge(SIGMA0, STABLE_LEVEL, (), 1.0), layout, np.zeros(layout.unknowns.size))
     scalars = {"alpha": alpha[0], "omega": omega[0], "floquet": floquet[0], "length": ends[0]}
     scalars |= {"theta_re": ends[1], "theta_im": ends[2], "decay": eigenvalue, "spin": eigenvalue.imag}

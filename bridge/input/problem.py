@@ -13,13 +13,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from snakeproof.accel.tuning.settings import Settings
+from snakeproof.accel.settings import Settings
 from snakeproof.bridge.input.formula import RANGE_HINT, approximate, as_text, number_of, parse_number, spelled
 from snakeproof.bridge.input.model import Reading
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model, printable
 from snakeproof.rigorous.failure import InputError
-from snakeproof.rigorous.fronts.layout import BLOCKS
+from snakeproof.rigorous.problems.layout import BLOCKS
 
 LARGEST_FILE = 256 * 1024
 _KEYS: tuple[str, ...] = ("name", "variables", "parameter", "equations", "complex", "f1", "f2", "equilibrium")

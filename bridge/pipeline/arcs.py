@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from snakeproof.bridge.pipeline.engine import Engine
-from snakeproof.bridge.pipeline.planning import Plan
-from snakeproof.bridge.pipeline.refinement import Proved, prove_arc
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.runner import Runner
+from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
+from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.bridge.pipeline.workspace import Workspace
-from snakeproof.bridge.workers.runner import Runner
 
 _MATRICES, _PROCESS = 40, 3e8
 """A job holds about so many matrices of a joint's size, and so many more bytes."""

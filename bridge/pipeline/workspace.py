@@ -13,14 +13,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from snakeproof.accel.curves.arcs import Joint
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.tuning.settings import Settings
-from snakeproof.accel.tuning.spectrum import Spectrum
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.spectrum import Spectrum
+from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning.tolerances import Tolerances
-from snakeproof.bridge.files import write_archive
-from snakeproof.bridge.pipeline.planning import Choices, Plan
-from snakeproof.bridge.pipeline.refinement import Proved
-from snakeproof.bridge.workers.machine import code_fingerprint
+from snakeproof.bridge.execution.machine import code_fingerprint
+from snakeproof.bridge.pipeline.arc_proof import Proved
+from snakeproof.bridge.pipeline.plan import Choices, Plan
+from snakeproof.bridge.storage.files import write_archive
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
@@ -28,9 +28,9 @@ from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.expression import Call, Expression
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import InputError
-from snakeproof.rigorous.fronts.connection import Connection
-from snakeproof.rigorous.fronts.gauge import Gauge
-from snakeproof.rigorous.fronts.layout import Group, Layout, Manifold, Nu
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.problems.gauge import Gauge
+from snakeproof.rigorous.problems.layout import FamilyKey, Kind, Layout, Manifold
 from snakeproof.rigorous.sequences.weights import Weights
 
 Saved = TypeVar("Saved")
@@ -38,7 +38,7 @@ _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         *(Plan, Front, Joint, Spectrum, Tolerances, Settings, Proved, SegmentBounds, Segment, Radii),
-        *(System, Expression, Gauge, Layout, Group, Manifold, Nu, Bound, Choices, Connection, Weights),
+        *(System, Expression, Gauge, Layout, FamilyKey, Manifold, Kind, Bound, Choices, Connection, Weights),
     )
 }
 """The only classes that saved work can build. There is no pickle."""

@@ -58,14 +58,14 @@ def along(nodes: Ball, count: int) -> Ball:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class ChebyshevExpansion:
     """An array-valued f with |f(s) − Σ coefficients[k] T_k(s)| ≤ rest, entry by entry, for all s."""
 
     coefficients: Array
     rest: Bound
 
     @staticmethod
-    def through(values: Array, error: Bound, degree: int) -> Expansion:
+    def through(values: Array, error: Bound, degree: int) -> ChebyshevExpansion:
         """Cut at `degree` a polynomial within `error` of `values` at more Chebyshev zeros than its degree."""
         count, shape = len(values), values.shape[1:]
         matrix, rounding = interpolation(count)
@@ -74,7 +74,7 @@ class Expansion:
         kept = np.zeros((degree + 1, *shape))
         kept[:count] = whole[: degree + 1]
         dropped = Bound.of(whole[degree + 1 :]).sum(axis=0)
-        return Expansion(kept, lebesgue(count) * error + rounding * largest + dropped)
+        return ChebyshevExpansion(kept, lebesgue(count) * error + rounding * largest + dropped)
 
     def polynomial_size(self) -> Bound:
         """Σ |coefficients[k]|."""
@@ -86,20 +86,20 @@ class Expansion:
 
 
 @dataclass(frozen=True)
-class Curve:
+class Polynomials:
     """A vector of polynomials in s, with row k enclosing their coefficients of T_k."""
 
     coefficients: Ball
 
     @staticmethod
-    def through(values: Array) -> Curve:
+    def through(values: Array) -> Polynomials:
         """The polynomials with exactly these values at the Lobatto nodes."""
-        return Curve(lobatto_to_coefficients(len(values) - 1) @ Ball.exact(values))
+        return Polynomials(lobatto_to_coefficients(len(values) - 1) @ Ball.exact(values))
 
-    def derivative(self) -> Curve:
+    def derivative(self) -> Polynomials:
         j, k = np.indices((self.coefficients.shape[0],) * 2)
         matrix = np.where((k > j) & ((k - j) % 2 == 1), np.where(j == 0, k, 2 * k), 0)
-        return Curve(Ball.exact(matrix) @ self.coefficients)
+        return Polynomials(Ball.exact(matrix) @ self.coefficients)
 
     def values(self, pieces: int, numbers: Indices) -> Ball:
         """The values at s_i = −cos(πi/pieces), for these i."""

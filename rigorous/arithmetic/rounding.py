@@ -124,7 +124,7 @@ def modulus(parts: Array) -> Bound:
     return Bound(up(np.sqrt(np.einsum("qp...,qp...->q...", parts, parts)), 3))
 
 
-class Table:
+class BoundTable:
     """An array of bounds that starts at zero and is added to in place."""
 
     def __init__(self, *shape: int) -> None:

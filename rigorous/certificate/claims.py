@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from snakeproof.rigorous.failure import require
-from snakeproof.rigorous.fronts.extremes import Fold, Interval
+from snakeproof.rigorous.theorems.extremes import Fold, Interval
 
 _DIGITS = 6
 _SPARE = Fraction(1, 2)

@@ -8,8 +8,8 @@ from snakeproof.rigorous.certificate.claims import Claims
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.system import System
-from snakeproof.rigorous.fronts.connection import Connection
-from snakeproof.rigorous.fronts.gauge import Gauge
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.problems.gauge import Gauge
 
 Candidate = tuple[Segment[Connection], Radii]
 

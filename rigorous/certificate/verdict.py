@@ -15,19 +15,19 @@ from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.arithmetic.probes import require_sound_arithmetic
 from snakeproof.rigorous.certificate.claims import KINDS, Claims, Localized, named
 from snakeproof.rigorous.certificate.content import Candidate, Certificate
-from snakeproof.rigorous.certificate.screening import screen
-from snakeproof.rigorous.contraction.approx_inverse import approx_inverse
 from snakeproof.rigorous.contraction.bounds import SegmentBounds, Tube, bound_segment, contract
 from snakeproof.rigorous.contraction.curves import check_signs, in_segment
-from snakeproof.rigorous.contraction.work import refuse_hopeless
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import require
-from snakeproof.rigorous.fronts.connection import Connection, require_of_model
-from snakeproof.rigorous.fronts.layout import PLATEAU
-from snakeproof.rigorous.fronts.loop import Loop, check_chain, check_minimal_period, conclude
-from snakeproof.rigorous.states.approx_peaks import approx_peaks
-from snakeproof.rigorous.states.long import LongStates, Start
-from snakeproof.rigorous.states.short import Foot, joined
+from snakeproof.rigorous.problems.connection import Connection, require_of_model
+from snakeproof.rigorous.problems.layout import FRONT, PLATEAU
+from snakeproof.rigorous.theorems.long_states import LongStates, Start
+from snakeproof.rigorous.theorems.loop import ProvedLoop, check_chain, check_minimal_period, conclude
+from snakeproof.rigorous.theorems.short_states import Foot, joined
+from snakeproof.rigorous.unproved.approx_inverse import approx_inverse
+from snakeproof.rigorous.unproved.approx_peaks import approx_peaks
+from snakeproof.rigorous.unproved.screening import screen
+from snakeproof.rigorous.unproved.work import refuse_hopeless
 
 Supplier = Callable[[Sequence[Candidate]], Sequence[SegmentBounds[Connection]]]
 """Runs `bound_segment` on each candidate, with an A(s) of its choice, wherever it likes."""
@@ -49,7 +49,7 @@ class Theorem:
 
     certificate: Certificate
     claims: Claims
-    loop: Loop
+    loop: ProvedLoop
     long: LongStates | None
     feet: tuple[Foot, ...]
     products_on_cpu: bool
@@ -177,7 +177,7 @@ def judge_segment(
     segment, radii = certificate.candidates[index]
     with in_segment(index + 1):
         check_chain([segment], closed=False)
-        require(not segment.problem.layout.passage, "joints", "this is no curve of fronts")
+        require(segment.problem.layout.kind == FRONT, "joints", "this is no curve of fronts")
         (bounds,) = _checked_bounds(Model.read(certificate.model.table()), [(segment, radii)], supplier)
         tube = contract(bounds, radii)
         check_signs(segment, tube.errors)

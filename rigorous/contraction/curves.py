@@ -9,8 +9,8 @@ from dataclasses import astuple
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Curve
-from snakeproof.rigorous.arithmetic.rounding import Bound, Table
+from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Polynomials
+from snakeproof.rigorous.arithmetic.rounding import Bound, BoundTable
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.contraction.problem import ZeroProblem
 from snakeproof.rigorous.contraction.segment import Segment
@@ -33,7 +33,7 @@ def in_segment(number: int) -> Iterator[None]:
 def true_scalars(segment: AnySegment, errors: Bound) -> dict[str, Ball]:
     """Each scalar of a point within `errors` of x̄(s), on each piece of the segment."""
     names = segment.problem.scalars
-    pieces = Curve.through(segment.scalars).ranges(PIECES).widened(errors[: len(names)])
+    pieces = Polynomials.through(segment.scalars).ranges(PIECES).widened(errors[: len(names)])
     return {name: pieces[:, k] for k, name in enumerate(names)}
 
 
@@ -47,8 +47,8 @@ def check_signs(segment: AnySegment, errors: Bound) -> None:
 
 def check_smoothness(segment: AnySegment, errors: Bound) -> None:
     """η·x̄' > Σ |η_j'| errors[j] for all s, so the true curve has η·x' > 0 (Lemma 16)."""
-    eta = Curve.through(segment.eta)
-    advance = eta.ranges(PIECES).dot(Curve.through(segment.scalars).derivative().ranges(PIECES))
+    eta = Polynomials.through(segment.eta)
+    advance = eta.ranges(PIECES).dot(Polynomials.through(segment.scalars).derivative().ranges(PIECES))
     drift = eta.derivative().ranges(PIECES).size() @ errors[: len(segment.problem.scalars)]
     require((advance.lower() > drift.value).all(), "hypotheses", "the curve may stall or run against η")
 
@@ -69,7 +69,7 @@ def distance(inner: tuple[AnyTube, int], outer: tuple[AnySegment, int]) -> Bound
     """
     (tube, own), (segment, node) = inner, outer
     blocks = segment.problem.unknowns
-    table = Table(len(blocks.spaces))
+    table = BoundTable(len(blocks.spaces))
     for block, index in blocks.index.items():
         ends = [
             one.problem.unknowns.spaces[block].spread(one.nodes[k, one.problem.unknowns.slices[block]])

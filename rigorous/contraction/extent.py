@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Curve
+from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Polynomials
 from snakeproof.rigorous.arithmetic.constants import peaks
 from snakeproof.rigorous.arithmetic.rounding import Bound, Indices
 from snakeproof.rigorous.contraction.problem import Family, Reading, View, ZeroProblem
@@ -27,12 +27,12 @@ def exactly(bound: Bound) -> Fraction:
 class Extent:
     def __init__(self, segment: Segment[ZeroProblem]) -> None:
         self.segment, self.problem = segment, segment.problem
-        ranges = Curve.through(segment.scalars).ranges(PIECES)
+        ranges = Polynomials.through(segment.scalars).ranges(PIECES)
         self._ranges = {name: ranges[:, k] for k, name in enumerate(self.problem.scalars)}
         self.scalars = {name: pieces.hull() for name, pieces in self._ranges.items()}
         """The range of each scalar and each parameter."""
         self.scalars |= dict.fromkeys(self.problem.parameters, Ball.exact(0))
-        coefficients, blocks = Curve.through(segment.nodes).coefficients.size(), self.problem.unknowns
+        coefficients, blocks = Polynomials.through(segment.nodes).coefficients.size(), self.problem.unknowns
         self.moduli = {
             block: family.space.moduli(coefficients[:, blocks.slices[block]]).sum(axis=0)
             for block, family in self.problem.family_of.items()

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import Expansion, along
+from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, along
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.inputs import Readings, degree_of, scalars_along, views_along
 from snakeproof.rigorous.contraction.problem import (
@@ -48,7 +48,7 @@ class Term:
     norm.
     """
 
-    expansion: Expansion
+    expansion: ChebyshevExpansion
     far: Bound = NOTHING
     low: int = 0
 
@@ -130,7 +130,7 @@ def _border_terms(segment: Segment[ZeroProblem]) -> Terms:
     for key, expression in problem.border_terms.items():
         x = evaluate(expression)
         whole = x.expansion(_cut(segment, key))
-        terms[key] = Term(Expansion(whole.coefficients[:, 0, 0], whole.rest[0, 0] + x.far))
+        terms[key] = Term(ChebyshevExpansion(whole.coefficients[:, 0, 0], whole.rest[0, 0] + x.far))
 
     @cache
     def kernel(parts: tuple[tuple[Expression, Reading | Functional], ...]) -> Term:
@@ -142,7 +142,7 @@ def _border_terms(segment: Segment[ZeroProblem]) -> Terms:
             factor = Ball.exact(x.mid[:, 0, 0, 0]).widened(x.noise[0, 0])
             summands.append(readings.kernel(factor, reading))
         total = sum(summands[1:], summands[0])
-        return Term(Expansion.through(total.mid, Bound(total.rad).max(axis=0), segment.cut_degree))
+        return Term(ChebyshevExpansion.through(total.mid, Bound(total.rad).max(axis=0), segment.cut_degree))
 
     for key, parts in problem.kernels.items():
         # The blocks of a family have the same kernels.
@@ -159,6 +159,8 @@ def expand(segment: Segment[ZeroProblem]) -> Terms:
         for family in problem.families:
             terms |= _series_terms(segment, family)
     for k, name in enumerate(problem.scalars if problem.on_curve else ()):
-        entry = Expansion.through(eta.mid[:, k, None], Bound(eta.rad[:, k]).max(), segment.cut_degree)
+        entry = ChebyshevExpansion.through(
+            eta.mid[:, k, None], Bound(eta.rad[:, k]).max(), segment.cut_degree
+        )
         terms[Key(ARCLENGTH, name)] = Term(entry)
     return terms

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Table, gamma
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, BoundTable, gamma
 from snakeproof.rigorous.contraction.assembly import finite_rows
 from snakeproof.rigorous.contraction.extent import Extent
 from snakeproof.rigorous.contraction.gains import Gains
@@ -37,7 +37,7 @@ def finite_part(rows: dict[str, Term], extent: Extent, inverse: Array, norms: No
 def tail_part(rows: dict[str, Term], extent: Extent) -> Bound:
     """Bounds each block of the tail of A y, but for the remainders."""
     problem = extent.problem
-    table = Table(len(problem.unknowns.spaces))
+    table = BoundTable(len(problem.unknowns.spaces))
     for row in filter(problem.family_of.__contains__, rows):
         table.add(
             problem.unknowns.index[row],

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from snakeproof.rigorous.arithmetic.chebyshev import Expansion, at_zeros
+from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, at_zeros
 from snakeproof.rigorous.arithmetic.constants import compound, lebesgue
 from snakeproof.rigorous.arithmetic.device import CPU, Device
 from snakeproof.rigorous.arithmetic.rounding import TINY, UNIT, Array, Bound
@@ -66,9 +66,9 @@ def finite_block(
             check(node, products)
         worst = worst.join(defect(norms, columns, products))
 
-    def through_inverse(size: Callable[[Expansion], Bound]) -> Bound:
+    def through_inverse(size: Callable[[ChebyshevExpansion], Bound]) -> Bound:
         sizes = {key: (size(terms[key].expansion), terms[key].low) for key in problem.windows}
         return norms.operator(times_jacobian(problem, gains.columns, sizes))
 
-    rounding = error * through_inverse(Expansion.polynomial_size)
+    rounding = error * through_inverse(ChebyshevExpansion.polynomial_size)
     return lebesgue(count) * (worst + rounding), through_inverse(lambda expansion: expansion.rest)

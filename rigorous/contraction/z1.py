@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.constants import powers
-from snakeproof.rigorous.arithmetic.rounding import Bound, Table
+from snakeproof.rigorous.arithmetic.rounding import Bound, BoundTable
 from snakeproof.rigorous.contraction.extent import Extent, exactly
 from snakeproof.rigorous.contraction.gains import Gains
 from snakeproof.rigorous.contraction.problem import Family, Reading
@@ -19,8 +19,8 @@ from snakeproof.rigorous.sequences.weights import geometric
 _ONE = Bound.of(1.0)
 
 
-def _table(extent: Extent) -> Table:
-    return Table(*[len(extent.problem.unknowns.spaces)] * 2)
+def _table(extent: Extent) -> BoundTable:
+    return BoundTable(*[len(extent.problem.unknowns.spaces)] * 2)
 
 
 def _mirror(extent: Extent, family: Family) -> Bound | None:

@@ -12,7 +12,7 @@ from math import prod
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.rounding import Bound, Table
+from snakeproof.rigorous.arithmetic.rounding import Bound, BoundTable
 from snakeproof.rigorous.contraction.extent import Extent, exactly
 from snakeproof.rigorous.contraction.gains import Gains
 from snakeproof.rigorous.contraction.inputs import entries_of, views_along
@@ -62,7 +62,7 @@ class SecondDerivative:
         self._scalars = Evaluation(Balls(), self._balls)
         self._inputs = {name: Input(ball.size(), {name: _ONE}) for name, ball in self._balls.items()}
         exactly(reach.max())
-        self._table = Table(len(problem.unknowns.spaces), len(self._index), len(self._index))
+        self._table = BoundTable(len(problem.unknowns.spaces), len(self._index), len(self._index))
         for family in problem.families:
             self._add_family(family)
         readings = {reading.name: self._reading(reading) for reading in problem.readings}

@@ -47,7 +47,7 @@ def _logistic(value: Expression) -> tuple[Fraction, Expression] | None:
     return None
 
 
-class Expansion:
+class ExactAlgebra:
     """`following` gives the name of each name's x-derivative. All but alpha and `i` depend on x."""
 
     def __init__(self, following: Mapping[str, str]) -> None:

@@ -12,7 +12,7 @@ from snakeproof.rigorous.equations.expansion import (
     IMAGINARY,
     MOST_DIGITS,
     D,
-    Expansion,
+    ExactAlgebra,
     conjugate,
     parts,
     small,
@@ -31,7 +31,7 @@ class Meaning:
     def __init__(self, variables: tuple[str, ...], parameter: str, is_complex: bool) -> None:
         u, v = Expression.term(1, "u"), Expression.term(1, "v")
         fourth_order = len(variables) == 1 and not is_complex
-        self.exactly = Expansion({"u": "du", "du": "v" if fourth_order else "ddu", "v": "dv", "dv": "ddv"})
+        self.exactly = ExactAlgebra({"u": "du", "du": "v" if fourth_order else "ddu", "v": "dv", "dv": "ddv"})
         self._variables = dict(zip(variables, [u + IMAGINARY * v if is_complex else u, v], strict=False))
         self.known = self._variables | {parameter: Expression.term(1, "alpha")}
         self._built_in = {"pi": PI, "i": IMAGINARY} if is_complex else {"pi": PI}

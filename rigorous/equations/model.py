@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from snakeproof.rigorous.equations.expansion import HALF, Expansion, parts
+from snakeproof.rigorous.equations.expansion import HALF, ExactAlgebra, parts
 from snakeproof.rigorous.equations.expression import SINGULAR, Call, Expression, Undefined
 from snakeproof.rigorous.equations.meaning import Meaning
 from snakeproof.rigorous.equations.notation import Node, Typed, is_name, parse
@@ -66,7 +66,7 @@ def _define(meaning: Meaning, constants: Mapping[str, str], used: frozenset[str]
             raise InputError(f"the constant {name} depends on a variable or on the parameter")
 
 
-def _solved(exactly: Expansion, rows: Sequence[Expression], names: Sequence[str]) -> list[Expression]:
+def _solved(exactly: ExactAlgebra, rows: Sequence[Expression], names: Sequence[str]) -> list[Expression]:
     """u'' and v'' from M (u'', v'') + g = 0. A divisor that can vanish stays, as a reciprocal."""
     for row in rows:
         for monomial, _ in row.terms:
@@ -94,7 +94,7 @@ def _solved(exactly: Expansion, rows: Sequence[Expression], names: Sequence[str]
 
 
 def _system(
-    exactly: Expansion, f: Sequence[Expression], equilibrium: Sequence[Expression], names: tuple[str, ...]
+    exactly: ExactAlgebra, f: Sequence[Expression], equilibrium: Sequence[Expression], names: tuple[str, ...]
 ) -> System:
     shift = {name: Expression.term(1, name) + at for name, at in zip("uv", equilibrium, strict=True)}
     typed = sorted(exactly.singular)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import Expansion, interpolation, oversampling
+from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, interpolation, oversampling
 from snakeproof.rigorous.arithmetic.constants import chebyshev_at_zeros, rational
 from snakeproof.rigorous.arithmetic.rounding import UNIT, Array, Bound, gamma, modulus, up
 from snakeproof.rigorous.arithmetic.splitting import MOST_TERMS, split
@@ -83,9 +83,9 @@ class Enclosure:
     def widened(self, norm: Bound) -> Enclosure:
         return replace(self, far=self.far + norm)
 
-    def expansion(self, degree: int) -> Expansion:
+    def expansion(self, degree: int) -> ChebyshevExpansion:
         """Of p + e."""
-        cut = Expansion.through(self.mid, self.noise, degree)
+        cut = ChebyshevExpansion.through(self.mid, self.noise, degree)
         return cut if self.rest is None else replace(cut, rest=cut.rest + self.rest)
 
     def within(self, box: Box, low: int) -> Enclosure:

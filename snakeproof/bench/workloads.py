@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.backends import Backend, BackendUnavailable, select_backend
 from snakeproof.accel.curves.arcs import PROVING
-from snakeproof.accel.curves.front import Front
+from snakeproof.accel.floats.backends import Backend, BackendUnavailable, select_backend
 from snakeproof.accel.floats.inverses import approximate_inverse
 from snakeproof.accel.floats.newton import Newton, Plane
-from snakeproof.bridge.pipeline.engine import Engine
+from snakeproof.accel.points.front import Front
+from snakeproof.bridge.execution.engine import Engine
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.certificate.content import Certificate
@@ -46,7 +46,7 @@ _GUESS = 1 + 1e-4
 _CHILD = """
 import json, sys
 import snakeproof
-from snakeproof.bridge.workers.machine import peak_memory
+from snakeproof.bridge.execution.machine import peak_memory
 command, arguments, backend = json.loads(sys.argv[1])
 proof = getattr(snakeproof, command)(*arguments, backend=backend)
 print(json.dumps(proof.as_dict() | {"peak_bytes": peak_memory()}))

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.curves.front import Front, roll_multiplier, roll_period
-from snakeproof.accel.curves.survey import StoredLoop, span
-from snakeproof.reports.diagram import Branch, Diagram, Point
+from snakeproof.accel.branches.diagram import Branch, Diagram, Point
+from snakeproof.accel.curves.stored_loop import StoredLoop, span
+from snakeproof.accel.points.front import Front, roll_multiplier, roll_period
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.claims import KINDS
 from snakeproof.rigorous.certificate.verdict import Theorem
-from snakeproof.rigorous.fronts.layout import ROLL, SCALARS, STABLE
+from snakeproof.rigorous.problems.layout import ROLL, SCALARS, STABLE
 
 SAMPLES = 48
 """To a segment of the loop."""
@@ -65,7 +65,7 @@ class Data:
         return {"u": rows[0] + u, "du": rows[1], "v": rows[2] + v}
 
     def _grid(self, front: Front, start: float, end: float) -> Array:
-        wave = min(2 * np.pi / abs(front["spin"]), front.period if front.layout.roll else np.inf)
+        wave = min(2 * np.pi / abs(front["spin"]), front.period if front.layout.has_roll else np.inf)
         return np.linspace(start, end, int((end - start) / wave * _ROWS_A_PERIOD) + 2)
 
     @cached_property

@@ -8,13 +8,13 @@ from typing import BinaryIO
 
 from matplotlib.figure import Figure
 
-from snakeproof.bridge.files import replacing
+from snakeproof.bridge.storage.files import replacing
+from snakeproof.bridge.storage.text_files import require_folder, write_csv, write_text
 from snakeproof.reports import latex, references
 from snakeproof.reports.figures import Figures
 from snakeproof.reports.theorem import as_latex
 from snakeproof.rigorous.certificate import statement
 from snakeproof.rigorous.certificate.verdict import Theorem
-from snakeproof.writing import require_folder, write_csv, write_text
 
 
 def render(figure: Figure, file: BinaryIO, kind: str, dpi: int = 160) -> None:

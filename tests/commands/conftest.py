@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from snakeproof.bridge.pipeline import proving
-from snakeproof.cli import main
+from snakeproof.bridge.pipeline import loop_proof as proving
+from snakeproof.cli.program import main
 
 
 @pytest.fixture
@@ -42,4 +42,4 @@ def known_bounds(monkeypatch, bounded, stored_format_2):
         return [one for (one,) in found] if all(found) else anew(runner, candidates)
 
     monkeypatch.setattr(proving, "bounds_anew", supplier)
-    monkeypatch.setattr("snakeproof.commands.bounds_anew", supplier)
+    monkeypatch.setattr("snakeproof.cli.commands.bounds_anew", supplier)

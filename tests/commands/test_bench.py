@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from snakeproof.bench import workloads
-from snakeproof.cli import main
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.cli.program import main
+from snakeproof.rigorous.certificate.reader import read_certificate
 from tests.accel.backends.stand_in import Card
 
 RESULTS = sorted((Path(__file__).resolve().parents[2] / "benchmarks" / "results").glob("*.json"))

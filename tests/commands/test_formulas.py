@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from snakeproof.reports.formulas import display, inline
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))
 ODD_NAMES = {

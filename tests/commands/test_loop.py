@@ -8,8 +8,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import snakeproof
-from snakeproof.profiles import stored_loop
-from snakeproof.rigorous.fronts.layout import ROLL
+from snakeproof.results.profile import stored_loop
+from snakeproof.rigorous.problems.layout import ROLL
 from tests.known import FOLDS
 from tests.rigorous.certificate.forgery import Forgery
 

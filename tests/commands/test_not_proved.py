@@ -5,8 +5,8 @@ import re
 import pytest
 
 import snakeproof
-from snakeproof.bridge.pipeline import engine
-from snakeproof.cli import main
+from snakeproof.bridge.execution import engine
+from snakeproof.cli.program import main
 
 
 def schnakenberg(alpha):
@@ -59,7 +59,7 @@ def test_a_bound_that_cannot_be_met(swift_hohenberg):
 @pytest.mark.slow
 def test_a_curve_that_ends_is_blamed_on_what_was_measured_there(monkeypatch):
     """The curves of further fronts would take long."""
-    monkeypatch.setattr("snakeproof.bridge.pipeline.tracing._PATIENCE", 0)
+    monkeypatch.setattr("snakeproof.bridge.pipeline.loop_trace._PATIENCE", 0)
     equation = "A_t = (-0.5 + 2i)A - (1 + 2i)|A|²A + (1 + i)A_xx + γ conj(A)"
     problem = {"variables": "A", "complex": True, "parameter": "γ", "equations": equation}
     reason = snakeproof.prove(problem | {"start": {"γ": [1.4, 1.76]}}).reason

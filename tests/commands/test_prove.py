@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 import snakeproof
-from snakeproof import api
-from snakeproof.rigorous.certificate.reading import read_certificate
-from snakeproof.rigorous.fronts.layout import Nu
+from snakeproof.api import prove as api
+from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.problems.layout import ROLL, STABLE
 from tests.known import FOLDS, assert_proves
 
 
@@ -122,9 +122,9 @@ def test_an_expert_can_override_every_choice(swift_hohenberg, tmp_path):
     assert (len(stored.segments), stored.system.shear) == (9, -1)
     for segment in stored.segments:
         assert (segment.degree, segment.inverse_degree, segment.cut_degree) == (18, 9, 11)
-        layout, nu = segment.problem.layout, Nu.of(segment.nu)
-        assert (layout.roll, layout.orbit, len(layout.stable)) == ((14,) * 13, 110, 14)
-        assert (nu.roll_fourier, nu.orbit) == (2, 1.1)
+        layout, nu = segment.problem.layout, segment.nu
+        assert (layout.widths[ROLL], layout.orbit_modes, len(layout.widths[STABLE])) == ((14,) * 13, 110, 14)
+        assert (nu["roll"].fourier, nu["orbit"].fourier) == (2, 1.1)
 
 
 @pytest.mark.slow

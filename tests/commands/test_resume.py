@@ -9,7 +9,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.bridge.pipeline import arcs, tracing, workspace
+from snakeproof.bridge.pipeline import arcs, workspace
+from snakeproof.bridge.pipeline import loop_trace as tracing
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from tests.known import assert_proves

@@ -11,10 +11,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import snakeproof
-from snakeproof import localized
-from snakeproof.cli import main
+from snakeproof.cli.program import main
+from snakeproof.results import state as localized
 from tests.rigorous.certificate.forgery import Forgery
-from tests.rigorous.states.known import STATES_AT_0_4
+from tests.rigorous.theorems.known import STATES_AT_0_4
 
 
 @pytest.fixture(scope="module")

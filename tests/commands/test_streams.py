@@ -11,8 +11,10 @@ from pathlib import Path
 import pytest
 
 import snakeproof
-from snakeproof import streams, terminal, writing
-from snakeproof.cli import main
+from snakeproof.bridge.storage import text_files as writing
+from snakeproof.cli.program import main
+from snakeproof.runtime import progress_line as terminal
+from snakeproof.runtime import streams
 
 ROOT = Path(__file__).resolve().parents[2]
 needs_full = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
@@ -128,7 +130,9 @@ def test_an_unwritable_folder_is_found_before_the_work(run, monkeypatch, stored_
         "bench": [],
     }
     monkeypatch.setattr(writing, "TemporaryFile", full)
-    monkeypatch.setattr("snakeproof.resources.select_backend", lambda _: pytest.fail("the work began"))
+    monkeypatch.setattr(
+        "snakeproof.runtime.resources.select_backend", lambda _: pytest.fail("the work began")
+    )
     status, result, _ = run(command, *more[command], "-o", "out")
     assert status == 2
     assert "out cannot be written: No space left on device" in result["error"]

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from snakeproof import api, pinning, plots
 from snakeproof.accel.curves import continuation
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.api import prove as api
+from snakeproof.reports import plots
+from snakeproof.results import sweep as pinning
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 from tests.known import FOLDS
 from tests.rigorous.certificate.forgery import Forgery
 

@@ -5,7 +5,7 @@ import inspect
 import pytest
 
 import snakeproof
-from snakeproof.bridge.workers.lock import one_at_a_time
+from snakeproof.bridge.execution.lock import one_at_a_time
 
 FUNCTIONS = [name for name in snakeproof.__all__ if inspect.isfunction(getattr(snakeproof, name))]
 METHODS = [

@@ -10,12 +10,12 @@ import pytest
 import snakeproof
 from snakeproof.accel.curves import continuation
 from snakeproof.accel.floats.newton import Diverged
-from snakeproof.bridge.pipeline import tracing
+from snakeproof.api.seeds import StoredSeed
+from snakeproof.bridge.execution.progress import Progress, Stopwatch
+from snakeproof.bridge.pipeline import loop_trace as tracing
 from snakeproof.bridge.pipeline.workspace import Workspace
-from snakeproof.bridge.progress import Progress, Stopwatch
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.seeds import StoredSeed
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 from tests.known import FOLDS, assert_proves
 from tests.rigorous.certificate.forgery import Forgery
 
@@ -164,7 +164,7 @@ def test_a_traced_loop_outlives_an_interruption(search, tmp_path, monkeypatch):
         raise KeyboardInterrupt
 
     search.closing = 2
-    monkeypatch.setattr("snakeproof.bridge.pipeline.proving.centred", interrupt)
+    monkeypatch.setattr("snakeproof.bridge.pipeline.loop_proof.centred", interrupt)
     for _ in range(2):
         with pytest.raises(KeyboardInterrupt):
             snakeproof.prove("sh-snaking", tmp_path / "c.zip")

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.curves.front import Front
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.accel.points.front import Front
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import Theorem
 
 
@@ -16,7 +16,7 @@ def theorem(judged, stored_format_2):
 @pytest.fixture
 def untraced(monkeypatch):
     """Leaves out the short states, which take seconds."""
-    monkeypatch.setattr("snakeproof.reports.diagram._WORK", 0)
+    monkeypatch.setattr("snakeproof.accel.branches.diagram._WORK", 0)
 
 
 @pytest.fixture(scope="session")

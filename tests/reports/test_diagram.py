@@ -8,20 +8,20 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 
+from snakeproof.accel.branches.diagram import Diagram
 from snakeproof.accel.curves.continuation import Position, walk
 from snakeproof.accel.curves.passage import passing
-from snakeproof.accel.curves.solving import resolve
-from snakeproof.accel.curves.survey import StoredLoop
+from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.floats.pointwise import Pointwise
+from snakeproof.accel.points.solver import resolve
 from snakeproof.reports.data import Data
-from snakeproof.reports.diagram import Diagram
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.equations.evaluation import Evaluation
-from snakeproof.rigorous.fronts.loop import conclude
-from snakeproof.rigorous.states.long import LongStates
-from snakeproof.rigorous.states.short import Foot
+from snakeproof.rigorous.theorems.long_states import LongStates
+from snakeproof.rigorous.theorems.loop import conclude
+from snakeproof.rigorous.theorems.short_states import Foot
 
 # From finite-difference continuation of the localized states.
 FIRST_FOLDS = {"maximum": [0.4442038, 0.3255959, 0.4925353], "minimum": [0.4854057, 0.3308662, 0.4932679]}
@@ -75,7 +75,7 @@ def test_the_solid_part_starts_where_the_proof_does(snakes, theorem):
 
 def test_the_lowest_states_taken_from_the_loop_are_true_ones(snakes):
     for snake in snakes:
-        long = [point for point in snake.points if point.shape.front.layout.roll]
+        long = [point for point in snake.points if point.shape.front.layout.has_roll]
         assert_is_a_state(next(point for point in long if 0.37 < point.alpha < 0.45))
 
 
@@ -116,7 +116,7 @@ def test_a_foot_runs_on_into_its_snake(theorem, untraced):
         feet=(Foot(0, (), 0.0, (SimpleNamespace(segment=short),)),),
     )
     snake = Diagram(whole).branches()[0]
-    assert snake.points[0].shape.front.layout.passage
+    assert snake.points[0].shape.front.layout.kind.epsilon_sign
     assert all(point.proved for point in snake.points)
     assert (np.abs(np.diff(columns(snake)[:, :9])).max(axis=1) < [0.005, 0.05, 0.2]).all()
     assert snake.points[0].norm == pytest.approx(snake.points[8].norm, abs=0.1)

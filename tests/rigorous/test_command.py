@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from snakeproof import cli
+from snakeproof.cli import program as cli
 from snakeproof.rigorous import command
 from tests.rigorous.certificate.forgery import FIRST, Forgery
 

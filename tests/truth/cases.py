@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from snakeproof.accel.backends import NumpyBackend
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.inverses import approximate_inverse
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction import terms
@@ -16,15 +16,16 @@ from snakeproof.rigorous.contraction.bounds import bound_segment
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.system import System
-from snakeproof.rigorous.fronts.connection import Connection
-from snakeproof.rigorous.fronts.gauge import Gauge
-from snakeproof.rigorous.fronts.layout import Layout, Nu
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.problems.gauge import Gauge
+from snakeproof.rigorous.problems.layout import ROLL
+from tests.layouts import LAYOUT_KEYS, NamedWeights, changed_layout, make_layout
 from tests.truth import naive
 from tests.truth.naive import BLOCKS, SCALARS, row_coordinates, unknown_coordinates
 
 GAUGE = Gauge(-0.9, 0.95, (((0.3, 0.2), (0.5, -0.4)), ((0.1, 0.0), (0.2, 0.7))), 0.5)
-LAYOUT = Layout(True, (3, 2, 3), 3, (0, 1, 2, 1))
-NU = Nu(1.5, 1.25, 1.25, 1.5, 1.25)
+LAYOUT = make_layout(True, (3, 2, 3), 3, (0, 1, 2, 1))
+NU = NamedWeights(1.5, 1.25, 1.25, 1.5, 1.25)
 PLAIN = dict(zip(SCALARS, (0.5, 1.5, 0.75, 2.0, 1.0, 0.0, 1.0, 0.0, -0.5, 1.25), strict=True))
 PLAIN |= {"epsilon": 0.125, "plateau": 1.0}
 NO_FORCE = System(Expression(), Expression())
@@ -108,14 +109,16 @@ def random_case(seed, degree=3, wobble=0.02):
     """Even seeds are orientable. The widths rise and fall, and x̄ solves nothing."""
     random = np.random.default_rng(seed)
     roll = (int(random.integers(2, 4)), 1, int(random.integers(2, 5)), int(random.integers(2)))
-    layout = Layout(seed % 2 == 0, roll, int(random.integers(3, 6)), (0, 1, int(random.integers(3)), 3, 0))
+    layout = make_layout(
+        seed % 2 == 0, roll, int(random.integers(3, 6)), (0, 1, int(random.integers(3)), 3, 0)
+    )
     size, count = layout.unknowns.size, int(random.integers(2, 5))
     centre = 0.15 * random.normal(size=size)
     theta, phi = np.exp(2j * np.pi * random.random(2))
     centre[:10] = [0.6, 1.2, 0.7, 1.5, theta.real, theta.imag, phi.real, phi.imag, -0.4, 1.1]
     nodes = centre + wobble * random.normal(size=(count, size))
     eta = random.normal(size=10) + wobble * random.normal(size=(count, 10))
-    nu = Nu(*random.uniform(1.2, 1.7, 5).tolist())
+    nu = NamedWeights(*random.uniform(1.2, 1.7, 5).tolist())
     segment = Segment(Connection(random_system(random, degree), GAUGE, layout), nu.weights, nodes, eta, 2, 2)
     return Case(segment, None, random.uniform(0.002, 0.02, len(BLOCKS))).scattered(random)
 
@@ -140,9 +143,10 @@ def sparse_segment(
 
 def sparse_case(f1=(), x=(), eta=(), row=None, to="alpha", gain=(1.0,), reach=1e-6, cut=2, **changes):
     """A takes one `row` to one coordinate, times Σ gain[k] T_k. `changes` go to the layout, ν or gauge."""
-    layout, nu, gauge = (
+    layout = changed_layout(LAYOUT, **{key: changes.pop(key) for key in LAYOUT_KEYS if key in changes})
+    nu, gauge = (
         replace(default, **{key: changes.pop(key) for key in list(changes) if hasattr(default, key)})
-        for default in (LAYOUT, NU, GAUGE)
+        for default in (NU, GAUGE)
     )
     tolerance = changes.pop("tolerance", None)
     system = System(f1 if isinstance(f1, Expression) else polynomial(dict(f1)), Expression())
@@ -160,6 +164,8 @@ def real_case(certificate, number, layout=None):
     segment, radii = certificate.candidates[number]
     if layout:
         nodes, gauge = layout.unknowns.convert(segment.nodes, segment.problem.unknowns), segment.problem.gauge
-        gauge = replace(gauge, bundle_scale=tuple(one[: layout.roll[1] + 1] for one in gauge.bundle_scale))
+        gauge = replace(
+            gauge, bundle_scale=tuple(one[: layout.widths[ROLL][1] + 1] for one in gauge.bundle_scale)
+        )
         segment = replace(segment, problem=replace(segment.problem, gauge=gauge, layout=layout), nodes=nodes)
     return Case(segment, None, radii.reach.value).inverted()

@@ -27,8 +27,8 @@ import pytest
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.expression import PI
 from snakeproof.rigorous.equations.system import System
-from snakeproof.rigorous.fronts.connection import Connection
-from snakeproof.rigorous.fronts.layout import Layout, Nu
+from snakeproof.rigorous.problems.connection import Connection
+from tests.layouts import NamedWeights, make_layout
 from tests.truth import naive
 from tests.truth.cases import GAUGE, Case, polynomial, random_system
 from tests.truth.measure import Truth
@@ -100,7 +100,9 @@ def _layout(words, random):
     roll = (2, 1, int(doubled)) if small else (int(random.integers(2, 4)), 1, 3, 1)
     stable = (0, 1, 2) if small else (0, 1, int(random.integers(3)), 3, 0)
     passage = ("passage" in words) - ("negative" in words)
-    return Layout(not doubled, () if "centre" in words else roll, 4 - small, stable, "flat" in words, passage)
+    return make_layout(
+        not doubled, () if "centre" in words else roll, 4 - small, stable, "flat" in words, passage
+    )
 
 
 def mixed_case(kind, seed=0, wobble=0.02):
@@ -111,10 +113,10 @@ def mixed_case(kind, seed=0, wobble=0.02):
     layout = _layout(words, random)
     scalars = naive.scalars(layout)
     slopes = random.uniform(0.3, 1.5, 4) * ("derivatives" in words)
-    nu = Nu(*random.uniform(1.2, 1.4, 5).tolist(), *slopes.tolist())
+    nu = NamedWeights(*random.uniform(1.2, 1.4, 5).tolist(), *slopes.tolist())
     theta, phi = np.exp(2j * np.pi * random.random(2))
     values = [0.6, 1.2, 0.7, 1.5, theta.real, theta.imag, phi.real, phi.imag, -0.4, 1.1]
-    epsilon = layout.passage * (nu.roll_taylor**2 / 4 - 0.01 - 2 * wobble)
+    epsilon = layout.kind.epsilon_sign * (nu.roll_taylor**2 / 4 - 0.01 - 2 * wobble)
     plain = dict(zip(naive.SCALARS, values, strict=True)) | {"epsilon": epsilon, "plateau": 0.8}
     count = 1 if "fixed" in words else 2 if words & _FUNCTIONS else 3
     sizes = np.array([0.5 ** (n + m) for _, n, m, _ in naive.unknown_coordinates(layout)])

@@ -167,13 +167,13 @@ def equations(problem, x, centre, eta):
     rows |= _manifold(problem, x, "stable", ONE, "phi", gauge.stable_level, 1, ZERO)
     rows["eigenvector scale"] = x["stable_u"].mapped(_part, (1, 1), 0) - gauge.stable_scale
     rows["eigenvector angle"] = x["stable_u"].mapped(_part, (1, 1), 1)
-    if layout.roll:
+    if layout.has_roll:
         rows |= _manifold(problem, x, "roll", x["omega"], "theta", gauge.sigma0, -1, x["epsilon"])
         rows["bundle scale"] = _bundle_scale(gauge.bundle_scale, x["roll_u"], x["roll_v"]) - 1
     else:
         rows |= {f"{block} at the centre": x[block].mapped(_at_end, -1) for block in ORBIT[1::2]}
-    if layout.passage:
-        rows |= _passage(x, gauge.sigma0, layout.passage)
+    if layout.kind.epsilon_sign:
+        rows |= _passage(x, gauge.sigma0, layout.kind.epsilon_sign)
     if problem.alpha is None:
         steps = zip(scalars(layout), eta, strict=True)
         rows["arclength"] = sum((x[name] - centre[name]) * weight for name, weight in steps)
@@ -196,9 +196,7 @@ def on_lattice(layout, block, n, m):
 
 
 def widths(layout, block):
-    return {None: (0,), "orbit": (layout.orbit,), "roll": layout.roll, "stable": layout.stable}[
-        family_of(block)
-    ]
+    return ({None: (0,)} | {key.name: own for key, own in layout.widths.items()})[family_of(block)]
 
 
 def is_finite(layout, block, n, m):
@@ -212,13 +210,13 @@ def _coordinates(layout, block):
 
 
 def scalars(layout):
-    if not layout.roll:
+    if not layout.has_roll:
         return "alpha", "length", "phi_re", "phi_im", "decay", "spin"
-    return (*SCALARS, "epsilon", "plateau") if layout.passage else SCALARS
+    return (*SCALARS, "epsilon", "plateau") if layout.kind.epsilon_sign else SCALARS
 
 
 def series(layout):
-    return SERIES if layout.roll else SERIES[2:]
+    return SERIES if layout.has_roll else SERIES[2:]
 
 
 def blocks(layout):
@@ -230,9 +228,9 @@ def border(layout, alpha=None):
     centre = "orbit_du at the centre", "orbit_dv at the centre"
     return (
         *["arclength"] * (alpha is None),
-        *(("bundle scale", "roll circle", *ROLL_END) if layout.roll else centre),
+        *(("bundle scale", "roll circle", *ROLL_END) if layout.has_roll else centre),
         *("eigenvector scale", "eigenvector angle", "stable circle", *STABLE_END),
-        *["passage size", "passage angle"] * bool(layout.passage),
+        *["passage size", "passage angle"] * bool(layout.kind.epsilon_sign),
         *["parameter"] * (alpha is not None),
     )
 

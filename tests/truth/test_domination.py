@@ -8,9 +8,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pytest
 
-from snakeproof.rigorous.certificate.reading import read_certificate
-from snakeproof.rigorous.fronts import pieces
-from snakeproof.rigorous.fronts.layout import Layout
+from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.problems import pieces
+from tests.layouts import make_layout
 from tests.truth import naive
 from tests.truth.cases import random_case, real_case
 from tests.truth.compare import assert_dominated, change_ratios, drift_ratios, y0_ratios, z2_ratios, z_ratios
@@ -130,7 +130,7 @@ def certificate(request, stored_certificate, proved):
 @pytest.mark.parametrize("number", [0, *slow(-2)])
 def test_real_segment_cut_down(certificate, number):
     orientable = certificate.segments[0].problem.layout.orientable
-    layout = Layout(orientable, (4, 3, 1, 2) if orientable else (6, 5, 2, 3), 8, (0, 1, 2, 1))
+    layout = make_layout(orientable, (4, 3, 1, 2) if orientable else (6, 5, 2, 3), 8, (0, 1, 2, 1))
     case = real_case(certificate, number, layout)
     check(case if number == 0 else case.scattered(np.random.default_rng(0)), seed=5)
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from snakeproof.accel.tuning.weights import Weighing
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.statement import as_text
 from snakeproof.rigorous.certificate.verdict import judge
 from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import ROLL
-from snakeproof.rigorous.fronts.loop import check_minimal_period, conclude
-from tests.rigorous.states.made_up import bounds_of, reversed_segment
+from snakeproof.rigorous.problems.layout import ROLL
+from snakeproof.rigorous.theorems.loop import check_minimal_period, conclude
+from tests.rigorous.theorems.made_up import bounds_of, reversed_segment
 from tests.truth.cases import real_case
 from tests.truth.naive import unknown_coordinates
 

@@ -197,7 +197,7 @@ def test_a_zero_of_the_passage_rows_has_an_even_plateau(kind, half_turns):
     """About the point ℓ radians before the end, for any W."""
     truth = Truth(mixed_case(kind), 0.3)
     sign, sigma0, rate = (
-        truth.layout.passage,
+        truth.layout.kind.epsilon_sign,
         arb(truth.case.gauge.sigma0),
         truth.centre["floquet"].number.real,
     )

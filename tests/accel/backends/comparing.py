@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from snakeproof.accel.curves.front import Front
-from snakeproof.accel.curves.solving import solve_all
 from snakeproof.accel.floats.interpolation import resampled
 from snakeproof.accel.floats.newton import Plane
+from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.solver import solve_all
 from snakeproof.rigorous.arithmetic.rounding import Bound
 
 

@@ -1,14 +1,14 @@
 import sys
-from dataclasses import replace
 
 import pytest
 
-from snakeproof.accel.backends import BackendUnavailable, NumpyBackend, select_backend
-from snakeproof.accel.curves.front import Front
-from snakeproof.bridge.pipeline.engine import Engine
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.accel.floats.backends import BackendUnavailable, NumpyBackend, select_backend
+from snakeproof.accel.points.front import Front
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.contraction.segment import Segment
 from tests.accel.backends.stand_in import Card
+from tests.layouts import changed_layout
 
 EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"
 
@@ -57,7 +57,7 @@ def front(real_job):
 def point_job(real_job, front):
     """The same for its first front alone, cut to a few modes, which is quick."""
     segment, reach = real_job
-    small = front.in_layout(replace(front.layout, roll=(6, 6, 4, 2), orbit=16, stable=(0, 1, 2, 3)))
+    small = front.in_layout(changed_layout(front.layout, roll=(6, 6, 4, 2), orbit=16, stable=(0, 1, 2, 3)))
     return Segment(small.problem, segment.nu, small.x[None], segment.eta[:1], 1, 0), reach
 
 

@@ -6,19 +6,19 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.accel.backends import NumpyBackend, select_backend
 from snakeproof.accel.curves.passage import passing
-from snakeproof.accel.curves.solving import resolve
 from snakeproof.accel.curves.states import from_front
+from snakeproof.accel.floats.backends import NumpyBackend, select_backend
 from snakeproof.accel.floats.newton import Diverged, Newton, Plane
 from snakeproof.accel.floats.terms import FloatTerms
+from snakeproof.accel.points.solver import resolve
 from snakeproof.accel.tuning.tolerances import Tolerances
-from snakeproof.bridge.pipeline.engine import Engine
-from snakeproof.bridge.pipeline.planning import reach_near
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.pipeline.plan import reach_near
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.expression import FUNCTIONS, Expression
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import EPSILON, ROLL
+from snakeproof.rigorous.problems.layout import EPSILON, ROLL
 from tests.accel.backends.comparing import assert_same_bounds, solving
 
 

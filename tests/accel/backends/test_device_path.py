@@ -9,19 +9,19 @@ import numpy as np
 import pytest
 
 import snakeproof
-from snakeproof.accel import backends
-from snakeproof.accel.backends import select_backend
+from snakeproof.accel.floats import backends
+from snakeproof.accel.floats.backends import select_backend
 from snakeproof.accel.floats.inverses import approximate_inverse
 from snakeproof.accel.floats.newton import Newton
-from snakeproof.attempts import attempt
-from snakeproof.bridge.pipeline.engine import Engine, device_memory_needed
-from snakeproof.bridge.pipeline.proving import verify_certificate
-from snakeproof.bridge.progress import Progress
-from snakeproof.bridge.workers.runner import Runner
-from snakeproof.resources import resources
+from snakeproof.api.attempts import attempt
+from snakeproof.bridge.execution.engine import Engine, device_memory_needed
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.execution.runner import Runner
+from snakeproof.bridge.pipeline.loop_proof import verify_certificate
 from snakeproof.rigorous.arithmetic.rounding import frozen
 from snakeproof.rigorous.contraction.assembly import panels
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.runtime.resources import resources
 from tests.accel.backends.comparing import assert_same_bounds, solving
 from tests.accel.backends.stand_in import PLAN_BYTES, CUBLASError, CUDARuntimeError, volume
 

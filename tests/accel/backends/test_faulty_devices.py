@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import snakeproof
-from snakeproof.accel.backends import select_backend
-from snakeproof.bridge.pipeline.engine import Engine
-from snakeproof.bridge.pipeline.proving import verify_certificate
-from snakeproof.bridge.progress import Progress
-from snakeproof.bridge.workers.runner import Runner
+from snakeproof.accel.floats.backends import select_backend
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.execution.runner import Runner
+from snakeproof.bridge.pipeline.loop_proof import verify_certificate
 from snakeproof.rigorous.contraction.assembly import panels
 from snakeproof.rigorous.failure import NotProved
 from tests.accel.backends.comparing import assert_same_bounds

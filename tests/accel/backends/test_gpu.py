@@ -3,7 +3,7 @@
 import pytest
 
 import snakeproof
-from snakeproof.bridge.pipeline.engine import Engine
+from snakeproof.bridge.execution.engine import Engine
 from snakeproof.rigorous.arithmetic.probes import probe
 
 pytestmark = pytest.mark.gpu

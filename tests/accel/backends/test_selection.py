@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import snakeproof
-from snakeproof.accel.backends import BackendUnavailable, select_backend
-from snakeproof.cli import main
+from snakeproof.accel.floats.backends import BackendUnavailable, select_backend
+from snakeproof.cli.program import main
 from tests.accel.backends.stand_in import CompileException, CUDARuntimeError, DeviceArray
 
 EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"

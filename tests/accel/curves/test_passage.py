@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from snakeproof.accel.curves.front import Front
 from snakeproof.accel.curves.passage import foot
 from snakeproof.accel.floats.newton import Plane
-from snakeproof.rigorous.certificate.reading import read_certificate
-from tests.rigorous.states.known import SNAKE_FOLDS
+from snakeproof.accel.points.front import Front
+from snakeproof.rigorous.certificate.reader import read_certificate
+from tests.rigorous.theorems.known import SNAKE_FOLDS
 
 
 @pytest.mark.parametrize("node", [0, pytest.param(-1, marks=pytest.mark.slow)])

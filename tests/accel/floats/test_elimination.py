@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.polynomial.chebyshev import chebpts1, chebval
 
-from snakeproof.accel.backends import NumpyBackend
 from snakeproof.accel.floats import elimination
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.elimination import Elimination, Part
 from snakeproof.accel.floats.interpolation import lobatto_coefficients
 from snakeproof.accel.floats.inverses import approximate_inverse

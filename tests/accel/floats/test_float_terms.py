@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.backends import NumpyBackend
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
 from tests.truth import naive
 from tests.truth.entries import dense
@@ -29,7 +29,7 @@ def test_residual_and_jacobian_are_the_naive_ones(kind):
     np.testing.assert_allclose(terms.residual()[0], truth.residual.astype(float), rtol=0, atol=1e-12)
     jacobian = dense(truth.problem, terms.signed_entries(segment.eta)[0])
     # A mirror image meets orders of ∂N that are too high for the grid, and these are left out.
-    allowed = 1e-7 if truth.layout.passage else 1e-12
+    allowed = 1e-7 if truth.layout.kind.epsilon_sign else 1e-12
     np.testing.assert_allclose(jacobian, truth.jacobian.astype(float), rtol=0, atol=allowed)
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from snakeproof.accel.tuning.settings import Settings
+from snakeproof.accel.settings import Settings
+from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.input.problem import Problem
-from snakeproof.bridge.progress import Progress
 from snakeproof.rigorous.equations.model import Model
 
 # Variables, parameter, starting value, equations.

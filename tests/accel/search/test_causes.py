@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from snakeproof.accel.search.causes import measured_cause, shown
-from snakeproof.bridge.pipeline.starting import find_front
-from snakeproof.bridge.progress import Progress
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.pipeline.first_fronts import find_front
 from snakeproof.rigorous.failure import NotProved
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.backends import NumpyBackend
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.inverses import defect_at_ends
-from snakeproof.accel.tuning.spectrum import spectral_radius
+from snakeproof.accel.points.spectrum import spectral_radius
 from snakeproof.accel.tuning.weights import Weighing
-from snakeproof.bridge.pipeline.engine import Engine
+from snakeproof.bridge.execution.engine import Engine
 from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.failure import NotProved
 

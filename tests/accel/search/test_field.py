@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from snakeproof.accel.field.vector_field import Field, alpha_unit, nearby_bifurcation
 from snakeproof.accel.floats.pointwise import Pointwise
-from snakeproof.accel.search.field import Field, alpha_unit, nearby_bifurcation
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.system import STATE
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.accel.search.branches import at_values, beside_turing_points
-from snakeproof.accel.search.flat import flat_states
-from snakeproof.accel.search.turing import turing_points
+from snakeproof.accel.field.flat_branches import at_values, beside_turing_points
+from snakeproof.accel.field.flat_states import flat_states
+from snakeproof.accel.field.turing import turing_points
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
@@ -45,7 +45,7 @@ def test_a_round_flat_state_becomes_the_origin_exactly(published):
 
 
 def test_a_flat_origin_comes_first_and_costs_no_search(published, monkeypatch):
-    monkeypatch.delattr("snakeproof.accel.search.branches.flat_states")
+    monkeypatch.delattr("snakeproof.accel.field.flat_branches.flat_states")
     system = published("swift-hohenberg").model.system
     assert next(at_values(system, -0.35, -0.35, None)).system_at(-0.35) is system
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from snakeproof.accel.search.field import Field
+from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.search.flow import Flow
 
 START = np.array([0.02, 0.01, -0.03, 0.02])

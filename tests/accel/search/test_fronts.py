@@ -7,12 +7,12 @@ import pytest
 
 import snakeproof
 from snakeproof.accel.curves.continuation import trace
-from snakeproof.accel.curves.coordinates import with_shear
-from snakeproof.accel.search.field import Field
-from snakeproof.bridge.pipeline.starting import find_front
-from snakeproof.bridge.progress import Progress
+from snakeproof.accel.field.vector_field import Field
+from snakeproof.accel.points.coordinates import with_shear
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.pipeline.first_fronts import find_front
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import snakeproof
-from snakeproof.accel.search.field import Field
-from snakeproof.bridge.pipeline import starting
-from snakeproof.bridge.pipeline.starting import find_front, first_fronts
-from snakeproof.bridge.progress import Progress
-from snakeproof.listing import as_text
+from snakeproof.accel.field.vector_field import Field
+from snakeproof.api.fronts import as_text
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.pipeline import first_fronts as starting
+from snakeproof.bridge.pipeline.first_fronts import find_front, first_fronts
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import STABLE
-from snakeproof.sources import load
+from snakeproof.rigorous.problems.layout import STABLE
+from snakeproof.runtime.sources import load
 
 ODD = {"parameter": "r", "f1": "v", "f2": "-(1 + r)*u - 2*v + 2*u^3 - u^5", "start": {"r": 0.67}}
 

@@ -7,12 +7,12 @@ import sys
 import numpy as np
 import pytest
 
-from snakeproof.accel.backends import NumpyBackend
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.bridge.input.candidates import candidate_files, candidate_loop, read_segment
-from snakeproof.cli import main
+from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import InputError, NotProved
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 
 SYSTEM = load("sh-snaking").model.system
 

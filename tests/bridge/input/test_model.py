@@ -12,7 +12,7 @@ import pytest
 
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
-from snakeproof.sources import BUILT_IN, constant_in, load
+from snakeproof.runtime.sources import BUILT_IN, constant_in, load
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.toml"))
 MONOMIALS = [m for k in range(13) for m in combinations_with_replacement(range(3), k)]

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from snakeproof.accel.tuning.settings import Settings
+from snakeproof.accel.settings import Settings
 from snakeproof.bridge.input.problem import LARGEST_FILE
-from snakeproof.cli import main
+from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import InputError
-from snakeproof.rigorous.fronts.layout import BLOCKS
-from snakeproof.sources import load
+from snakeproof.rigorous.problems.layout import BLOCKS
+from snakeproof.runtime.sources import load
 
 CLEAN = """\
 name = "Swift-Hohenberg"

@@ -7,14 +7,16 @@ import numpy as np
 import pytest
 
 import snakeproof
-from snakeproof.accel.curves.front import Front
-from snakeproof.bridge import certificates
-from snakeproof.bridge.pipeline import engine, proving, tracing
+from snakeproof.accel.points.front import Front
+from snakeproof.bridge.execution import engine
+from snakeproof.bridge.pipeline import loop_proof as proving
+from snakeproof.bridge.pipeline import loop_trace as tracing
+from snakeproof.bridge.pipeline.arc_proof import Proved
 from snakeproof.bridge.pipeline.arcs import Arcs
-from snakeproof.bridge.pipeline.refinement import Proved
 from snakeproof.bridge.pipeline.workspace import Workspace
+from snakeproof.bridge.storage import certificates
 from snakeproof.rigorous.arithmetic.rounding import Bound
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 from tests.known import assert_proves
 from tests.rigorous.certificate.forgery import Forgery
 
@@ -73,7 +75,7 @@ def test_saved_work_for_other_equations(work, tmp_path, monkeypatch, refusal):
 def sweep_with_a_lazy_follow(stored_format_2, bounded, tmp_path, monkeypatch):
     segment = bounded(stored_format_2)[0].segments[0]
     front = Front(segment.problem.system, segment.problem.gauge, segment.problem.layout, segment.nodes[0])
-    monkeypatch.setattr("snakeproof.seeds.find_front", lambda *_: front)
+    monkeypatch.setattr("snakeproof.api.seeds.find_front", lambda *_: front)
     monkeypatch.setattr("snakeproof.accel.curves.continuation.follow", lambda front, *_: front)
 
     def run():
@@ -147,7 +149,7 @@ def test_an_overwritten_system_leaves_no_rows_behind_for_an_equal_one(loop):
 def test_a_model_whose_system_disagrees_with_its_text(work, refusal, monkeypatch):
     problem = load(swift_hohenberg("1.6"))
     model = replace(problem.model, system=work[0].bounds.segment.problem.system)
-    monkeypatch.setattr("snakeproof.api.load", lambda _: replace(problem, model=model))
+    monkeypatch.setattr("snakeproof.api.prove.load", lambda _: replace(problem, model=model))
     assert refusal("1.6").startswith(OTHER_EQUATIONS)
 
 

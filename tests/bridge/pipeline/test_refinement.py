@@ -6,21 +6,24 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.accel.backends import NumpyBackend
 from snakeproof.accel.curves.arcs import Track
 from snakeproof.accel.curves.states import from_front
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.tuning import degrees
-from snakeproof.bridge.pipeline import engine, planning, proving, refinement
-from snakeproof.bridge.pipeline.states import prove_state
+from snakeproof.bridge.execution import engine
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.execution.runner import Runner
+from snakeproof.bridge.pipeline import arc_proof as refinement
+from snakeproof.bridge.pipeline import loop_proof as proving
+from snakeproof.bridge.pipeline import plan as planning
+from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.pipeline.workspace import Workspace
-from snakeproof.bridge.progress import Progress
-from snakeproof.bridge.workers.runner import Runner
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import ROLL
-from snakeproof.rigorous.states.single import EvenState
-from snakeproof.sources import load
+from snakeproof.rigorous.problems.layout import ROLL
+from snakeproof.rigorous.theorems.single_state import EvenState
+from snakeproof.runtime.sources import load
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import pytest
 
 import snakeproof
 from tests.known import assert_proves
-from tests.rigorous.states.known import SNAKE_FOLDS
+from tests.rigorous.theorems.known import SNAKE_FOLDS
 
 
 def assert_holds_the_folds(localized):

@@ -9,8 +9,8 @@ from numpy.polynomial import chebyshev
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import (
-    Curve,
-    Expansion,
+    ChebyshevExpansion,
+    Polynomials,
     along,
     at_zeros,
     interpolation,
@@ -43,7 +43,7 @@ def assert_follows(expansion, coefficients, most):
 def test_expansion_follows_its_polynomial(degree, cut, scale):
     coefficients = scale * np.random.default_rng(0).normal(size=(degree + 1, 8))
     values = at_zeros(degree, degree + 1) @ Ball.exact(coefficients)
-    expansion = Expansion.through(values.mid, Bound(values.rad).max(axis=0), cut)
+    expansion = ChebyshevExpansion.through(values.mid, Bound(values.rad).max(axis=0), cut)
     assert expansion.coefficients.shape == (cut + 1, 8)
     assert_follows(
         expansion, coefficients, np.abs(coefficients[cut + 1 :]).sum(axis=0) + 1e-12 * scale + 1e-110
@@ -52,14 +52,14 @@ def test_expansion_follows_its_polynomial(degree, cut, scale):
 
 def test_expansion_covers_values_that_are_wrong_in_the_worst_way():
     """2s − 1/10 is within 1.52 of zero at the zeros of T_2, and further off at the ends."""
-    expansion = Expansion.through(np.zeros((2, 1)), Bound.of(1.52), 1)
+    expansion = ChebyshevExpansion.through(np.zeros((2, 1)), Bound.of(1.52), 1)
     assert_follows(expansion, [[-0.1], [2.0]], 2.2)
 
 
 @pytest.mark.parametrize("cut", [0, 6])
 def test_expansion_covers_its_own_rounding(cut):
     constants = np.random.default_rng(1).normal(size=(1, 30))
-    assert_follows(Expansion.through(np.tile(constants, (7, 1)), Bound.of(0), cut), constants, 1e-13)
+    assert_follows(ChebyshevExpansion.through(np.tile(constants, (7, 1)), Bound.of(0), cut), constants, 1e-13)
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 30])
@@ -90,7 +90,7 @@ def test_values_at_the_zeros_from_those_at_the_nodes(degree):
 
 
 def test_sizes_of_an_expansion():
-    expansion = Expansion(np.array([[[3.0], [4.0]], [[-6.0], [8.0]]]), Bound.of([[5.0], [12.0]]))
+    expansion = ChebyshevExpansion(np.array([[[3.0], [4.0]], [[-6.0], [8.0]]]), Bound.of([[5.0], [12.0]]))
     assert_bounds(expansion.polynomial_size(), exact([[9], [12]]))
     assert_bounds(expansion.moduli(), exact([28]))
 
@@ -112,7 +112,7 @@ def test_too_few_zeros_bound_nothing(degree):
 
 def test_curve_has_the_given_values_and_their_derivative():
     coefficients = np.array([3.0, -1.0, 4.0, 2.0])
-    curve = Curve.through(chebyshev.chebval(np.array([-1, -0.5, 0.5, 1]), coefficients))
+    curve = Polynomials.through(chebyshev.chebval(np.array([-1, -0.5, 0.5, 1]), coefficients))
     assert_encloses(curve.coefficients, exact(coefficients), 1e-13)
     assert_encloses(curve.derivative().coefficients, exact([*chebyshev.chebder(coefficients), 0]), 1e-12)
     points = [Fraction(-1), Fraction(-1, 2), Fraction(1, 2), Fraction(1)]
@@ -124,7 +124,7 @@ def test_curve_has_the_given_values_and_their_derivative():
 def test_ranges_hold_every_value_between_their_ends(degree, pieces):
     coefficients = np.random.default_rng(2).normal(size=(degree + 1, 3))
     coefficients[:, 0] = np.arange(degree + 1) == degree
-    ranges = Curve(Ball.exact(coefficients)).ranges(pieces)
+    ranges = Polynomials(Ball.exact(coefficients)).ranges(pieces)
     s = -np.cos(np.pi * (np.arange(pieces)[:, None] + np.linspace(0, 1, 41)) / pieces)
     values = chebyshev.chebval(s, coefficients)
     assert (values.min(axis=2) >= ranges.lower().T).all()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.rounding import Bound, Table, doubles, frozen, gamma, modulus, up
+from snakeproof.rigorous.arithmetic.rounding import Bound, BoundTable, doubles, frozen, gamma, modulus, up
 from tests.rigorous.exact import SCALES, U, absorbed, assert_bounds, exact, random_ball
 
 
@@ -93,7 +93,7 @@ def test_overflow_is_infinite():
 
 
 def test_table_accumulates():
-    table = Table(2, 2)
+    table = BoundTable(2, 2)
     for term in (1.0, U):
         table.add((0, 1), Bound.of(term))
     assert_bounds(table.bound, np.array([[0, 1 + Fraction(U)], [0, 0]]))

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from snakeproof.accel.curves.front import Front
-from snakeproof.rigorous.certificate.reading import read_certificate
-from snakeproof.rigorous.fronts.layout import BLOCKS, ORBIT, ROLL, STABLE, Layout
+from snakeproof.accel.points.front import Front
+from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.problems.layout import BLOCKS, ORBIT, ROLL, STABLE
+from tests.layouts import make_layout
 
 PAGE = (Path(__file__).parents[3] / "docs" / "certificate.md").read_text(encoding="utf-8")
 
@@ -29,7 +30,7 @@ def test_the_order_of_the_coordinates(stored_certificate, doubled):
         ORBIT: [(n, 0) for n in range(orbit + 1)],
         STABLE: [(n, m) for m, top in enumerate(stable) for n in range(m % 2, min(m, top) + 1, 2) if m >= 1],
     }
-    stored, layout = read_certificate(stored_certificate), Layout(not doubled, roll, orbit, stable)
+    stored, layout = read_certificate(stored_certificate), make_layout(not doubled, roll, orbit, stable)
     front = Front(stored.system, stored.gauge, layout, np.arange(float(layout.unknowns.size)))
     listed = list(front.scalars)
     for family, kept in modes.items():

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from snakeproof.cli import main
+from snakeproof.cli.program import main
 from snakeproof.rigorous.certificate import archive as archives
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.failure import InputError
 from tests.rigorous.certificate.forgery import ABSENT, ETA, FIRST, Forgery, X, all_zeros, npy, padded
 
@@ -213,7 +213,7 @@ def test_a_name_cannot_command_the_terminal(forgery):
 
 CAPPED = """
 import contextlib, io, json, resource, sys
-from snakeproof.cli import main
+from snakeproof.cli.program import main
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 300 * 2**20, resource.getrlimit(resource.RLIMIT_AS)[1]))
 for path in sys.argv[1:]:

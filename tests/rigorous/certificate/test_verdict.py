@@ -12,8 +12,8 @@ from snakeproof.rigorous.certificate.verdict import judge, judge_segment
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.connection import Connection
-from tests.rigorous.states.made_up import MODEL, Circle, bounds_of, radii_of, sealed
+from snakeproof.rigorous.problems.connection import Connection
+from tests.rigorous.theorems.made_up import MODEL, Circle, bounds_of, radii_of, sealed
 
 pytestmark = pytest.mark.usefixtures("coarse_extremes")
 CIRCLE = Circle()

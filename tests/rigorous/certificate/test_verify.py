@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.cli import main
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.cli.program import main
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge, judge_segment
-from snakeproof.rigorous.contraction.work import work
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.layout import BLOCKS
+from snakeproof.rigorous.problems.layout import BLOCKS
+from snakeproof.rigorous.unproved.work import work
 from tests.known import assert_proves
 from tests.rigorous.certificate.forgery import ETA, FIRST, Forgery, X
-from tests.rigorous.states.known import SNAKE_FOLDS
+from tests.rigorous.theorems.known import SNAKE_FOLDS
 
 
 @pytest.fixture(scope="module")

@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.tuning.spectrum import MOST_UNKNOWNS
-from snakeproof.cli import main
-from snakeproof.rigorous.certificate.reading import MOST_WORK, read_certificate
-from snakeproof.rigorous.certificate.screening import screen
+from snakeproof.accel.points.spectrum import MOST_UNKNOWNS
+from snakeproof.cli.program import main
+from snakeproof.rigorous.certificate.reader import MOST_WORK, read_certificate
 from snakeproof.rigorous.certificate.verdict import judge
-from snakeproof.rigorous.contraction import work as works
-from snakeproof.rigorous.contraction.work import refuse_hopeless, work
 from snakeproof.rigorous.failure import InputError, NotProved
+from snakeproof.rigorous.unproved import work as works
+from snakeproof.rigorous.unproved.screening import screen
+from snakeproof.rigorous.unproved.work import refuse_hopeless, work
+from tests.layouts import changed_layout
 from tests.rigorous.certificate.forgery import ETA, FIRST, X, all_zeros, padded
 
 
@@ -116,7 +117,7 @@ def test_the_limit_is_above_the_largest_segment_that_prove_takes(loop):
         {"roll": (40,) * 45, "orbit": 100},
         {"stable": tuple(range(81)), "orbit": 200},
     ):
-        problem = replace(segment.problem, layout=replace(layout, **change))
+        problem = replace(segment.problem, layout=changed_layout(layout, **change))
         assert 0.95 * MOST_UNKNOWNS < problem.unknowns.size < 1.01 * MOST_UNKNOWNS
         nodes = np.zeros((65, problem.unknowns.size))
         largest = replace(segment, problem=problem, nodes=nodes, inverse_degree=64, cut_degree=128)

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.bridge.certificates import write_certificate
-from snakeproof.cli import main
-from snakeproof.rigorous.certificate.reading import read_certificate
+from snakeproof.bridge.storage.certificates import write_certificate
+from snakeproof.cli.program import main
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.failure import InputError
-from snakeproof.sources import load
+from snakeproof.runtime.sources import load
 
 OLD = b"an older certificate"
 

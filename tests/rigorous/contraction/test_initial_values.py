@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 from flint import arb
 
-from snakeproof.accel.backends import NumpyBackend
+from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.interpolation import lobatto
 from snakeproof.accel.floats.newton import Newton, Plane
-from snakeproof.rigorous.contraction.approx_inverse import approx_inverse
 from snakeproof.rigorous.contraction.bounds import bound_segment, contract
 from snakeproof.rigorous.contraction.curves import check_joint, check_smoothness
 from snakeproof.rigorous.contraction.problem import (
@@ -27,6 +26,7 @@ from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.sequences.space import Lattice, Space
 from snakeproof.rigorous.sequences.weights import Weights
+from snakeproof.rigorous.unproved.approx_inverse import approx_inverse
 from tests.truth.naive import interpolate, precise
 
 U, START, NU = View("u"), Reading("u", -1), 1.3

@@ -7,6 +7,7 @@ import pytest
 
 from snakeproof.rigorous.contraction.curves import check_joint, distance
 from snakeproof.rigorous.failure import NotProved
+from tests.layouts import changed_layout
 from tests.rigorous.loops import (
     RADII,
     ROLL_MODE,
@@ -38,7 +39,7 @@ def joined(before, after):
 @pytest.mark.parametrize("block", SERIES)
 def test_nearby_branches_join_only_within_r_star(block):
     """The mode lies outside the other side's truncation, and has a weight and a μ."""
-    wide = replace(LAYOUT, roll=(3, 2, 3, 3), orbit=4, stable=(0, 1, 2, 3))
+    wide = changed_layout(LAYOUT, roll=(3, 2, 3, 3), orbit=4, stable=(0, 1, 2, 3))
     mode, weight = ((block, 4, 0), 1.25**4) if "orbit" in block else ((block, 3, 3, 1), 1.5**3 * 1.25**3)
     radii = radii_with(block, 8.0)
     edge, here = (radii.r_star - radii.r0) / (8 * 2 * weight), tube_of({}, radii=radii)
@@ -75,7 +76,7 @@ def test_weights_that_cannot_be_compared():
 @pytest.mark.parametrize("node", [0, -1])
 def test_the_distance_from_a_tube_with_more_blocks(node):
     """It is in the outer side's blocks and weights, with each block's own error."""
-    passing, slopes = replace(LAYOUT, passage=1), replace(NU, roll_per_n=0.5, roll_per_m=0.25)
+    passing, slopes = changed_layout(LAYOUT, passage=1), replace(NU, roll_per_n=0.5, roll_per_m=0.25)
     x = {"omega": (1.0, 2.0), ("roll_v", 1, 2): (0.3, 0.6), ("roll_v", 1, 2, 1): (0.4, 0.8)}
     inner = tube_of(
         x, radii=radii_with("roll_v", 1e-6, passing), layout=passing, nu=replace(slopes, roll_taylor=2.0)

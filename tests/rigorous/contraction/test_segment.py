@@ -7,7 +7,9 @@ import pytest
 
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.problems.layout import PASSAGES
 from snakeproof.rigorous.sequences.weights import Weights
+from tests.layouts import changed_layout
 from tests.rigorous.loops import RADII, radii_with
 from tests.truth.cases import GAUGE, LAYOUT, NU, polynomial, sparse_segment
 
@@ -83,7 +85,7 @@ def test_nan_or_infinity_anywhere(bad):
     ],
 )
 def test_truncations_that_are_too_small(change, cause):
-    assert cause in refusal(sparse_segment({}, {}, replace(LAYOUT, **change)))
+    assert cause in refusal(sparse_segment({}, {}, changed_layout(LAYOUT, **change)))
 
 
 def test_a_taylor_weight_of_zero_where_no_level_is_read():
@@ -99,7 +101,8 @@ def test_a_flat_state_that_is_neither_known_nor_an_unknown():
 @pytest.mark.parametrize("orientable", [True, False])
 @pytest.mark.parametrize("sign", [-2, -1, 1, 2])
 def test_the_sign_of_epsilon(orientable, sign):
-    segment = sparse_segment({}, {}, replace(LAYOUT, orientable=orientable, passage=sign))
+    kind = replace(PASSAGES[1], epsilon_sign=sign)
+    segment = sparse_segment({}, {}, replace(LAYOUT, orientable=orientable, kind=kind))
     if sign == 1 or (sign == -1 and not orientable):
         assert segment.check() is None
     else:

@@ -11,7 +11,7 @@ from snakeproof.rigorous.contraction.extent import Extent
 from snakeproof.rigorous.contraction.problem import Key, Piece, Reading, View
 from snakeproof.rigorous.contraction.terms import expand
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.fronts.connection import Connection
+from snakeproof.rigorous.problems.connection import Connection
 from tests.truth import naive
 from tests.truth.cases import LAYOUT, NU, polynomial, random_case, sparse_case, sparse_segment
 from tests.truth.entries import assert_column_enclosed, assert_jacobian_enclosed

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from snakeproof.rigorous.arithmetic.chebyshev import Expansion, at_zeros
+from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, at_zeros
 from snakeproof.rigorous.arithmetic.constants import lebesgue
 from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.arithmetic.rounding import Bound
@@ -25,7 +25,8 @@ def bound_for(gain, eta):
     problem, norms = case.problem, Norms(case.problem, case.segment.nu)
     terms = {
         key: Term(
-            Expansion(0 * term.expansion.coefficients, Bound(0 * term.expansion.rest.value)), low=term.low
+            ChebyshevExpansion(0 * term.expansion.coefficients, Bound(0 * term.expansion.rest.value)),
+            low=term.low,
         )
         for key, term in expand(case.segment).items()
     }

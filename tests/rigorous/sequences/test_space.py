@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
-from snakeproof.rigorous.fronts.layout import Layout
 from snakeproof.rigorous.sequences.space import Lattice, Space, cropped, grid, hull
+from tests.layouts import make_layout
 from tests.truth import naive
 from tests.truth.cases import sparse_segment
 
@@ -16,7 +16,7 @@ def random_layout(seed):
     random = np.random.default_rng(seed)
     roll, stable = (tuple(random.integers(0, 7, random.integers(2, 7)).tolist()) for _ in range(2))
     passage = int(seed % 5 == 3)
-    return Layout(
+    return make_layout(
         seed % 2 == 0,
         () if seed % 5 == 4 else roll,
         int(random.integers(1, 9)),
@@ -47,7 +47,7 @@ def test_coordinates_are_those_of_the_documentation(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_tail_is_the_whole_complement_and_the_corners_cover_it(seed):
     layout, box = random_layout(seed), (12, 13)
-    for group in layout.groups:
+    for group in layout.families:
         space, block = layout.space(group), group.blocks[0]
         corners = list(zip(*space.corners, strict=True))
         for n, m, in_tail in zip(*(a.ravel() for a in (*grid(box), space.tail(box))), strict=True):

@@ -1,0 +1,1 @@
+"""Snakes and isolas as data, in floating point."""

@@ -1,0 +1,1 @@
+"""Writing certificates and other files, each whole or not at all."""

@@ -1,1 +1,0 @@
-"""The zero problem of a front, and the theorem about a loop of them."""

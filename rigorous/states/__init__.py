@@ -1,1 +1,0 @@
-"""The theorems about the localized states themselves."""

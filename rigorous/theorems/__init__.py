@@ -1,0 +1,1 @@
+"""From the bounds of segments to the theorems about the loop of fronts and the localized states."""

@@ -1,0 +1,152 @@
+"""The result of `prove` or `verify`."""
+
+from __future__ import annotations
+
+import html
+import io
+import warnings
+from base64 import b64encode
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from snakeproof.bridge.execution.lock import one_at_a_time
+from snakeproof.results.loop import Loop, loop_of
+from snakeproof.results.profile import Profile, place_of, profile_of
+from snakeproof.results.state import State, Value, states_of
+from snakeproof.rigorous.certificate import statement
+from snakeproof.rigorous.certificate.verdict import Theorem
+from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.failure import InputError, NotProved
+from snakeproof.runtime.resources import resources
+from snakeproof.runtime.sources import Location
+
+NOT_PROVED = statement.NOT_PROVED
+_KEYS = (
+    *("verdict", "reason", "winding", "orientable", "alpha_min", "alpha_max", "folds", "segments"),
+    *("backend", "products_on", "seconds", "resumed_segments", "problem", "flat", "localized", "devices"),
+    *("left_out", "certificate_sha256"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Proof:
+    """A theorem, or the reason why there is none. `str(proof)` states it.
+
+    Get one from `prove` or `verify`; the constructor is not public. If the verdict is
+    "not proved", then `reason` is set, `folds` and `segments` are empty, and the other claims are None.
+    """
+
+    _model: Model
+    backend: str
+    """"numpy" or "cupy"."""
+    products_on: str
+    """"cpu", or "gpu" if the theorem assumes IEEE arithmetic of the GPU."""
+    seconds: dict[str, float]
+    """The time of each stage, and the "total"."""
+    verdict: str = NOT_PROVED
+    """"snaking", "isolas" or "not proved"."""
+    reason: str | None = None
+    winding: int | None = None
+    orientable: bool | None = None
+    alpha_min: list[float] | None = None
+    """Encloses the least value of the parameter on the true loop."""
+    alpha_max: list[float] | None = None
+    folds: list[dict[str, Any]] = field(default_factory=list)
+    """Local extremes of the parameter along the loop, each with its kind and alpha. There may be more."""
+    segments: list[dict[str, Any]] = field(default_factory=list)
+    """For each segment: r0, Y0, Z0, Z1, Z, Z2, unknowns and degree."""
+    resumed_segments: int = 0
+    """How many segments' bounds were read from saved work."""
+    flat: list[list[float]] | None = None
+    """The ranges of both variables at the flat state, where the model does not name that state."""
+    localized: dict[str, Any] | None = None
+    """What is proved of the localized states themselves, if anything."""
+    devices: list[str] = field(default_factory=list)
+    """The backends that did the work, in words."""
+    left_out: list[str] = field(default_factory=list)
+    """A sentence on each part of the short states that `whole` asked for, and that is not proved."""
+    certificate_sha256: str | None = None
+    """Of the file that `prove` wrote or `verify` read."""
+    _theorem: Theorem | None = None
+
+    @property
+    def proved(self) -> bool:
+        return self.verdict != NOT_PROVED
+
+    @property
+    def problem(self) -> dict[str, Any]:
+        """The exact system, as a certificate stores it."""
+        return self._model.table()
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {key: getattr(self, key) for key in _KEYS if key != "reason" or not self.proved}
+
+    def __bool__(self) -> bool:
+        return self.proved
+
+    def __repr__(self) -> str:
+        return f"<Proof: {self._model.name}, {self.verdict}>"
+
+    def __str__(self) -> str:
+        missing = [f"Not the whole of what was asked for. {sentence}" for sentence in self.left_out]
+        return "\n\n".join([statement.as_text(self._model, self.as_dict()), *missing])
+
+    def _proved(self) -> Theorem:
+        if self._theorem is None:
+            raise InputError(f"there is no loop to show, since it was not proved: {self.reason}")
+        return self._theorem
+
+    @one_at_a_time
+    def profile(
+        self, at: float | None = None, *, value: Value | None = None, pick: int | None = None
+    ) -> Profile:
+        """The front at the place `at`, from 0 to 1, of the loop, or at a `value` of the parameter.
+
+        Several fronts have each value. `pick` counts them along the loop, from 1, which is the default.
+        """
+        theorem = self._proved()
+        place = place_of(theorem.certificate, at, value, pick)
+        return profile_of(theorem.certificate, theorem.loop.tubes[place.segment], place)
+
+    @one_at_a_time
+    def loop(self, steps: int = 200) -> Loop:
+        """Enclosures of the parameter, phase, period and multiplier in so many steps along the loop."""
+        return loop_of(self._proved(), steps, statement.caveats(self.as_dict()))
+
+    @one_at_a_time
+    def states(self, value: Value, peaks: int = 9, *, backend: str = "auto") -> list[State]:
+        """Prove each even state on the curves at this exact value of the parameter, up to so many peaks.
+
+        A state that is expected and not proved is left out, with a warning.
+        """
+        with resources(backend, progress=False) as using:
+            try:
+                states, unproved = states_of(self._proved().certificate, value, peaks, using.runner(False))
+            except NotProved as failure:
+                states, unproved = [], [str(failure)]
+        for sentence in unproved:
+            warnings.warn(sentence, stacklevel=2)
+        return states
+
+    @one_at_a_time
+    def report(self, folder: Location) -> list[Path]:
+        """Write the figures, the tables and the theorem into `folder`, and return their paths."""
+        from snakeproof.reports.files import write_report  # Matplotlib is slow to import.
+
+        return write_report(Path(folder), self._proved(), self.as_dict())
+
+    @one_at_a_time
+    def _repr_html_(self) -> str:
+        """For a notebook: the theorem, and the picture of its branches."""
+        from snakeproof.reports.figures import Figures
+        from snakeproof.reports.files import render
+
+        text = f"<pre>{html.escape(str(self))}</pre>"
+        if self._theorem is None:
+            return text
+        render(Figures(self._theorem).branches(), image := io.BytesIO(), "png", dpi=90)
+        return (
+            f'{text}<img alt="branches" src="data:image/png;base64,{b64encode(image.getvalue()).decode()}">'
+        )
