@@ -22,10 +22,20 @@ class NotProved(Exception):
         return f"{where}: {self.cause}. {self.advice}".rstrip()
 
 
-def require(condition: object, stage: str, cause: str, advice: str = "") -> None:
-    """Go on only if `condition` is true. State what must hold, so that NaN fails."""
+class FunctionNotEnclosed(NotProved):
+    """A quotient or a function may be singular on the series given. A shorter arc or a smaller ν may help."""
+
+
+class DeviceFailure(NotProved):
+    """The hardware failed, or its arithmetic is unsound. No other choice of a proof's parameters helps."""
+
+
+def require(
+    condition: object, stage: str, cause: str, advice: str = "", kind: type[NotProved] = NotProved
+) -> None:
+    """Raise `kind` unless the condition is true. State what must hold, so that NaN fails."""
     if not condition:
-        raise NotProved(stage, cause, advice)
+        raise kind(stage, cause, advice)
 
 
 class InputError(ValueError):

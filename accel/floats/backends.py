@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from snakeproof.rigorous.arithmetic.rounding import Array, frozen
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.failure import DeviceFailure, NotProved
 
 BACKENDS = ("auto", "numpy", "cupy")
 _EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"
@@ -192,7 +192,7 @@ class CupyBackend(Backend):
             if _NO_MEMORY.search(str(error)):
                 raise MemoryError(_one_line(error)) from error
             cause = f"the GPU failed with {_one_line(error)}"
-            raise NotProved("device", cause, "Run again with --backend numpy.") from error
+            raise DeviceFailure("device", cause, "Run again with --backend numpy.") from error
 
     def _keep(self, host: NDArray[Any], copy: Any) -> None:
         """Until `release`, or until the host's array goes, after which another could take its id."""

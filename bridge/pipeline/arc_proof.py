@@ -23,7 +23,7 @@ from snakeproof.bridge.execution.engine import Engine, device_memory_needed
 from snakeproof.bridge.pipeline.plan import ADVICE, ATTEMPTS, LARGE, Plan, reach_near
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.contraction.segment import Radii, Segment
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import Layout
 
@@ -120,7 +120,7 @@ class _Attempts:
                 segment, self._reach, preview=self._degrees.previewed if preview else None
             )
         except NotProved as failure:
-            if failure.stage != "functions":
+            if not isinstance(failure, FunctionNotEnclosed):
                 raise
             # The middle front had its functions enclosed, so a shorter arc may have too.
             raise _Unmet(failure) from None

@@ -21,7 +21,7 @@ from snakeproof.bridge.execution.engine import Engine
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.certificate.claims import leading_digit
 from snakeproof.rigorous.contraction.segment import Segment
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
 from snakeproof.rigorous.problems.layout import Layout, Nu
 
 ATTEMPTS = 6
@@ -141,7 +141,7 @@ def make_plan(fronts: tuple[Front, ...], settings: Settings, engine: Engine) -> 
                 ]
                 break
             except NotProved as failure:
-                if failure.stage != "functions" or retreats == _RETREATS:
+                if not isinstance(failure, FunctionNotEnclosed) or retreats == _RETREATS:
                     raise
                 nu = settings.nu(_lowered(nu))
                 if settings.layout(Tolerances().layout(spectrum, first, nu)).unknowns.size > MOST_UNKNOWNS:

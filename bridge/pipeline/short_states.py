@@ -19,7 +19,7 @@ from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.failure import DeviceFailure, NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.long_states import LongStates, Start
@@ -57,7 +57,7 @@ def _try_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved] | str:
     try:
         return prove_arc(job, engine)
     except NotProved as failure:
-        if failure.stage in ("device", "device check", "arithmetic probes"):
+        if isinstance(failure, DeviceFailure):
             raise
         return f"{failure.stage}: {failure.cause}"
 

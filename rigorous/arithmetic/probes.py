@@ -8,7 +8,7 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.device import Device
 from snakeproof.rigorous.arithmetic.rounding import UNIT, Array
-from snakeproof.rigorous.failure import require
+from snakeproof.rigorous.failure import DeviceFailure, require
 
 Multiply = Callable[[Array, Array], Array]
 
@@ -85,4 +85,5 @@ def require_sound_arithmetic(device: Device, where: str) -> None:
             "arithmetic probes",
             f"on the {where} it is false that {claim}",
             "A library built with fast-math, or emulated float64, can cause this.",
+            kind=DeviceFailure,
         )

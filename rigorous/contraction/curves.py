@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def in_segment(number: int) -> Iterator[None]:
     try:
         yield
     except NotProved as failure:
-        raise NotProved(failure.stage, failure.cause, failure.advice, number) from None
+        raise replace(failure, segment=number) from None
 
 
 def true_scalars(segment: AnySegment, errors: Bound) -> dict[str, Ball]:

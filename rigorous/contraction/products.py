@@ -11,7 +11,7 @@ import numpy as np
 from snakeproof.rigorous.arithmetic.device import Device
 from snakeproof.rigorous.arithmetic.rounding import TINY, Array, Bound
 from snakeproof.rigorous.contraction.assembly import Panel
-from snakeproof.rigorous.failure import require
+from snakeproof.rigorous.failure import DeviceFailure, require
 
 _BATCH = 3
 """How many nodes share one pass over the coefficients of A."""
@@ -87,6 +87,18 @@ class SpotCheck:
             products, self._vectors, self._expected[node], self._allowed, strict=True
         ):
             fits = product.shape == (len(vector), len(expected)) and product.dtype == np.float64
-            require(fits, "device check", "the device's product has the wrong shape or type", advice)
+            require(
+                fits,
+                "device check",
+                "the device's product has the wrong shape or type",
+                advice,
+                DeviceFailure,
+            )
             agrees = (np.abs(vector @ product - expected) <= allowed).all()
-            require(agrees, "device check", "a product from the device breaks the rounding bound", advice)
+            require(
+                agrees,
+                "device check",
+                "a product from the device breaks the rounding bound",
+                advice,
+                DeviceFailure,
+            )

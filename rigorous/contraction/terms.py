@@ -26,7 +26,7 @@ from snakeproof.rigorous.contraction.problem import (
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.expression import Expression
-from snakeproof.rigorous.failure import NotProved, require
+from snakeproof.rigorous.failure import FunctionNotEnclosed, require
 from snakeproof.rigorous.sequences.enclosure import NOTHING, Enclosure
 from snakeproof.rigorous.sequences.functions import Functions, SeriesEvaluation, Singular
 from snakeproof.rigorous.sequences.weights import Weights
@@ -67,7 +67,7 @@ def naming_singularities(problem: ZeroProblem) -> Iterator[None]:
     except Singular as singular:
         cause = _CAUSES.get(singular.call.function, singular.call.function + "({}) is too large to enclose")
         where = "on the orbit, or near it for complex x"
-        raise NotProved(
+        raise FunctionNotEnclosed(
             "functions", f"{cause.format(problem.describe(singular.call.argument))} {where}"
         ) from None
 

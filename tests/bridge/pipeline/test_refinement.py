@@ -20,7 +20,7 @@ from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.bounds import contract
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.single_state import EvenState
 from snakeproof.runtime.sources import load
@@ -74,7 +74,7 @@ def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner,
 def test_a_retreat_that_needs_too_many_unknowns_names_the_function(plan, runner, monkeypatch):
     def calibrated(choices, _, joint):
         choices.layout(choices.tolerances, joint.spectrum, joint.front)
-        raise NotProved("functions", "the denominator q may vanish")
+        raise FunctionNotEnclosed("functions", "the denominator q may vanish")
 
     monkeypatch.setattr(planning.Choices, "calibrated", calibrated)
     for module in ("accel.tuning.spectrum", "bridge.pipeline.planning"):
@@ -89,7 +89,7 @@ def test_an_arc_is_split_if_its_functions_cannot_be_enclosed_along_it(plan, runn
 
     def failing(self, segment, *given, **more):
         if segment.degree and next(left, None) is not None:
-            raise NotProved("functions", "tanh(u) may have a pole")
+            raise FunctionNotEnclosed("functions", "tanh(u) may have a pole")
         return bounds(self, segment, *given, **more)
 
     monkeypatch.setattr(engine.Engine, "bounds", failing)
