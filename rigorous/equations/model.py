@@ -145,6 +145,22 @@ class Model:
         except Undefined as error:
             raise InputError(f"in solving the equations about the equilibrium: {error}") from None
 
+    @property
+    def printed_names(self) -> tuple[str, str, str]:
+        """What the printed equations call u, v and alpha."""
+        first, second, parameter = self.names
+        return first, second, parameter
+
+    @property
+    def printed_symbols(self) -> frozenset[str]:
+        """Every declared name as it is printed, those of the constants too."""
+        return frozenset([*self.variables, self.names[2], *dict(self.constants)])
+
+    @property
+    def printed_title(self) -> str:
+        """The title in a form that is safe to put in a heading."""
+        return self.name
+
     def text(self, expression: Expression) -> str:
         return written(expression, self.names)
 

@@ -220,6 +220,17 @@ def named(model: Model, name: str) -> str:
     return _Writer(model).name(name) if "(" not in name else symbol(name)
 
 
+def remarks(model: Model) -> str:
+    """Return the sentences that follow the display, and say what each name in it is."""
+    unknowns = " and ".join(f"${named(model, name)}$" for name in model.variables)
+    sentences = [
+        f"The unknown {unknowns} is complex." if model.is_complex else f"The unknowns are {unknowns}."
+    ]
+    if model.format > 1 and re.search(r"_x*t[xt]*\b", " ".join(model.equations)):
+        sentences.append("Solutions are steady: each time derivative is $0$.")
+    return " ".join(sentences)
+
+
 def unused(model: Model, letter: str) -> str:
     """A symbol for a quantity of ours: with a hat, if the author has given the letter another meaning."""
     taken = {symbol(name) for name in (*model.variables, model.names[2], *dict(model.constants))}
