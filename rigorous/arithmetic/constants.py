@@ -1,220 +1,212 @@
-"""Constants, elementary functions and final inequalities in Arb. No other module touches python-flint."""
+"""Constants, elementary functions and final inequalities, which are evaluated in Arb.
+
+Each function takes exact numbers or balls, works at 128 bits, and returns a `Ball`, a `Bound` or a decision.
+A comparison in Arb is true only if it holds for all members of both balls, so it is false for NaN.
+"""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import inf, nextafter
+from math import inf
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, fmpq
 
+from snakeproof.rigorous.arithmetic.arb_conversion import arb_of, balls_of, double_above, working_precision
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Indices, frozen, gamma
-from snakeproof.rigorous.arithmetic.splitting import SplitMatrix, split
 
-_LARGEST_TABLE = 2**15
-_PRECISION_IS_SHARED = threading.RLock()
-
-
-@contextmanager
-def _precision() -> Iterator[None]:
-    """Work at 128 bits, and leave the caller's precision as it was."""
-    with _PRECISION_IS_SHARED:
-        before, ctx.prec = ctx.prec, 128
-        try:
-            yield
-        finally:
-            ctx.prec = before
+_LARGEST_TABULATED_DENOMINATOR = 2**15
+"""Up to this denominator, a whole turn of cosines is computed and cached. Beyond, only those asked for."""
 
 
-def _rational(x: Fraction) -> arb:
-    return arb(fmpq(x.numerator, x.denominator))
-
-
-def _above(x: arb) -> float:
-    """A double that is at least x. Conversion rounds to nearest, so the result is checked."""
-    candidate = nextafter(float(x.upper()), inf)
-    return candidate if arb(candidate) >= x else inf
-
-
-def _balls(values: Iterable[arb]) -> Ball:
-    pairs = [(mid := float(x), _above(abs(x - arb(mid)))) for x in values]
-    mid, rad = np.array(pairs).reshape(-1, 2).T
-    return Ball(frozen(mid.copy()), frozen(rad.copy()))
-
-
-@_precision()
+@working_precision()
 def enclose(values: Iterable[Fraction]) -> Ball:
-    """Balls that hold the given rationals."""
-    return _balls(map(_rational, values))
-
-
-@_precision()
-def elementary(function: str, x: Ball) -> Ball:
-    """One of Arb's functions of one argument, or "reciprocal", or the constant "pi". NaN where undefined."""
-    special = {"pi": lambda _: arb.pi(), "reciprocal": lambda y: 1 / y}
-    apply = special.get(function) or getattr(arb, function)
-    pairs = zip(np.ravel(x.mid).tolist(), np.ravel(x.rad).tolist(), strict=True)
-    return _balls(apply(arb(mid) + arb(0, 1) * arb(rad)) for mid, rad in pairs).reshape(*x.shape)
+    """Return a vector of balls that hold the given rational numbers."""
+    return balls_of(arb_of(value) for value in values)
 
 
 @lru_cache(maxsize=1024)
 def rational(value: Fraction) -> Ball:
-    """`enclose` for one number. The radius is 0 if a double holds it."""
+    """Return a ball that holds one rational number. Its radius is 0 if a double holds the number.
+
+    >>> float(rational(Fraction(1, 4)).rad), bool(rational(Fraction(1, 3)).rad > 0)
+    (0.0, True)
+    """
     ball = enclose([value])[0]
-    return Ball(ball.mid, 0 * ball.rad) if ball.mid.item() == value else ball
+    # Python compares a float with a Fraction exactly.
+    if ball.mid.item() == value:
+        return Ball(ball.mid, 0 * ball.rad)
+    return ball
+
+
+def _apply(function: str, x: arb) -> arb:
+    """Return the function that `elementary` knows by this name, at a ball of Arb."""
+    if function == "pi":
+        return arb.pi()
+    if function == "reciprocal":
+        return 1 / x
+    result: arb = getattr(arb, function)(x)
+    return result
+
+
+@working_precision()
+def elementary(function: str, x: Ball) -> Ball:
+    """Enclose a function's values on each of the balls x. The result is NaN where it may be undefined.
+
+    `function` names one of Arb's functions of one argument, such as "exp". It may also be "reciprocal", or
+    "pi" for that constant, whatever x is.
+    """
+    mids = np.ravel(x.mid).tolist()
+    radii = np.ravel(x.rad).tolist()
+    unit_ball = arb(0, 1)
+    values = []
+    for mid, rad in zip(mids, radii, strict=True):
+        values.append(_apply(function, arb(mid) + unit_ball * arb(rad)))
+    return balls_of(values).reshape(*x.shape)
 
 
 @lru_cache(maxsize=256)
-@_precision()
-def _powers(base: Fraction, count: int) -> Ball:
-    return _balls(_rational(base) ** k for k in range(count))
+@working_precision()
+def _power_table(base: Fraction, count: int) -> Ball:
+    """Enclose base⁰, …, base^(count − 1), and cache them."""
+    return balls_of(arb_of(base) ** k for k in range(count))
 
 
 def powers(base: Fraction, count: int) -> Ball:
-    """base⁰, …, base^(count − 1), for a nonzero base."""
-    return _powers(base, 1 << count.bit_length())[:count]
+    """Enclose base⁰, …, base^(count − 1), for a nonzero base."""
+    # The table's length is the next power of two, so that many counts share one cached table.
+    return _power_table(base, 2 ** count.bit_length())[:count]
+
+
+def _cosines_in_arb(numerators: Iterable[int], denominator: int) -> Ball:
+    """Enclose cos(πk/denominator) for each numerator k, with one call of Arb for each."""
+    return balls_of(arb.cos_pi_fmpq(fmpq(k, denominator)) for k in numerators)
 
 
 @lru_cache(maxsize=256)
-@_precision()
+@working_precision()
 def _cosine_table(denominator: int) -> Ball:
-    """For the numerators below 2·denominator, from those of the first quarter turn."""
-    quarter = _balls(arb.cos_pi_fmpq(fmpq(k, denominator)) for k in range(denominator // 2 + 1))
-    k = denominator - np.abs(denominator - np.arange(2 * denominator))
-    table = quarter[np.minimum(k, denominator - k)].signed(np.where(2 * k > denominator, -1, 1))
+    """Enclose cos(πk/denominator) over one whole turn, which is k < 2·denominator.
+
+    Only the first quarter of the turn is computed. The rest follows exactly, by symmetry.
+    """
+    first_quarter = _cosines_in_arb(range(denominator // 2 + 1), denominator)
+    # cos(2π − t) = cos t brings each numerator into the first half of the turn.
+    in_half = denominator - np.abs(denominator - np.arange(2 * denominator))
+    # cos(π − t) = −cos t then brings it into the first quarter.
+    in_quarter = np.minimum(in_half, denominator - in_half)
+    signs = np.where(2 * in_half > denominator, -1, 1)
+    table = first_quarter[in_quarter].signed(signs)
     return Ball(frozen(table.mid), frozen(table.rad))
 
 
-@_precision()
+@working_precision()
 def cosines(numerators: Indices, denominator: int) -> Ball:
-    """cos(π numerators / denominator)."""
-    if denominator <= _LARGEST_TABLE:
-        return _cosine_table(denominator)[numerators % (2 * denominator)]
-    distinct, places = np.unique(numerators % (2 * denominator), return_inverse=True)
-    values = _balls(arb.cos_pi_fmpq(fmpq(k, denominator)) for k in distinct.tolist())
+    """Enclose cos(πk/denominator), for each whole number k in the array `numerators`."""
+    within_turn = numerators % (2 * denominator)
+    if denominator <= _LARGEST_TABULATED_DENOMINATOR:
+        return _cosine_table(denominator)[within_turn]
+    distinct, places = np.unique(within_turn, return_inverse=True)
+    values = _cosines_in_arb(distinct.tolist(), denominator)
     return values[places.reshape(numerators.shape)]
 
 
-@lru_cache(maxsize=64)
-def _lobatto_transform(degree: int) -> arb_mat:
-    """Takes values at s_j = −cos(πj/degree) to Chebyshev coefficients (Lemma 4)."""
-    if degree == 0:
-        return arb_mat([[1]])
-    share = [fmpq(1, 2 if j in (0, degree) else 1) for j in range(degree + 1)]
-    return arb_mat(
-        [
-            [
-                arb.cos_pi_fmpq(fmpq(k * (degree - j), degree)) * 2 * share[j] * share[k] / degree
-                for j in range(degree + 1)
-            ]
-            for k in range(degree + 1)
-        ]
-    )
-
-
-@lru_cache(maxsize=64)
-@_precision()
-def lobatto_to_coefficients(degree: int) -> Ball:
-    """The matrix from a polynomial's values at the Lobatto nodes to its coefficients."""
-    return _balls(_lobatto_transform(degree).entries()).reshape(degree + 1, degree + 1)
-
-
-def _split(values: Sequence[arb]) -> SplitMatrix:
-    head, _ = split(np.array([float(x) for x in values]), np.array(1.5))
-    return SplitMatrix(frozen(head), _balls(x - arb(h) for x, h in zip(values, head.tolist(), strict=True)))
-
-
-@lru_cache(maxsize=64)
-@_precision()
-def _split_cosines(count: int) -> SplitMatrix:
-    return _split([arb.cos_pi_fmpq(fmpq(k, 2 * count)) for k in range(4 * count)])
-
-
-def chebyshev_at_zeros(degree: int, count: int) -> SplitMatrix:
-    """T_k at the zeros of T_count, for k ≤ degree."""
-    table, index = (
-        _split_cosines(count),
-        np.outer(2 * np.arange(count) + 1, np.arange(degree + 1)) % (4 * count),
-    )
-    return SplitMatrix(table.head[index], table.tail[index])
-
-
-@lru_cache(maxsize=64)
-@_precision()
-def lobatto_to_zeros(degree: int, count: int) -> SplitMatrix:
-    """The matrix from values at the Lobatto nodes to values at the zeros of T_count.
-
-    Its entries are below 2.
-    """
-    cosine = [arb.cos_pi_fmpq(fmpq(k, 2 * count)) for k in range(4 * count)]
-    rows = [
-        [cosine[k * (2 * i + 1) % (4 * count)] for k in range(degree + 1)] for i in range((count + 1) // 2)
-    ]
-    half = _split((arb_mat(rows) * _lobatto_transform(degree)).entries())
-    # The other half of the zeros is the mirror image of the first, and so are the nodes.
-    index = np.arange(len(half.head)).reshape(-1, degree + 1)
-    index = np.concatenate([index, index[: count // 2][::-1, ::-1]])
-    return SplitMatrix(frozen(half.head[index]), half.tail[index])
-
-
 @lru_cache(maxsize=256)
-@_precision()
+@working_precision()
 def lebesgue(count: int) -> Bound:
-    """1 + (2/π) log(count): bounds the Lebesgue constant of the zeros of T_count (Lemma 4)."""
-    return Bound(frozen(np.array(_above(1 + 2 * arb(count).log() / arb.pi()))))
+    """Return 1 + (2/π) log(count), which bounds the Lebesgue constant of the zeros of T_count (Lemma 4(2)).
+
+    On [−1, 1], a polynomial of a degree below `count` is at most that times its largest size at those zeros.
+    """
+    constant = 1 + 2 * arb(count).log() / arb.pi()
+    return Bound(frozen(np.array(double_above(constant))))
 
 
-@_precision()
+@working_precision()
 def chord_error(pieces: int) -> Bound:
-    """h²/8 for h = π/pieces (Lemma 5)."""
-    return Bound.of(_above((arb.pi() / pieces) ** 2 / 8))
+    """Return h²/8, for h = π/pieces (Lemma 5).
+
+    On an interval of the length h, a function f differs from its chord by at most that times max |f''|.
+    """
+    length = arb.pi() / pieces
+    return Bound.of(double_above(length**2 / 8))
 
 
-@_precision()
+@working_precision()
 def compound(counts: Sequence[int], errors: Sequence[Bound]) -> Bound:
-    """∏(1 + γ_n) ∏(1 + error) − 1, over n in `counts` (Lemma 11)."""
+    """Return the relative error of several inexact steps in a row, ∏(1 + γ_n) ∏(1 + δ) − 1 (Lemma 11).
+
+    Each n in `counts` is the number of roundings of one step. Each δ in `errors` is the relative error of
+    a further step.
+    """
+    of_roundings = [gamma(count) for count in counts]
+    of_other_steps = [error.value.item() for error in errors]
     product = arb(1)
-    for error in [gamma(n) for n in counts] + [error.value.item() for error in errors]:
+    for error in of_roundings + of_other_steps:
         product *= 1 + arb(error)
-    return Bound.of(_above(product - 1))
+    return Bound.of(double_above(product - 1))
 
 
-@_precision()
+@working_precision()
 def peaks(ratio: Fraction, power: int, starts: Sequence[int]) -> Bound:
-    """sup of k^power ratio^k over k ≥ start, for each start, which may be infinite (Lemma 8)."""
+    """Return for each start a bound of k^power · ratio^k over all k ≥ start (Lemma 8(2)).
+
+    The bound is infinite unless 0 < ratio < 1, or the sequence is the constant 1.
+    """
     if ratio == 1 and power == 0:
         return Bound.of([1.0] * len(starts))
-    q = _rational(ratio)
+    q = arb_of(ratio)
     if not 0 < q < 1:
         return Bound.of([inf] * len(starts))
+
+    # As a function of a real k, the term rises until k = summit, where it equals `top`, and then falls.
     summit = power / -q.log()
     top = (summit / arb.const_e()) ** power if power else arb(1)
-    return Bound.of([_above(k**power * q**k if k >= summit else top) for k in starts])
+    bounds = []
+    for start in starts:
+        if start >= summit:
+            bounds.append(double_above(start**power * q**start))
+        else:
+            bounds.append(double_above(top))
+    return Bound.of(bounds)
 
 
-@_precision()
+@working_precision()
 def radii_polynomial_is_negative(y0: float, z: float, z2: float, radius: float) -> bool:
-    """Whether Z2 r² − (1 − Z) r + Y0 < 0 is certain."""
+    """Return whether Z2 r² − (1 − Z) r + Y0 < 0 is certain at r = `radius` (Theorem 14).
+
+    >>> radii_polynomial_is_negative(y0=0.01, z=0.5, z2=1.0, radius=0.1)
+    True
+    """
     r = arb(radius)
-    return bool(arb(z2) * r * r - (1 - arb(z)) * r + arb(y0) < 0)
+    polynomial = arb(z2) * r * r - (1 - arb(z)) * r + arb(y0)
+    return bool(polynomial < 0)
 
 
-@_precision()
+@working_precision()
 def polygon_angles(re: Array, im: Array) -> tuple[int, Ball] | None:
-    """A closed polygon's winding number about 0, and a continuous argument of its points (Lemma 18).
+    """Return a closed polygon's winding number about 0, and a continuous argument of its points (Lemma 18).
 
-    None if that is undecided.
+    The points are re + i·im, and the last is joined to the first. Return None if the angle at 0 between two
+    neighbours may not be acute, or if the sum of the angles does not decide the winding number.
     """
     points = [(arb(x), arb(y)) for x, y in zip(re.tolist(), im.tolist(), strict=True)]
-    angles = [arb.atan2(points[0][1], points[0][0])]
-    for (x, y), (p, q) in zip(points, points[1:] + points[:1], strict=True):
-        if not x * p + y * q > 0:
+    successors = points[1:] + points[:1]
+    first_x, first_y = points[0]
+    angles = [arb.atan2(first_y, first_x)]
+    for (x, y), (next_x, next_y) in zip(points, successors, strict=True):
+        dot = x * next_x + y * next_y
+        cross = x * next_y - y * next_x
+        if not dot > 0:
             return None
-        angles.append(angles[-1] + ((x * q - y * p) / (x * p + y * q)).atan())
-    turns = ((angles[-1] - angles[0]) / (2 * arb.pi())).unique_fmpz()
-    return None if turns is None else (int(turns), _balls(angles[:-1]))
+        angles.append(angles[-1] + (cross / dot).atan())
+
+    # The last angle belongs to the first point again, after one trip round the polygon.
+    turns = (angles[-1] - angles[0]) / (2 * arb.pi())
+    winding = turns.unique_fmpz()
+    if winding is None:
+        return None
+    return int(winding), balls_of(angles[:-1])

@@ -1,4 +1,7 @@
-"""Where floating-point products are computed: this CPU, or a device that is handed in."""
+"""The place where the large floating-point products are computed: this CPU, or a device that is handed in.
+
+The trusted code imports no GPU library. It sees a GPU only through the three methods of `Device`.
+"""
 
 from __future__ import annotations
 
@@ -11,17 +14,24 @@ from snakeproof.rigorous.arithmetic.rounding import Array
 
 
 class Device(Protocol):
-    """Holds arrays that can be indexed, reshaped, added and multiplied like NumPy's."""
+    """Hardware that holds arrays, which can be indexed, reshaped, added and multiplied like NumPy's.
 
-    def upload(self, array: NDArray[Any]) -> Any: ...
+    A bound that uses its results assumes that its arithmetic obeys Lemma 1. `probes.py` tests that.
+    """
 
-    def download(self, array: Any) -> Array: ...
+    def upload(self, array: NDArray[Any]) -> Any:
+        """Return the NumPy array as an array on the device."""
+
+    def download(self, array: Any) -> Array:
+        """Return an array on the device as a NumPy array."""
 
     def product(self, left: Any, right: Any) -> Any:
-        """fl(left · right), for real 2-D float64 arrays."""
+        """Return the floating-point matrix product of two real 2-D float64 arrays on the device."""
 
 
 class _Cpu:
+    """The device whose arrays are NumPy's, so that nothing has to be moved."""
+
     def upload(self, array: NDArray[Any]) -> Any:
         return array
 

@@ -1,4 +1,8 @@
-"""Tests of the arithmetic that Lemma 1 assumes. They can expose it, but cannot prove it."""
+"""Run-time tests of the arithmetic that Lemma 1 assumes.
+
+Each probe computes something whose correctly rounded result is known exactly. So it can expose arithmetic
+that breaks the assumptions, but cannot prove that they hold.
+"""
 
 from __future__ import annotations
 
@@ -11,67 +15,124 @@ from snakeproof.rigorous.arithmetic.rounding import UNIT, Array
 from snakeproof.rigorous.failure import DeviceFailure, require
 
 Multiply = Callable[[Array, Array], Array]
+"""The matrix product that is being tested, from NumPy arrays to a NumPy array."""
 
-_SIZE = 512
-"""Large enough that BLAS shares the product among its threads, each with its own modes."""
+_MATRIX_SIZE = 512
+"""This is large enough that BLAS shares a product among its threads, which each have a rounding mode."""
+
+_VECTOR_SIZE = 64
+"""The length of the arrays on which NumPy's own operations are tested."""
+
+_ROOT_OF_LEAST_DOUBLE = 2.0**-537
+"""The square of this is the least positive double, 2⁻¹⁰⁷⁴."""
+
+_NEAREST_TO_ROOT_OF_TWO = float.fromhex("0x1.6a09e667f3bcdp0")
 
 
-def _bits(values: Array) -> list[int]:
-    """Under flush-to-zero, comparing values would take subnormals for 0."""
+def _distinct_bits(values: Array) -> list[int]:
+    """Return the distinct bit patterns of the doubles, as integers. That of k·2⁻¹⁰⁷⁴ is k, for a small k.
+
+    Comparing the values would not do: a processor that flushes to zero takes a subnormal number for 0.
+    """
     return [int(bits) for bits in np.unique(values.view(np.int64))]
 
 
-def _elementwise() -> bool:
-    one, small = np.ones(64), np.full(64, 2.0**-537)
-    ties = ((one + UNIT == 1) & (one + 3 * UNIT == 1 + 4 * UNIT) & (-one - UNIT == -1)).all()
-    exact = (one / 3 == 1 / 3).all() and (np.sqrt(2 * one) == float.fromhex("0x1.6a09e667f3bcdp0")).all()
-    return bool(ties and exact) and _bits(small * small) == [1] and _bits(small * small * 2.0) == [2]
+def _elementwise_is_sound() -> bool:
+    """Return whether NumPy's sums, quotients and roots round to nearest, and its products keep subnormals."""
+    ones = np.ones(_VECTOR_SIZE)
+    small = np.full(_VECTOR_SIZE, _ROOT_OF_LEAST_DOUBLE)
+    least = small * small
+    checks = [
+        # Each of these three sums lies midway between two doubles, and must go to the even one.
+        (ones + UNIT == 1).all(),
+        (ones + 3 * UNIT == 1 + 4 * UNIT).all(),
+        (-ones - UNIT == -1).all(),
+        (ones / 3 == 1 / 3).all(),
+        (np.sqrt(2 * ones) == _NEAREST_TO_ROOT_OF_TWO).all(),
+        # Neither a subnormal result nor a subnormal input may be replaced by 0.
+        _distinct_bits(least) == [1],
+        _distinct_bits(least * 2.0) == [2],
+    ]
+    return all(checks)
 
 
 def _rounds_to_nearest(multiply: Multiply) -> bool:
-    """Each entry is ±(1 + u/2) or ±(1 + 3u/2) before its one rounding."""
-    left, right = np.zeros((2, _SIZE, _SIZE))
-    signs, quarters = np.resize([1.0, -1.0], _SIZE), np.resize([1.0, 3.0], _SIZE)
-    left[:, 0] = left[:, 1] = signs
-    right[0], right[1] = 1.0, quarters * UNIT / 2
-    return np.array_equal(multiply(left, right), np.outer(signs, 1 + (quarters - 1) * UNIT))
+    """Return whether a matrix product rounds its sums to the nearest double.
+
+    Before its one rounding, each entry is ±(1 + u/2) or ±(1 + 3u/2). The nearest doubles are ±1 and
+    ±(1 + 2u), so each directed rounding gets some entry wrong.
+    """
+    signs = np.resize([1.0, -1.0], _MATRIX_SIZE)
+    quarters = np.resize([1.0, 3.0], _MATRIX_SIZE)  # Of the distance 2u from 1 to the next double.
+    left = np.zeros((_MATRIX_SIZE, _MATRIX_SIZE))
+    left[:, 0] = signs
+    left[:, 1] = signs
+    right = np.zeros((_MATRIX_SIZE, _MATRIX_SIZE))
+    right[0] = 1.0
+    right[1] = quarters * UNIT / 2
+    nearest = np.outer(signs, 1 + (quarters - 1) * UNIT)
+    return np.array_equal(multiply(left, right), nearest)
 
 
 def _keeps_subnormals(multiply: Multiply) -> bool:
-    small = np.full((_SIZE, _SIZE), 2.0**-537)
-    least = np.ones((_SIZE, _SIZE), dtype=np.int64).view(np.float64)
-    results = multiply(small, small), multiply(least, np.ones((_SIZE, _SIZE)))
-    return all(_bits(result) == [_SIZE] for result in results)
+    """Return whether a matrix product keeps subnormal numbers, both as results and as inputs.
+
+    In both products, each entry is a sum of _MATRIX_SIZE terms that equal the least double.
+    """
+    shape = (_MATRIX_SIZE, _MATRIX_SIZE)
+    small = np.full(shape, _ROOT_OF_LEAST_DOUBLE)
+    least = np.ones(shape, dtype=np.int64).view(np.float64)
+    keeps_results = _distinct_bits(multiply(small, small)) == [_MATRIX_SIZE]
+    keeps_inputs = _distinct_bits(multiply(least, np.ones(shape))) == [_MATRIX_SIZE]
+    return keeps_results and keeps_inputs
 
 
 def _is_classical(multiply: Multiply) -> bool:
-    """Scaled integers multiply exactly, but not under Strassen, float32 or fixed-point emulation."""
+    """Return whether a matrix product is made of plain sums of float64 products.
+
+    Such sums multiply matrices of 20-bit integers exactly, even if each column of the left one is scaled by
+    a power of two and the matching row of the right one by its reciprocal. Strassen's method, float32 and
+    an emulation in fixed point do not.
+    """
     random = np.random.default_rng(0)
-    left, right = random.integers(-(2**20), 2**20, (2, _SIZE, _SIZE))
-    exponents = random.integers(-200, 200, _SIZE)
+    left, right = random.integers(-(2**20), 2**20, (2, _MATRIX_SIZE, _MATRIX_SIZE))
+    exponents = random.integers(-200, 200, _MATRIX_SIZE)
     product = multiply(np.ldexp(left, exponents), np.ldexp(right, -exponents[:, None]))
-    # All entries are whole numbers below 2⁴⁹, and are compared through exact sums of them, modulo 2⁶⁴.
-    weights = random.integers(1, 2**62, (_SIZE, 4)) | 1
-    whole = bool((np.abs(product) <= 2**49).all() and (product == np.rint(product)).all())
-    return whole and np.array_equal(product.astype(np.int64) @ weights, left @ (right @ weights))
+
+    # A true entry is a sum of 2⁹ products of at most 2⁴⁰, and so a whole number of at most 2⁴⁹.
+    in_range = (np.abs(product) <= 2**49).all()
+    if not (in_range and (product == np.rint(product)).all()):
+        return False
+    # Both sides are applied to four random vectors of odd integers, exactly, modulo 2⁶⁴.
+    vectors = random.integers(1, 2**62, (_MATRIX_SIZE, 4)) | 1
+    return np.array_equal(product.astype(np.int64) @ vectors, left @ (right @ vectors))
 
 
-def _sums_are_classical() -> bool:
-    """A convolution by FFT would drown the small entries of a graded sequence."""
-    graded = np.ldexp(1.0, -8 * np.arange(64))
-    return np.array_equal(np.convolve(graded, graded)[:64], graded * np.arange(1, 65))
+def _convolution_is_classical() -> bool:
+    """Return whether `np.convolve` forms plain sums of products.
+
+    Such sums convolve the sequence 2^(−8k) with itself exactly, to (k + 1)·2^(−8k). An FFT would drown the
+    small entries in the rounding errors of the large ones.
+    """
+    k = np.arange(_VECTOR_SIZE)
+    graded = np.ldexp(1.0, -8 * k)
+    convolved = np.convolve(graded, graded)[:_VECTOR_SIZE]
+    return np.array_equal(convolved, graded * (k + 1))
 
 
 def probe(device: Device) -> dict[str, bool]:
-    """Each probe by name, and whether the arithmetic passed it."""
+    """Run every probe, and return for each assumption, in words, whether the arithmetic passed its probe.
+
+    The matrix products are those of the device. The other operations are always NumPy's.
+    """
 
     def multiply(left: Array, right: Array) -> Array:
         return device.download(device.product(device.upload(left), device.upload(right)))
 
     with np.errstate(all="ignore"):
         return {
-            "arrays round to nearest and underflow gradually": _elementwise(),
-            "convolutions are plain sums": _sums_are_classical(),
+            "arrays round to nearest and underflow gradually": _elementwise_is_sound(),
+            "convolutions are plain sums": _convolution_is_classical(),
             "products round to nearest": _rounds_to_nearest(multiply),
             "products underflow gradually": _keeps_subnormals(multiply),
             "products are classical float64": _is_classical(multiply),
@@ -79,6 +140,7 @@ def probe(device: Device) -> dict[str, bool]:
 
 
 def require_sound_arithmetic(device: Device, where: str) -> None:
+    """Raise DeviceFailure unless every probe passes. `where` names the device in the message, as "GPU"."""
     for claim, passed in probe(device).items():
         require(
             passed,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from flint import arb, ctx, fmpq
 
-from snakeproof.rigorous.arithmetic import constants
+from snakeproof.rigorous.arithmetic import chebyshev_matrices, constants
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.arithmetic.splitting import split
@@ -38,7 +38,7 @@ def test_one_rational_has_no_radius_only_if_a_double_holds_it(value):
 
 def test_what_is_cached_cannot_be_changed():
     balls = [constants.rational(Fraction(1, k)) for k in (2, 3)]
-    balls += [constants.powers(Fraction(3), 4), constants.lobatto_to_coefficients(2)]
+    balls += [constants.powers(Fraction(3), 4), chebyshev_matrices.lobatto_to_coefficients(2)]
     assert not any(array.flags.writeable for ball in balls for array in (ball.mid, ball.rad))
 
 
@@ -98,12 +98,12 @@ def test_lobatto_matrices(degree):
         ]
         for k in range(degree + 1)
     ]
-    ball = constants.lobatto_to_coefficients(degree).widened(slack)
+    ball = chebyshev_matrices.lobatto_to_coefficients(degree).widened(slack)
     assert_encloses(ball, np.array([[*map(from_arb, row)] for row in coefficients]), 2 * U)
     for matrix, truth in (
-        (constants.lobatto_to_zeros(degree, count), at_zeros),
+        (chebyshev_matrices.lobatto_to_zeros(degree, count), at_zeros),
         (
-            constants.chebyshev_at_zeros(degree, count),
+            chebyshev_matrices.chebyshev_at_zeros(degree, count),
             [[s.chebyshev_t(k) for k in range(degree + 1)] for s in zeros],
         ),
     ):

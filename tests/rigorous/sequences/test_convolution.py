@@ -15,7 +15,7 @@ BOXES = [((1, 5), (1, 3)), ((3, 2), (2, 4)), ((1, 1), (3, 3)), ((4, 1), (1, 3)),
 @pytest.mark.parametrize("nodes", [(1, 1), (3, 3), (1, 3), (3, 1)])
 def test_whole_numbers_multiply_exactly(boxes, nodes, monkeypatch):
     """The nodes are taken in several batches, of which the last may be short."""
-    monkeypatch.setattr(convolution, "_CACHED", 100)
+    monkeypatch.setattr(convolution, "_TOEPLITZ_ENTRIES", 100)
     random = np.random.default_rng(0)
     a, b = (1.0 * random.integers(-99, 99, (k, 2, *box)) for k, box in zip(nodes, boxes, strict=True))
     a[:, 1, :, 0] = b[:, 1, :, 0] = 0

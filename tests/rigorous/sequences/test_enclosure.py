@@ -236,6 +236,69 @@ def test_the_allowance_for_a_product_is_that_of_the_lemma():
     assert formula <= FINE.product(constant(one), constant(one)).noise.value[0, 0] < 1.01 * formula
 
 
+def convolve_largest_first(a, b):
+    """A convolution that Lemma 1 allows: each sum is taken term by term, from its largest term down."""
+    flipped = np.fliplr(np.outer(a, b))
+    sums = []
+    for offset in range(len(b) - 1, -len(a), -1):
+        terms = sorted(flipped.diagonal(offset), key=abs, reverse=True)
+        sums.append(np.cumsum(terms)[-1])
+    return np.array(sums)
+
+
+def factors_that_round_badly(b_is_real):
+    """Return a and b such that nearly every addition in the mode 24 of a ∗ b makes its worst error.
+
+    That mode is made of four real sums, one for each pair of parts. Each starts with a term just above 1,
+    from a[23]·b[1]. The other modes of a are small, and are chosen so that the errors add up in both the real
+    and the imaginary part.
+    """
+    random = np.random.default_rng(0)
+    a = np.zeros((2, 1, 40))
+    a[:, 0, 23] = 1 + 2.0**-20
+    b = random.uniform(0.5, 1, (2, 1, 16))
+    b[:, 0, 1] = 1
+    b[1, 0, 0] = 0
+    if b_is_real:
+        b[1] = 0
+
+    def error_of_adding(term):
+        return ((1.5 + term) - 1.5) - term
+
+    for n in set(range(-15, 16)) - {1}:
+        b_re = b[0, 0, abs(n)]
+        b_im = np.sign(n) * b[1, 0, abs(n)]
+        trials = 2.0**-40 * random.random(2000)
+        with_re = error_of_adding(trials * b_re)
+        with_im = error_of_adding(trials * b_im)
+        a[0, 0, 24 - n] = trials[np.argmax(with_re + with_im)]
+        a[1, 0, 24 - n] = trials[np.argmax(with_re - with_im)]
+    return a, b
+
+
+def error_and_noise_of_a_bad_product(b_is_real):
+    """Return the true error of the mode 24, and its noise. At the other nodes, a is zero."""
+    a, b = factors_that_round_badly(b_is_real)
+    at_nodes = np.zeros((COUNT, *a.shape))
+    at_nodes[-1] = a
+    x = FINE.product(Enclosure(at_nodes, COUNT - 1, Bound(np.zeros(a.shape[1:]))), constant(b))
+    errors = exact(x.mid[-1]) - series_product(exact(a), exact(b))
+    return np.hypot(*errors[:, 0, 24].astype(float)), x.noise.value[0, 24]
+
+
+def test_two_complex_factors_need_the_root_of_two(monkeypatch):
+    monkeypatch.setattr(np, "convolve", convolve_largest_first)
+    error, noise = error_and_noise_of_a_bad_product(b_is_real=False)
+    assert 1.1 * noise / 2**0.5 < error <= noise
+
+
+def test_a_real_factor_needs_no_root_of_two(monkeypatch):
+    """The allowance without it is almost reached."""
+    monkeypatch.setattr(np, "convolve", convolve_largest_first)
+    error, noise = error_and_noise_of_a_bad_product(b_is_real=True)
+    assert 0.9 * noise < error <= noise
+
+
 @pytest.mark.parametrize("terms", [1, 2, 8])
 def test_the_rounding_of_a_polynomial(terms):
     coefficients = np.random.default_rng(terms).normal(size=(terms, 2, 2, 3))

@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 from flint import acb, arb, arb_series, ctx
 from numpy.polynomial.chebyshev import chebval
+from scipy.special import jv
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.equations.expression import Call, Expression
+from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.sequences import functions
+from snakeproof.rigorous.sequences.approx_functions import Guess
 from snakeproof.rigorous.sequences.functions import Functions, SeriesEvaluation, Singular
 from snakeproof.rigorous.sequences.weights import Weights
 from tests.truth.naive import precise
@@ -36,13 +40,18 @@ def _precise():
         yield
 
 
-def enclosure(algebra, modes):
+def coefficients_of(modes):
+    """Return the array that is indexed by the degree in s, the part, m and n, and its first order."""
     low = min(0, *(m for _, m in modes))
     width, orders = np.max(list(modes), axis=0) + np.array([1, 1 - low])
     coefficients = np.zeros((max(map(len, modes.values())), 2, orders, width))
     for (n, m), values in modes.items():
         coefficients[: len(values), :, m - low, n] = np.transpose([np.real(values), np.imag(values)])
-    return algebra.polynomial(coefficients, low)
+    return coefficients, low
+
+
+def enclosure(algebra, modes):
+    return algebra.polynomial(*coefficients_of(modes))
 
 
 def applied(name, modes, tolerance=FINE, **errors):
@@ -231,6 +240,78 @@ def test_a_negative_argument_has_a_reciprocal_and_no_logarithm(modes):
     assert applied("reciprocal", modes, 1e-3).mid[:, 0, 0, 0].max() < 0
     with pytest.raises(Singular):
         applied("log", modes, 1e-3)
+
+
+def plant_guess(monkeypatch, modes):
+    """Let the untrusted code return this series, whatever it is asked for."""
+    monkeypatch.setattr(functions, "approx_function", lambda *_: Guess(*coefficients_of(modes)))
+
+
+def wave(height):
+    """Return the modes of height·(σ/ν_T − ν_T/σ), which is 2i·height·sin φ at σ = ν_T e^(iφ)."""
+    return {(0, 1): [height / WEIGHTS.taylor], (0, -1): [-height * WEIGHTS.taylor]}
+
+
+def exp_of_wave(height):
+    """Return the modes of exp(wave(height)). They are Bessel functions, negligible beyond |m| = 30."""
+    return {(0, m): [jv(m, 2 * height) / WEIGHTS.taylor**m] for m in range(-30, 31)}
+
+
+def distance(x, modes):
+    """Return the norm of the difference between the midpoint of x and a series, neither depending on s."""
+    algebra = Functions(COUNT, WEIGHTS, 0.0)
+    difference = algebra.sum([x, enclosure(algebra, {mode: -np.array(c) for mode, c in modes.items()})])
+    return WEIGHTS.norm(difference.size, difference.low).value
+
+
+def test_with_negative_orders_the_real_points_do_not_determine_the_logarithm():
+    """The argument is 1 at both real points σ = ±ν_T, and yet its logarithm is not the series 0."""
+    x = exp_of_wave(1.0)
+    for sigma in (WEIGHTS.taylor, -WEIGHTS.taylor):
+        assert sum(c * sigma**m for (_, m), (c,) in x.items()) == pytest.approx(1)
+    found = applied("log", x)
+    assert distance(found, wave(1.0)) <= Result(found).error < 1e-9
+
+
+def test_the_logarithm_is_the_continuous_branch_where_that_leaves_the_principal_one(monkeypatch):
+    """The angle of the argument reaches ±4 on the torus, which is beyond ±π."""
+    with pytest.raises(Singular):
+        applied("log", exp_of_wave(2.0), 1e-9)  # NumPy's principal branch jumps, and gives no guess.
+    plant_guess(monkeypatch, wave(2.0001))
+    found = applied("log", exp_of_wave(2.0))
+    assert distance(found, wave(2.0)) <= Result(found).error < 1e-6
+
+
+def test_an_argument_that_winds_round_zero_has_a_reciprocal_and_no_logarithm():
+    """It is positive at both real points and has no zero on the torus, but no branch is continuous."""
+    modes = {(0, -2): [WEIGHTS.taylor**2], (0, 0): [0.0], (0, 5): [0.0]}
+    found = applied("reciprocal", modes)
+    assert distance(found, {(0, 2): [WEIGHTS.taylor**-2]}) <= Result(found).error < 1e-9
+    with pytest.raises(Singular):
+        applied("log", modes, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("argument", "guess"),
+    [
+        (1.0, {(0, 0): [2j * np.pi]}),
+        (-1.0, {(0, 0): [1j * np.pi]}),
+        (1.0, {(0, 0): [0.0, 1e-300j]}),
+        (1.0, {(0, 0): [0.0], (0, 1): [1e-300j]}),
+    ],
+    ids=["another branch", "a negative argument", "in s", "in σ"],
+)
+def test_a_guess_that_is_not_real_is_refused(monkeypatch, argument, guess):
+    plant_guess(monkeypatch, guess)
+    with pytest.raises(NotProved, match="is not real"):
+        applied("log", {(0, 0): [argument]})
+
+
+def test_a_guess_with_negative_orders_is_refused_for_a_taylor_series(monkeypatch):
+    """1/σ leaves no residual as the reciprocal of σ, which has a zero inside the disc."""
+    plant_guess(monkeypatch, {(0, -1): [1.0]})
+    with pytest.raises(NotProved, match="has negative orders"):
+        applied("reciprocal", {(0, 1): [1.0]})
 
 
 @pytest.mark.parametrize(("mode", "edge"), [((0, 1), np.pi / 2 / 1.5), ((1, 0), np.pi / 2 / (1.25 - 0.8))])
