@@ -1,4 +1,7 @@
-"""The zero problem of an orbit that ends at the flat state: a front, or half of an even state (section 3)."""
+"""The zero problem of an orbit that ends at the flat state: a front, or half of an even localized state.
+
+Section 3 of docs/mathematics.md states the map F, and `pieces.py` builds and explains each of its rows.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ import numpy as np
 
 from snakeproof.rigorous.contraction.problem import Piece, View, ZeroProblem
 from snakeproof.rigorous.contraction.segment import STAGE
-from snakeproof.rigorous.equations.expression import Call, Expression
+from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model, written
 from snakeproof.rigorous.equations.system import STATE, System
 from snakeproof.rigorous.failure import require
@@ -21,88 +24,163 @@ from snakeproof.rigorous.problems.layout import MANIFOLDS, ORBIT, ROLL, STABLE, 
 
 @dataclass(frozen=True)
 class Connection(ZeroProblem):
+    """The map F whose zeros are solutions of `system` that tend to the flat state.
+
+    The layout's kind says how such a solution starts:
+
+    - a front comes from a roll, along the roll's unstable manifold (Lemma 15);
+    - a passage starts at the centre of an even localized state, close to a roll (Lemma 27);
+    - a single state starts at the centre of an even localized state, and needs no roll (Theorem 30).
+
+    Each then follows a connecting orbit to the flat state's stable manifold.
+    """
+
     system: System
     gauge: Gauge
     layout: Layout
     alpha: Fraction | None = None
-    """If given, the row that fixes the parameter stands in place of the arclength row."""
+    """If this is given, the row that fixes the parameter at this value replaces the arclength row."""
 
     def __reduce__(self) -> tuple[type[Connection], tuple[object, ...]]:
-        """Without all that is derived."""
+        """Pickle only the four fields, and none of the cached properties that are derived from them."""
         return Connection, (self.system, self.gauge, self.layout, self.alpha)
 
     @cached_property
     def pieces(self) -> tuple[Piece, ...]:
-        system, gauge, layout = self.system, self.gauge, self.layout
-        return (
-            pieces.roll_manifold(system, gauge, layout) if layout.has_roll else pieces.symmetric_start(),
-            pieces.orbit(system, layout),
-            pieces.stable_manifold(system, gauge, layout),
-            pieces.passage(gauge.sigma0, layout.kind.epsilon_sign) if layout.kind.epsilon_sign else Piece(),
-            Piece() if self.alpha is None else pieces.fixed_parameter(self.alpha),
-        )
+        """The pieces of F. Their order is that of the rows."""
+        if self.layout.has_roll:
+            start = pieces.roll_manifold(self.system, self.gauge, self.layout)
+        else:
+            start = pieces.symmetric_start()
+        chosen = [
+            start,
+            pieces.orbit(self.system, self.layout),
+            pieces.stable_manifold(self.system, self.gauge, self.layout),
+        ]
+        epsilon_sign = self.layout.kind.epsilon_sign
+        if epsilon_sign != 0:
+            chosen.append(pieces.passage(self.gauge.sigma0, epsilon_sign))
+        if self.alpha is not None:
+            chosen.append(pieces.fixed_parameter(self.alpha))
+        return tuple(chosen)
 
     @property
     def on_curve(self) -> bool:
+        """Whether the zeros form a curve, so that F has the arclength row."""
         return self.alpha is None
 
     @cached_property
     def scalars(self) -> tuple[str, ...]:
-        """In the order of a certificate."""
+        """The names of the scalar unknowns, in the order of a certificate and not in that of the pieces."""
         return self.layout.scalars
 
     def check(self) -> None:
-        layout, gauge, scale = self.layout, self.gauge, np.array(self.gauge.bundle_scale)
-        numbers = [gauge.sigma0, gauge.stable_level, gauge.stable_scale, *scale.ravel()]
+        """Raise NotProved unless the gauge and the layout obey the standing conditions of Theorem 14.
+
+        `Segment.check` calls this, and itself checks the conditions that hold for any zero problem.
+        """
+        self._check_gauge_is_finite()
+        self._check_truncation()
+        self._check_scales()
+        self._check_flat_state()
+        self._check_sign_of_epsilon()
+
+    def _check_gauge_is_finite(self) -> None:
+        """Refuse a gauge that holds NaN or infinity."""
+        gauge = self.gauge
+        numbers = [gauge.sigma0, gauge.stable_level, gauge.stable_scale, *np.ravel(gauge.bundle_scale)]
         require(np.isfinite(numbers).all(), STAGE, "a level or a scale is NaN or infinite")
+
+    def _check_truncation(self) -> None:
+        """Refuse a truncation that lacks a mode which a row or a lemma takes from the finite part."""
+        layout = self.layout
+        for manifold in layout.manifolds:
+            widths = layout.widths[manifold]
+            require(
+                len(widths) >= 2 and min(widths) >= 0,
+                STAGE,
+                "each manifold needs the orders 0 and 1, and no width below 0",
+            )
+
+        cause = "the truncation leaves out a mode that the proof reads"
+        if layout.has_roll:
+            # Lemma 15 gets the minimal period from the mode (1, 0), or (2, 0) if the period is doubled.
+            require(layout.widths[ROLL][0] >= 2, STAGE, cause)
+        # The two rows that scale the eigenvector read the mode (1, 1).
+        require(layout.widths[STABLE][1] >= 1, STAGE, cause)
+        # The orbit's rows start at the mode n = 1.
+        require(layout.orbit_modes >= 1, STAGE, cause)
+
+    def _check_scales(self) -> None:
+        """Refuse scales that would not make the order 1 of each manifold nonzero, as Lemma 15 needs."""
+        bundle_scale = np.array(self.gauge.bundle_scale)
+        # The axes are the component u or v, the mode n, and the real or the imaginary part.
+        shape = bundle_scale.shape
         require(
-            all(
-                len(widths) >= 2 and min(widths) >= 0
-                for widths in map(layout.widths.__getitem__, layout.manifolds)
-            ),
-            STAGE,
-            "each manifold needs the orders 0 and 1, and no width below 0",
+            len(shape) == 3 and shape[0] == shape[2] == 2, STAGE, "the bundle's scale has the wrong shape"
         )
+        require(bundle_scale.any() and self.gauge.stable_scale != 0, STAGE, "a scale is zero")
+
+    def _check_flat_state(self) -> None:
+        """Refuse to leave out the mode (0, 0) of the stable manifold, and its row f = 0, unless f(0) = 0."""
         require(
-            (not layout.has_roll or layout.widths[ROLL][0] >= 2)
-            and layout.widths[STABLE][1] >= 1
-            and layout.orbit_modes >= 1,
-            STAGE,
-            "the truncation leaves out a mode that the proof reads",
-        )
-        require(
-            scale.ndim == 3 and scale.shape[::2] == (2, 2), STAGE, "the bundle's scale has the wrong shape"
-        )
-        require(scale.any() and gauge.stable_scale != 0, STAGE, "a scale is zero")
-        require(
-            layout.free_flat or self.system.origin_is_flat,
+            self.layout.free_flat or self.system.origin_is_flat,
             STAGE,
             "the origin is not known to be a flat state, and the flat state is no unknown",
         )
-        signs = (0, 1) if layout.orientable else (-1, 0, 1)
-        require(layout.kind.epsilon_sign in signs, STAGE, "ε can be negative only if the period is doubled")
+
+    def _check_sign_of_epsilon(self) -> None:
+        """Refuse ε < 0 for an orientable roll, where Lemma 27 would not give an even state.
+
+        The sign 0 belongs to the kinds in which ε is no unknown.
+        """
+        allowed = (0, 1) if self.layout.orientable else (-1, 0, 1)
+        sign = self.layout.kind.epsilon_sign
+        require(sign in allowed, STAGE, "ε can be negative only if the period is doubled")
 
     def describe(self, expression: Expression) -> str:
-        """The argument of a call, as the user's equations have it."""
+        """Return the argument of a call in a row as the model has it, for a message about that call.
+
+        A row holds the argument in the proof's variables, with views of series in place of u and v. So this
+        looks for the call of the model that turns into it. It finds none if the argument holds u' or v' on
+        a manifold, where those are sums of views.
+        """
         system = self.system
-        ours = {View(block).name: name for block, name in zip(ORBIT.blocks, STATE, strict=True)}
-        ours |= {
-            View(block).name: name for one in MANIFOLDS for block, name in zip(one.blocks, "uv", strict=True)
-        }
-        own = expression.renamed(ours)
+        argument = expression.renamed(_state_variables_of_views())
         for call in sorted(system.f1.calls | system.f2.calls):
-            moved = system.moved(Expression.term(1, call)).calls
-            if any(isinstance(one, Call) and one.argument == own for one in moved):
+            moved_calls = system.moved(Expression.term(1, call)).calls
+            if any(moved.argument == argument for moved in moved_calls):
                 return written(call.argument, system.names)
-        return "an expression in the first derivatives" if set(own.variables) - {"alpha"} else str(own)
+        if set(argument.variables) <= {"alpha"}:
+            return written(argument, system.names)
+        return "an expression in the first derivatives"
+
+
+def _state_variables_of_views() -> dict[str, str]:
+    """Return for the name of each plain view of a series the variable that it stands for: u, du, v or dv."""
+    variables = {}
+    for block, variable in zip(ORBIT.blocks, STATE, strict=True):
+        variables[View(block).name] = variable
+    for manifold in MANIFOLDS:
+        for block, variable in zip(manifold.blocks, ("u", "v"), strict=True):
+            variables[View(block).name] = variable
+    return variables
 
 
 def require_of_model(problem: Connection, model: Model) -> None:
-    """Refuse unless the problem is one of the equations as they are printed, about the flat state that
-    they name.
+    """Raise NotProved unless the problem is one of the model's equations, as a theorem will print them.
+
+    If the model names an equilibrium other than 0, the problem's flat state must also be that one.
     """
-    same = type(problem) is Connection and problem.system.is_frame_of(model.system)
-    require(same, "equations", "the segment solves other equations than the stated ones")
-    if any(value.terms for value in model.equilibrium):
-        stays = not any(problem.system.origin) and not problem.layout.free_flat
-        require(stays, "equations", "the segment ends at another flat state than the stated equilibrium")
+    # A subclass could have other rows, so the type must be exactly this one.
+    same_equations = type(problem) is Connection and problem.system.is_frame_of(model.system)
+    require(same_equations, "equations", "the segment solves other equations than the stated ones")
+
+    names_equilibrium = any(value.terms for value in model.equilibrium)
+    if names_equilibrium:
+        # The model's system has that equilibrium at 0. The proof must neither move its origin away from
+        # there, nor solve for a flat state.
+        ends_at_zero = not any(problem.system.origin) and not problem.layout.free_flat
+        require(
+            ends_at_zero, "equations", "the segment ends at another flat state than the stated equilibrium"
+        )

@@ -1,4 +1,8 @@
-"""The named blocks of a front or a localized state, and their truncations and weights (section 2)."""
+"""The unknowns of a front or a localized state, with their truncations and weights.
+
+A block is one named unknown, a real scalar or a series. A family is a set of series that share a truncation
+and a norm. Section 2 of docs/mathematics.md has the table of the blocks.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +14,12 @@ from snakeproof.rigorous.sequences.space import POINT, Blocks, Lattice, Space
 from snakeproof.rigorous.sequences.weights import Weights
 
 ONE = "one"
-"""The constant 1, where one manifold has an unknown and the other does not."""
+"""Stands for the constant 1 in a field of `Manifold`, in place of the name of an unknown."""
 
 
 @dataclass(frozen=True)
 class FamilyKey:
-    """The names of series that share a truncation and a norm. Widths and weights are keyed by it."""
+    """The name of a family, and the names of its series. A `Layout` keys its widths by this."""
 
     name: str
     blocks: tuple[str, ...]
@@ -23,50 +27,89 @@ class FamilyKey:
 
 @dataclass(frozen=True)
 class Manifold(FamilyKey):
-    """A local manifold, whose mode (n, m) has the exponent e = m·rate + i n·frequency.
+    """A local invariant manifold, with one series c(θ, σ) = Σ c[n, m] e^(inθ) σ^m for u and one for v.
 
-    The fields name scalar unknowns. `end` is the time, ±1, at which the orbit meets it.
+    Along a solution on it, θ grows at the rate frequency/speed, and σ grows like exp(x·rate/speed). So the
+    derivative in x multiplies the mode (n, m) by e/speed, where e = m·rate + i n·frequency.
+
+    `rate`, `frequency` and `speed` each name a scalar unknown, or are ONE.
     """
 
     rate: str
     frequency: str
     speed: str
     phase: tuple[str, str]
+    """The names of the real and the imaginary part of e^(iθ), at the point where the orbit meets it."""
     end: int
+    """The end of the orbit's interval [−1, 1] that lies on this manifold."""
 
 
-ROLL = Manifold("roll", ("roll_u", "roll_v"), "floquet", ONE, "omega", ("theta_re", "theta_im"), -1)
-STABLE = Manifold("stable", ("stable_u", "stable_v"), "decay", "spin", ONE, ("phi_re", "phi_im"), 1)
+ROLL = Manifold(
+    name="roll",
+    blocks=("roll_u", "roll_v"),
+    rate="floquet",
+    frequency=ONE,
+    speed="omega",
+    phase=("theta_re", "theta_im"),
+    end=-1,
+)
+"""W, the roll's unstable manifold. It has the period 2πω in x, and the Floquet exponent λ/ω."""
+
+STABLE = Manifold(
+    name="stable",
+    blocks=("stable_u", "stable_v"),
+    rate="decay",
+    frequency="spin",
+    speed=ONE,
+    phase=("phi_re", "phi_im"),
+    end=1,
+)
+"""P, the flat state's stable manifold. Its eigenvalues are decay ± i·spin."""
+
 ORBIT = FamilyKey("orbit", ("orbit_u", "orbit_du", "orbit_v", "orbit_dv"))
+"""The connecting orbit a, which is u, u', v and v' as Chebyshev series on [−1, 1]."""
+
+ORBIT_PAIRS = (("orbit_u", "orbit_du"), ("orbit_v", "orbit_dv"))
+"""For u and for v, the orbit's block of the variable and that of its derivative."""
+
 MANIFOLDS = (ROLL, STABLE)
 FAMILIES = (ROLL, ORBIT, STABLE)
-FAMILY_OF = {block: group for group in FAMILIES for block in group.blocks}
-ORBIT_PAIRS = (("orbit_u", "orbit_du"), ("orbit_v", "orbit_dv"))
+FAMILY_OF = {block: family for family in FAMILIES for block in family.blocks}
+"""The family of each series, by the name of its block."""
 
 SCALARS = ("alpha", "omega", "floquet", "length", *ROLL.phase, *STABLE.phase, "decay", "spin")
+"""The scalar unknowns of a front. `alpha` is the parameter, and `length` is the orbit's length L in x."""
+
 BLOCKS = (*SCALARS, *FAMILY_OF)
-"""Those of a front."""
-EPSILON, PLATEAU = "epsilon", "plateau"
-"""ε and ℓ, the two further scalars of a state that passes the roll."""
+"""The names of all the unknowns of a front."""
+
+EPSILON = "epsilon"
+"""The scalar ε, which says how close a localized state passes to a roll. A front has ε = 0."""
+
+PLATEAU = "plateau"
+"""The scalar ℓ, the angle through which θ turns from the centre of a state to the start of its orbit."""
 
 
 @dataclass(frozen=True)
 class Kind:
-    """What a zero stands for. That decides which families and scalars are unknown."""
+    """What a zero of F stands for. That decides which families and which scalars are unknown."""
 
     name: str
     families: tuple[FamilyKey, ...]
     scalars: tuple[str, ...]
-    """In the order of a certificate."""
+    """The names of the scalar unknowns, in the order in which a certificate stores them."""
     epsilon_sign: int = 0
     """The sign of ε where ε is an unknown, and 0 elsewhere."""
 
 
 FRONT = Kind("front", FAMILIES, SCALARS)
+"""A heteroclinic orbit from a roll to the flat state."""
+
 PASSAGES = {sign: Kind("passage", FAMILIES, (*SCALARS, EPSILON, PLATEAU), sign) for sign in (1, -1)}
-"""Half of a localized state that passes close to a roll, for each sign of ε."""
+"""Half of an even localized state that passes close to a roll. There is one kind for each sign of ε."""
+
 SINGLE_STATE = Kind("single state", (ORBIT, STABLE), ("alpha", "length", *STABLE.phase, "decay", "spin"))
-"""Half of a localized state whose orbit starts at its centre, so that it needs no roll."""
+"""Half of an even localized state whose orbit starts at its centre, so that it needs no roll."""
 
 Widths = tuple[int, ...]
 """For each Taylor order m, the largest |n| that is kept. A Chebyshev series has the order 0 alone."""
@@ -78,9 +121,9 @@ class Layout:
 
     kind: Kind
     truncations: tuple[Widths, ...]
-    """One for each of the kind's families, in their order."""
+    """The widths of each of the kind's families, in their order. A tuple, so that a layout can be hashed."""
     orientable: bool
-    """False if the roll's period is doubled."""
+    """False if the roll's Floquet multipliers are negative, so that W has twice the roll's period."""
     free_flat: bool
     """Whether the flat state is an unknown: the mode (0, 0) of the stable manifold."""
 
@@ -89,10 +132,12 @@ class Layout:
         kind: Kind, widths: Mapping[FamilyKey, Widths], orientable: bool = True, free_flat: bool = False
     ) -> Layout:
         """Return the layout with these widths. Those of a family that the kind lacks are ignored."""
-        return Layout(kind, tuple(widths[family] for family in kind.families), orientable, free_flat)
+        truncations = tuple(widths[family] for family in kind.families)
+        return Layout(kind, truncations, orientable, free_flat)
 
     @cached_property
     def widths(self) -> Mapping[FamilyKey, Widths]:
+        """The widths of each family that this kind of problem has."""
         return dict(zip(self.families, self.truncations, strict=True))
 
     def with_widths(self, widths: Mapping[FamilyKey, Widths]) -> Layout:
@@ -105,18 +150,22 @@ class Layout:
 
     @property
     def families(self) -> tuple[FamilyKey, ...]:
+        """The families of series that are unknown, in the order of their blocks."""
         return self.kind.families
 
     @property
     def manifolds(self) -> tuple[Manifold, ...]:
+        """Those of the families that are manifolds, which are all but the orbit."""
         return tuple(family for family in self.families if isinstance(family, Manifold))
 
     @property
     def scalars(self) -> tuple[str, ...]:
+        """The names of the scalar unknowns, in the order in which a certificate stores them."""
         return self.kind.scalars
 
     @property
     def has_roll(self) -> bool:
+        """Whether the orbit starts on the roll's manifold, and not at the centre of a state."""
         return ROLL in self.families
 
     @property
@@ -126,6 +175,7 @@ class Layout:
 
     @cached_property
     def _spaces(self) -> dict[FamilyKey, Space]:
+        """The space of each family. It is cached, since a `Space` caches its coordinates."""
         lattices = {
             ROLL: Lattice.ALL if self.orientable else Lattice.EVEN,
             ORBIT: Lattice.COSINES,
@@ -134,12 +184,16 @@ class Layout:
         return {family: Space(lattices[family], widths) for family, widths in self.widths.items()}
 
     def space(self, family: FamilyKey) -> Space:
+        """Return the lattice and the truncation that all series of this family share."""
         return self._spaces[family]
 
     @cached_property
     def unknowns(self) -> Blocks:
-        series = {block: self.space(family) for family in self.families for block in family.blocks}
-        return Blocks(dict.fromkeys(self.scalars, POINT) | series)
+        """The place of each block in a vector of unknowns: first the scalars, and then the series."""
+        spaces = dict.fromkeys(self.scalars, POINT)
+        for family in self.families:
+            spaces |= dict.fromkeys(family.blocks, self.space(family))
+        return Blocks(spaces)
 
 
 Nu = Mapping[str, Weights]
@@ -147,7 +201,13 @@ Nu = Mapping[str, Weights]
 
 
 def weight_names(family: FamilyKey) -> dict[str, str]:
-    """Return what a certificate and a problem file call each field of the family's `Weights`."""
+    """Return what a certificate and a problem file call each field of the family's `Weights`.
+
+    >>> weight_names(ROLL)["taylor"]
+    'roll_taylor'
+    >>> weight_names(ORBIT)  # A Chebyshev series has a single weight.
+    {'fourier': 'orbit'}
+    """
     if isinstance(family, Manifold):
         return {field.name: f"{family.name}_{field.name}" for field in fields(Weights)}
     return {"fourier": family.name}

@@ -1,4 +1,13 @@
-"""The pieces of a front or a localized state. Each states its rows as expressions (section 3)."""
+"""The rows of F for a front or a localized state, as expressions (section 3 of docs/mathematics.md).
+
+The system is u'' = f1, v'' = f2. Each public function returns one piece of the zero problem: some unknowns,
+and the rows that come with them. A solution is put together from three stretches:
+
+    W, the roll's unstable manifold  →  a, the connecting orbit  →  P, the flat state's stable manifold
+
+A row refers to a series through a `View`, which is the series with its modes multiplied by in or by m, or
+through a `Reading`, which is the value of such a view at a point. `layout.py` explains the scalars.
+"""
 
 from __future__ import annotations
 
@@ -23,138 +32,274 @@ from snakeproof.rigorous.problems.layout import (
 )
 from snakeproof.rigorous.sequences.space import Lattice, Space
 
-Pair = tuple[Expression, Expression]
-"""The rows are cached by `System.f` itself, which is what `judge` checks, and not by an equal system."""
+RightHandSides = tuple[Expression, Expression]
+"""The expressions f1 and f2, as `System.f` gives them.
+
+The rows are cached by these, which are what `judge` checks, and not by a `System` that merely compares equal.
+"""
+
 _EPSILON_REACH = {True: 2.0**-16, False: 2.0**-22}
-"""The bounds of a front hold for |ε| up to this times σ0². Functions leave less room than polynomials."""
+"""The bounds of a front hold for |ε| up to this times σ0². The key is whether the system is a polynomial.
+
+Functions leave less room than polynomials. Theorem 28 cannot take an ε0 beyond this reach.
+"""
+
+_POSITIVE = 1
+_NEGATIVE = -1
+_NONZERO = 0
+"""The signs that a piece can demand of a scalar, for a zero to mean what it should (Lemma 15)."""
+
 term = Expression.term
 
 
-def _scalar(name: str) -> str | int:
+def _name_or_one(name: str) -> str | int:
+    """Return a field of a `Manifold` as a `Family` takes it: the name of a scalar, or the number 1."""
     return 1 if name == ONE else name
 
 
-def _motion(manifold: Manifold) -> list[Expression]:
-    return [factor_of(_scalar(name)) for name in (manifold.rate, manifold.frequency, manifold.speed)]
+def _scalar(name: str) -> Expression:
+    """Return the scalar unknown with this name as an expression, or 1 if the name is ONE."""
+    return factor_of(_name_or_one(name))
 
 
 @lru_cache(maxsize=32)
-def _invariance(f: Pair, manifold: Manifold) -> tuple[tuple[Expression, ...], tuple[View, ...]]:
-    """−speed² f(c, e·c/speed), which the diagonal e² completes."""
-    (rate, frequency, speed), values, views = _motion(manifold), {}, []
-    for name, block in zip("uv", manifold.blocks, strict=True):
-        views += [plain := View(block), by_m := View(block, m_power=1), by_n := View(block, n_power=1)]
-        values[name] = plain.symbol
-        values[f"d{name}"] = (rate * by_m.symbol + frequency * by_n.symbol) * speed.reciprocal()
-    rows = tuple(-speed * speed * one.substituted(values) for one in f)
-    return rows, tuple(view for view in views if any(view.name in row.variables for row in rows))
+def _invariance_rows(
+    f: RightHandSides, manifold: Manifold
+) -> tuple[tuple[Expression, ...], tuple[View, ...]]:
+    """Return the nonlinear parts of the two rows that make a manifold invariant, and the views in them.
+
+    On the manifold c, the derivative in x multiplies the mode (n, m) by e/speed, with e = m·rate +
+    i n·frequency. So c'' = f(c, c') becomes e²·c − speed²·f(c, e·c/speed) = 0. The first term is the
+    family's diagonal, and this returns the second.
+    """
+    rate = _scalar(manifold.rate)
+    frequency = _scalar(manifold.frequency)
+    speed = _scalar(manifold.speed)
+    state = {}
+    views = []
+    for variable, block in zip(("u", "v"), manifold.blocks, strict=True):
+        plain = View(block)
+        times_m = View(block, m_power=1)
+        times_in = View(block, n_power=1)
+        views += [plain, times_m, times_in]
+        times_exponent = rate * times_m.symbol + frequency * times_in.symbol
+        state[variable] = plain.symbol
+        state[f"d{variable}"] = times_exponent * speed.reciprocal()
+
+    rows = tuple(-speed * speed * component.substituted(state) for component in f)
+    used_names = {name for row in rows for name in row.variables}
+    return rows, tuple(view for view in views if view.name in used_names)
 
 
 @lru_cache(maxsize=32)
-def _meeting(manifold: Manifold, level: float) -> Piece:
-    """The orbit's end lies on the manifold, at a phase on the unit circle."""
-    (rate, frequency, speed), (re, im) = _motion(manifold), manifold.phase
-    border, readings = [(f"{manifold.name} circle", term(1, re, re) + term(1, im, im) - term(1))], []
-    for block, partners in zip(manifold.blocks, ORBIT_PAIRS, strict=True):
-        readings += [Reading(block, manifold.phase, level, *powers) for powers in ((0, 0), (0, 1), (1, 0))]
-        readings += [Reading(partner, manifold.end) for partner in partners]
-        value, by_m, by_n, position, velocity = (reading.symbol for reading in readings[-5:])
-        border.append((f"{block} value", value - position))
-        border.append((f"{block} velocity", rate * by_m + frequency * by_n - speed * velocity))
+def _meeting_rows(manifold: Manifold, level: float) -> Piece:
+    """Return the five scalar rows that put one end of the orbit on the manifold, at σ = `level`.
+
+    The angle θ of that point is unknown, and is stored as the complex phase z = e^(iθ). The rows are
+
+    - "circle": |z|² − 1, which keeps the phase on the unit circle;
+    - "value", for u and for v: the manifold at (θ, level), less the orbit at its end;
+    - "velocity", for u and for v: the same for the derivatives in x, times the manifold's speed.
+    """
+    rate = _scalar(manifold.rate)
+    frequency = _scalar(manifold.frequency)
+    speed = _scalar(manifold.speed)
+    re, im = manifold.phase
+    border = [(f"{manifold.name} circle", term(1, re, re) + term(1, im, im) - term(1))]
+    readings = []
+    for block, (position_block, velocity_block) in zip(manifold.blocks, ORBIT_PAIRS, strict=True):
+        value = Reading(block, manifold.phase, level)
+        times_m = Reading(block, manifold.phase, level, m_power=1)
+        times_in = Reading(block, manifold.phase, level, n_power=1)
+        position = Reading(position_block, manifold.end)
+        velocity = Reading(velocity_block, manifold.end)
+        readings += [value, times_m, times_in, position, velocity]
+        times_exponent = rate * times_m.symbol + frequency * times_in.symbol
+        border.append((f"{block} value", value.symbol - position.symbol))
+        border.append((f"{block} velocity", times_exponent - speed * velocity.symbol))
     return Piece(border=tuple(border), readings=tuple(readings))
 
 
-def _manifold(
-    system: System, manifold: Manifold, level: float, space: Space, own: Piece, mirror: str | None = None
+def _manifold_piece(
+    system: System,
+    gauge: Gauge,
+    layout: Layout,
+    manifold: Manifold,
+    scaling: Piece,
+    mirror: str | None = None,
 ) -> Piece:
-    """`own` has the rows that scale the manifold."""
-    exponent, meeting = (_scalar(manifold.rate), _scalar(manifold.frequency), 2), _meeting(manifold, level)
+    """Return the whole piece of a manifold: its unknowns, its invariance, and its meeting with the orbit.
+
+    `scaling` has what differs between the two manifolds: the rows that fix the scale of σ, the signs, and
+    any parameter. `mirror` names the scalar ε, if the manifold has a mirror image (Lemma 27).
+    """
+    space = layout.space(manifold)
+    rows, views = _invariance_rows(system.f, manifold)
     family = Family(
-        manifold.name, manifold.blocks, space, space, *exponent, *_invariance(system.f, manifold), mirror
+        name=manifold.name,
+        blocks=manifold.blocks,
+        space=space,
+        row_space=space,
+        rate=_name_or_one(manifold.rate),
+        frequency=_name_or_one(manifold.frequency),
+        power=2,
+        rows=rows,
+        views=views,
+        mirror=mirror,
     )
+    meeting = _meeting_rows(manifold, gauge.level(manifold))
     scalars = (manifold.rate, manifold.frequency, manifold.speed, *manifold.phase)
     return replace(
-        own,
+        scaling,
         scalars=tuple(name for name in scalars if name != ONE),
         families=(family,),
-        border=own.border + meeting.border,
-        readings=own.readings + meeting.readings,
+        border=scaling.border + meeting.border,
+        readings=scaling.readings + meeting.readings,
     )
+
+
+def _bundle_functionals(gauge: Gauge) -> tuple[Functional, ...]:
+    """Return for u and for v the sum Σ bundle_scale[n][part] · W[n, 1][part] over the order 1 of W."""
+    functionals = []
+    # `Connection.check` refuses a scale of the wrong shape.
+    for block, modes in zip(ROLL.blocks, gauge.bundle_scale, strict=False):
+        entries = []
+        for n, parts in enumerate(modes):
+            for part, entry in enumerate(parts):
+                entries.append((n, 1, part, entry))
+        functionals.append(Functional(block, tuple(entries)))
+    return tuple(functionals)
 
 
 def roll_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
-    """W. For a front, ε is a parameter."""
-    scales = tuple(
-        Functional(
-            block,
-            tuple((n, 1, part, entry) for n, pair in enumerate(modes) for part, entry in enumerate(pair)),
-        )
-        for block, modes in zip(ROLL.blocks, gauge.bundle_scale, strict=False)
-    )
-    reach = _EPSILON_REACH[system.is_polynomial]
-    own = Piece(
-        border=(("bundle scale", sum((scale.symbol for scale in scales), term(-1))),),
-        readings=scales,
-        parameters=() if EPSILON in layout.scalars else ((EPSILON, reach * gauge.sigma0 * gauge.sigma0),),
+    """Return the piece of W, the roll's unstable manifold, with the unknowns λ, ω and the phase θ.
+
+    For a front, the order 0 of W is the roll, and the order 1 is its unstable bundle. The row "bundle scale"
+    fixes the size of that bundle, which the invariance leaves free.
+
+    W has a mirror image of the size ε (Lemma 27). For a passage, ε is an unknown. For a front it is a
+    parameter: it is 0, but the bounds also cover small values of it, for Theorem 28.
+    """
+    functionals = _bundle_functionals(gauge)
+    scale_row = sum((functional.symbol for functional in functionals), term(-1))
+    parameters: tuple[tuple[str, float], ...] = ()
+    if EPSILON not in layout.scalars:
+        reach = _EPSILON_REACH[system.is_polynomial] * gauge.sigma0 * gauge.sigma0
+        parameters = ((EPSILON, reach),)
+    scaling = Piece(
+        border=(("bundle scale", scale_row),),
+        readings=functionals,
+        parameters=parameters,
         signs=(
-            ("omega", 1, "the roll's period may not be positive"),
-            ("floquet", 1, "the roll's Floquet exponent may not be positive"),
+            ("omega", _POSITIVE, "the roll's period may not be positive"),
+            ("floquet", _POSITIVE, "the roll's Floquet exponent may not be positive"),
         ),
     )
-    return _manifold(system, ROLL, gauge.sigma0, layout.space(ROLL), own, EPSILON)
+    return _manifold_piece(system, gauge, layout, ROLL, scaling, mirror=EPSILON)
 
 
 def stable_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
-    """P. Where the flat state is free, its row is that of the mode (0, 0)."""
-    re, im = (Functional(STABLE.blocks[0], ((1, 1, part, 1.0),)) for part in (0, 1))
-    own = Piece(
+    """Return the piece of P, the flat state's stable manifold, with the unknowns λ1 and the phase φ.
+
+    The order 1 of P is an eigenvector for the complex eigenvalue λ1 = decay + i·spin. The invariance leaves
+    a complex factor of it free. The rows "eigenvector scale" and "eigenvector angle" fix that factor, as the
+    real and the imaginary part of P_u[1, 1] − stable_scale.
+
+    If the flat state is an unknown, it is the mode (0, 0) of P, and that mode's invariance row is f = 0.
+    """
+    u_block = STABLE.blocks[0]
+    # An entry of a functional is (n, m, part, factor).
+    real_part = Functional(u_block, ((1, 1, 0, 1.0),))
+    imaginary_part = Functional(u_block, ((1, 1, 1, 1.0),))
+    scaling = Piece(
         border=(
-            ("eigenvector scale", re.symbol - term(gauge.stable_scale)),
-            ("eigenvector angle", im.symbol),
+            ("eigenvector scale", real_part.symbol - term(gauge.stable_scale)),
+            ("eigenvector angle", imaginary_part.symbol),
         ),
-        readings=(re, im),
+        readings=(real_part, imaginary_part),
         signs=(
-            ("decay", -1, "the flat state's stable eigenvalue may not have Re < 0"),
-            ("spin", 0, "the flat state's eigenvalues may be real, which this method does not cover"),
+            ("decay", _NEGATIVE, "the flat state's stable eigenvalue may not have Re < 0"),
+            ("spin", _NONZERO, "the flat state's eigenvalues may be real, which this method does not cover"),
         ),
     )
-    return _manifold(system, STABLE, gauge.stable_level, layout.space(STABLE), own)
+    return _manifold_piece(system, gauge, layout, STABLE, scaling)
 
 
 @lru_cache(maxsize=32)
-def _flow(f: Pair) -> tuple[tuple[Expression, ...], tuple[View, ...]]:
-    """With t = cos θ, a' = (L/2)Ψ(a) reads da/dθ + (L/2) sin θ Ψ(a) = 0. The rows are twice that."""
-    views = tuple(map(View, ORBIT.blocks))
-    values = {name: view.symbol for name, view in zip(STATE, views, strict=True)}
-    field = values["du"], f[0].substituted(values), values["dv"], f[1].substituted(values)
-    return tuple(term(Fraction(1, 2), "length", SINE) * component for component in field), views
+def _flow_rows(f: RightHandSides) -> tuple[tuple[Expression, ...], tuple[View, ...]]:
+    """Return the nonlinear parts of the four rows that make the orbit a solution, and the views in them.
+
+    The orbit a = (u, u', v, v') has the length L in x, and is a function of t in [−1, 1]. So it must obey
+    da/dt = (L/2)Ψ(a), where Ψ = (u', f1, v', f2). With t = cos θ, a Chebyshev series is a cosine series, and
+    the equation reads da/dθ + (L/2) sin θ Ψ(a) = 0. The rows are twice that: 2in·a + (L/2)(2 sin θ)Ψ(a).
+    The first term is the family's diagonal, and this returns the second.
+    """
+    views = tuple(View(block) for block in ORBIT.blocks)
+    state = {name: view.symbol for name, view in zip(STATE, views, strict=True)}
+    f1, f2 = f
+    vector_field = (state["du"], f1.substituted(state), state["dv"], f2.substituted(state))
+    factor = term(Fraction(1, 2), "length", SINE)
+    return tuple(factor * component for component in vector_field), views
 
 
 def orbit(system: System, layout: Layout) -> Piece:
-    """a, whose rows leave four numbers free."""
-    spaces = layout.space(ORBIT), Space(Lattice.SINES, (layout.orbit_modes,))
-    family = Family(ORBIT.name, ORBIT.blocks, *spaces, 0, 2, 1, *_flow(system.f))
-    signs = (("length", 1, "the connecting orbit's length may not be positive"),)
-    return Piece(("alpha", "length"), (family,), signs=signs)
+    """Return the piece of the connecting orbit a, with the parameter α and the length L as unknowns.
+
+    The unknowns are cosine series, and the rows are sine series, which have no mode n = 0. So the rows leave
+    four numbers free, as the initial values of an ODE are. The rows at the orbit's two ends take those up.
+    """
+    rows, views = _flow_rows(system.f)
+    family = Family(
+        name=ORBIT.name,
+        blocks=ORBIT.blocks,
+        space=layout.space(ORBIT),
+        row_space=Space(Lattice.SINES, (layout.orbit_modes,)),
+        # These three make the diagonal 2in.
+        rate=0,
+        frequency=2,
+        power=1,
+        rows=rows,
+        views=views,
+    )
+    signs = (("length", _POSITIVE, "the connecting orbit's length may not be positive"),)
+    return Piece(scalars=("alpha", "length"), families=(family,), signs=signs)
 
 
 @lru_cache(maxsize=8)
 def passage(sigma0: float, sign: int) -> Piece:
-    """ℓ radians before its end on W, the orbit is at a point that the reverser fixes (Lemma 27)."""
-    cos, sin = (term(1, PLATEAU).apply(name) for name in ("cos", "sin"))
-    re, im = (term(1, name) for name in ROLL.phase)
-    size = term(1, EPSILON) - term(sign * Fraction(sigma0) ** 2) * term(-2, "floquet", PLATEAU).apply("exp")
-    angle = im * cos - re * sin if sign > 0 else re * cos + im * sin
-    return Piece((EPSILON, PLATEAU), border=(("passage size", size), ("passage angle", angle)))
+    """Return the piece that makes the solution an even localized state, with the unknowns ε and ℓ (Lemma 27).
+
+    Follow W back from the start of the orbit, through ℓ radians of θ. There σ = σ0·exp(−λℓ). The two rows
+    say that the reverser fixes this point, which is then the centre of the state. `sign` is that of ε.
+
+    - "passage size": ε − sign·σ0²·exp(−2λℓ), so that σ² = |ε| there.
+    - "passage angle": with z for the phase at which the orbit starts, Im(z·e^(−iℓ)) if ε > 0, so that the
+      angle there is a multiple of π. If ε < 0 it is Re(z·e^(−iℓ)), for an odd multiple of π/2.
+    """
+    decay_of_square = term(-2, "floquet", PLATEAU).apply("exp")
+    size_row = term(1, EPSILON) - term(sign * Fraction(sigma0) ** 2) * decay_of_square
+
+    cos = term(1, PLATEAU).apply("cos")
+    sin = term(1, PLATEAU).apply("sin")
+    re = term(1, ROLL.phase[0])
+    im = term(1, ROLL.phase[1])
+    turned_re = re * cos + im * sin
+    turned_im = im * cos - re * sin
+    angle_row = turned_im if sign > 0 else turned_re
+    border = (("passage size", size_row), ("passage angle", angle_row))
+    return Piece(scalars=(EPSILON, PLATEAU), border=border)
 
 
 def symmetric_start() -> Piece:
-    """The orbit starts with u' = v' = 0."""
-    readings = tuple(Reading(velocity, -1) for _, velocity in ORBIT_PAIRS)
-    return Piece(
-        border=tuple((f"{one.block} at the centre", one.symbol) for one in readings), readings=readings
-    )
+    """Return the two rows u' = 0 and v' = 0 at the orbit's start, for a problem with no roll (Theorem 30).
+
+    The reverser fixes such a point, so the solution is even about it.
+    """
+    readings = tuple(Reading(velocity_block, -1) for _, velocity_block in ORBIT_PAIRS)
+    border = tuple((f"{reading.block} at the centre", reading.symbol) for reading in readings)
+    return Piece(border=border, readings=readings)
 
 
 def fixed_parameter(value: Fraction) -> Piece:
+    """Return the row α − value, which takes the place of the arclength row for one isolated solution."""
     return Piece(border=(("parameter", term(1, "alpha") - term(value)),))
