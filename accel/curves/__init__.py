@@ -1,1 +1,1 @@
-"""Approximate fronts and states, and the curves that they form."""
+"""Curves of approximate fronts and localized states: following them, cutting them up, and sampling them."""

@@ -1,71 +1,111 @@
-"""The short states of a snake: from a joint of the loop down to its foot, in floating point."""
+"""The short states of a snake, in floating point: from a joint of the loop down to the lowest fold.
+
+A passage is a localized state described by how it passes the roll. It has the unknowns of a front and two
+more: ε says how closely it passes, and the plateau ℓ for how many radians (Lemma 27).
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
 from snakeproof.accel.curves.arcs import ETA_BITS
-from snakeproof.accel.curves.continuation import Position, walk
+from snakeproof.accel.curves.continuation import walk
+from snakeproof.accel.curves.position import Position, turning_points
 from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.layout import EPSILON, PASSAGES, PLATEAU
 
-_LARGEST_RATIO, _HIGHEST_MIRROR = 0.213, 0.58
-"""How far |ε|/ν_T² and |ε/σ0|/ν_T may grow. The bounds need them below 1/4 and below 1."""
+_LARGEST_RATIO = 0.213
+"""How far |ε|/ν_T² may grow. The bounds need it below 1/4, and the margin is empirical."""
+_HIGHEST_MIRROR = 0.58
+"""How far |ε/σ0|/ν_T may grow. The bounds need it below 1, and the margin is empirical."""
+_LEAST_PARTIAL_STEP = 0.1
+"""A last, partial step is taken only if it is more than this share of a whole one."""
 _PAST_THE_FOLD = 3
 """So many steps are kept beyond the lowest fold, which shows that it is one."""
 _FINE_BITS = 38
+"""`exactly_on` rounds each offset to about this many bits, less ETA_BITS, of the scalar's natural size."""
 
 
 def passing(front: Front, plateau: float, sign: int) -> Front:
-    """A guess of the state that follows this front's roll for `plateau` radians."""
+    """Return a guess of the passage that follows this front's roll for `plateau` radians.
+
+    It has the front's unknowns, and ε = sign · σ0² exp(−2λℓ), where λ is the roll's Floquet exponent.
+    """
     epsilon = sign * front.gauge.sigma0**2 * math.exp(-2 * front["floquet"] * plateau)
-    return front.in_layout(front.layout.as_kind(PASSAGES[sign])).with_scalars(
-        {EPSILON: epsilon, PLATEAU: plateau}
-    )
+    passage = front.in_layout(front.layout.as_kind(PASSAGES[sign]))
+    return passage.with_scalars({EPSILON: epsilon, PLATEAU: plateau})
+
+
+def _descent(start: Position, largest_epsilon: float) -> Iterator[Front]:
+    """Yield the states after `start`, until |ε| reaches `largest_epsilon` or the orbit has no length left."""
+    last = start
+    for here, _ in walk(start, regauged=False):
+        if here.front["length"] <= 0:
+            return
+        epsilon = abs(here.front[EPSILON])
+        if epsilon >= largest_epsilon:
+            # A fold may lie within this step, so take as much of it as is within reach.
+            last_epsilon = abs(last.front[EPSILON])
+            share = (largest_epsilon - last_epsilon) / (epsilon - last_epsilon)
+            whole_step = float((here.front.scalars - last.front.scalars) @ last.normal)
+            if _LEAST_PARTIAL_STEP < share <= 1:
+                yield last.advanced(share * whole_step).front
+            return
+        yield here.front
+        last = here
 
 
 def foot(top: Front, arrival: Plane, taylor: float) -> list[Front]:
-    """The states from just below the lowest fold within reach up to `arrival`, for the weight `taylor`."""
+    """Return the short states of a snake, from just below its lowest fold within reach up to `arrival`.
+
+    `top` is a guess of the state on the plane `arrival`, whose normal points up the snake. `taylor` is ν_T,
+    the weight of the orders of the roll's manifold. It limits the |ε| for which the bounds can hold, and so
+    how far down the snake is within reach.
+    """
     start = Position.solved(top, Plane(arrival.point, -arrival.normal))
-    largest = min(_LARGEST_RATIO * taylor**2, _HIGHEST_MIRROR * abs(top.gauge.sigma0) * taylor)
-    states, last = [start.front], start
+    largest_epsilon = min(_LARGEST_RATIO * taylor**2, _HIGHEST_MIRROR * abs(top.gauge.sigma0) * taylor)
+    downward = [start.front]
     with suppress(Diverged, NotProved):
-        for here, _ in walk(start, regauged=False):
-            before, after = abs(last.front[EPSILON]), abs(here.front[EPSILON])
-            if here.front["length"] <= 0:
-                break
-            if after >= largest:
-                # A fold may lie within this step, so take as much of it as is within reach.
-                share = (largest - before) / (after - before)
-                step = float((here.front.scalars - last.front.scalars) @ last.normal)
-                states += [last.advanced(share * step).front] if 0.1 < share <= 1 else []
-                break
-            states.append(here.front)
-            last = here
-    turns = np.flatnonzero(np.diff(np.sign(np.diff([state["alpha"] for state in states]))))
-    return states[: turns[-1] + 2 + _PAST_THE_FOLD if len(turns) else None][::-1]
+        for state in _descent(start, largest_epsilon):
+            downward.append(state)
+    folds = turning_points(np.array([state["alpha"] for state in downward]))
+    if len(folds):
+        last_kept = folds[-1] + _PAST_THE_FOLD
+        downward = downward[: last_kept + 1]
+    return downward[::-1]
 
 
 def exactly_on(plane: Plane, scalars: Array, units: Array) -> Array:
-    """Doubles next to `scalars` that lie on the plane exactly, if its normal has only ETA_BITS bits.
+    """Return doubles next to `scalars` that lie on the plane exactly, as Theorem 29(1) demands.
 
-    The offsets from the plane's point become multiples of the mantissa of the normal's leading entry,
-    so that dividing by that entry is exact.
+    The entries of the plane's normal must have only ETA_BITS bits. `units` holds the scalars' natural sizes.
+    The scalar on which the plane depends most, the pivot, is solved for in rational numbers. The offsets of
+    the others from the plane's point are first rounded to multiples of the mantissa of the normal's pivot
+    entry, so that dividing by that entry is exact.
+
+    >>> plane = Plane(np.array([1.0, 2.0]), np.array([3.0, 1.0]))
+    >>> x, y = exactly_on(plane, np.array([1.1, 1.7]), np.ones(2))
+    >>> 3 * (Fraction(x) - 1) + (Fraction(y) - 2)
+    Fraction(0, 1)
     """
-    k = int(np.abs(plane.normal * units).argmax())
-    steps = np.ldexp(abs(math.frexp(plane.normal[k])[0]) * 2**ETA_BITS, np.frexp(units)[1] - _FINE_BITS)
-    result: Array = plane.point + np.round((scalars - plane.point) / steps) * steps
-    result[k] = plane.point[k]
+    pivot = int(np.abs(plane.normal * units).argmax())
+    mantissa, _ = math.frexp(plane.normal[pivot])
+    whole_mantissa = abs(mantissa) * 2**ETA_BITS
+    _, unit_exponents = np.frexp(units)
+    spacings = np.ldexp(whole_mantissa, unit_exponents - _FINE_BITS)
+    result: Array = plane.point + np.round((scalars - plane.point) / spacings) * spacings
+    result[pivot] = plane.point[pivot]
     height = sum(
-        (Fraction(x) - Fraction(p)) * Fraction(n)
-        for x, p, n in zip(result, plane.point, plane.normal, strict=True)
+        (Fraction(value) - Fraction(origin)) * Fraction(weight)
+        for value, origin, weight in zip(result, plane.point, plane.normal, strict=True)
     )
-    result[k] = Fraction(plane.point[k]) - height / Fraction(plane.normal[k])
+    result[pivot] = Fraction(plane.point[pivot]) - height / Fraction(plane.normal[pivot])
     return result
