@@ -1,1 +1,1 @@
-"""Snakes and isolas as data, in floating point."""
+"""Snakes and isolas as data, in floating point. `diagram.localized_branches` returns them."""

@@ -1,4 +1,7 @@
-"""What the figures of a report show, in the model's own variables. Each table is also written as CSV."""
+"""What the figures of a report show, in the model's own variables. Each table is also written as CSV.
+
+Nothing is solved here. The tables sample the stored loop, and the branches that `accel/branches/` returns.
+"""
 
 from __future__ import annotations
 
@@ -10,22 +13,35 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.branches.diagram import Branch, Diagram, Point
+from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
+from snakeproof.accel.branches.diagram import localized_branches
 from snakeproof.accel.curves.stored_loop import StoredLoop, span
 from snakeproof.accel.points.front import Front, roll_multiplier, roll_period
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.certificate.claims import KINDS
 from snakeproof.rigorous.certificate.verdict import Theorem
-from snakeproof.rigorous.problems.layout import ROLL, SCALARS, STABLE
+from snakeproof.rigorous.problems.layout import ROLL, SCALARS, STABLE, Manifold
 
-SAMPLES = 48
-"""To a segment of the loop."""
-MOST_FOLDS = 8
+SAMPLES_A_SEGMENT = 48
+"""The tables along the loop have so many rows for each of its segments."""
+_MOST_FOLDS = 8
 """More panels would not fit a page."""
-PANELS = "abcd"
-_ROWS_A_PERIOD = 100
-_ANGLES, _LEVELS = 121, 7
+_PERIODS_BEFORE_A_FOLD = 3
+"""The front at a fold is shown with so many periods of its roll."""
+_ROWS_A_WAVE = 100
+_ANGLES = 121
+_LEVELS = 7
+"""A local manifold is drawn on a grid of so many angles and so many levels."""
+
+_PANELS = "abcd"
+"""The names of the states whose profiles stand beside the bifurcation diagram."""
+_PANEL_ALPHAS = (0.3, 0.7)
+"""Where in the pinning region such a state is sought, as a share of its width, for each parity."""
+_LOWEST_PANEL = 0.3
+_PANEL_SPACING = 0.2
+"""Where the first is sought and how far apart they are, as shares of the range of the diagram's norms."""
+_NORM_WEIGHT = 3
+"""In that search, a miss in the norm counts so many times as much as one in the parameter."""
 
 
 @dataclass(frozen=True)
@@ -35,157 +51,219 @@ class Table:
     parts: Sequence[dict[str, Any]]
 
     def rows(self, names: Sequence[str]) -> Iterator[Iterable[object]]:
-        """The heading, with the author's `names` for u, v and alpha, and then the data."""
+        """Yield the heading and then the data. `names` are the author's names for u, v and alpha.
+
+        Any other column gets a leading underscore if the author has taken its name.
+
+        >>> table = Table([{"alpha": 0.5, "x": [0.0, 1.0]}])
+        >>> [list(row) for row in table.rows(["w", "z", "mu"])]
+        [['mu', 'x'], [0.5, 0.0], [0.5, 1.0]]
+        """
         keys = list(self.parts[0]) if self.parts else []
-        own = {"u": names[0], "du": f"{names[0]}'", "v": names[1], "alpha": names[2]}
-        yield [own.get(key) or (f"_{key}" if key in names else key) for key in keys]
+        yield [_heading(key, names) for key in keys]
         for part in self.parts:
             columns = np.broadcast_arrays(*(part[key] for key in keys))
             yield from zip(*(column.ravel().tolist() for column in columns), strict=True)
 
 
-def _runs(branch: Branch) -> Iterator[tuple[bool, list[Point]]]:
-    """The proved points and the others. These run on to the next point, so that the curve has no gap."""
-    runs = [(proved, list(run)) for proved, run in groupby(branch.points, lambda point: point.proved)]
-    for k, (proved, run) in enumerate(runs):
-        yield proved, run + [point for _, later in runs[k + 1 : k + 2] for point in later[:1]]
+def _heading(key: str, names: Sequence[str]) -> str:
+    """Return the heading of the column `key`, given the author's names for u, v and alpha."""
+    u, v, alpha = names
+    renamed = {"u": u, "du": f"{u}'", "v": v, "alpha": alpha}
+    if key in renamed:
+        return renamed[key]
+    return f"_{key}" if key in names else key
+
+
+def _stretches(branch: LocalizedBranch) -> Iterator[tuple[bool, list[BranchPoint]]]:
+    """Yield the branch's proved and unproved stretches in order, each with whether it is proved.
+
+    An unproved stretch takes in the proved points next to it, so that the drawn curve has no gap. A proved
+    stretch holds proved points only.
+    """
+    start = 0
+    for proved, points in groupby(branch.points, lambda point: point.proved):
+        end = start + len(list(points))
+        if proved:
+            yield True, list(branch.points[start:end])
+        else:
+            yield False, list(branch.points[max(start - 1, 0) : end + 1])
+        start = end
+
+
+def _grid(front: Front, start: float, end: float) -> Array:
+    """Return even steps from `start` to `end` that resolve the waves of the front's tail and of its roll."""
+    wave = 2 * np.pi / abs(front["spin"])
+    if front.layout.has_roll:
+        wave = min(wave, front.period)
+    return np.linspace(start, end, int((end - start) / wave * _ROWS_A_WAVE) + 2)
 
 
 class Data:
-    def __init__(self, theorem: Theorem) -> None:
-        self._theorem, self._loop = theorem, StoredLoop(theorem.certificate.segments)
-        self._places, values = self._loop.scalars(SAMPLES)
-        self._along = dict(zip(SCALARS, values, strict=True))
+    """The tables of one theorem's figures. Each is computed when it is first read, and all are numerical."""
 
-    def _offset(self, front: Front) -> Array:
-        return self._loop.offset(self._theorem.certificate.model.equilibrium, front["alpha"])
+    def __init__(self, theorem: Theorem) -> None:
+        self._theorem = theorem
+        self._loop = StoredLoop(theorem.certificate.segments)
+        self._places, values = self._loop.scalars(SAMPLES_A_SEGMENT)
+        self._scalars = dict(zip(SCALARS, values, strict=True))
 
     def _columns(self, front: Front, rows: Array) -> dict[str, Array]:
-        u, v = self._offset(front)
-        return {"u": rows[0] + u, "du": rows[1], "v": rows[2] + v}
-
-    def _grid(self, front: Front, start: float, end: float) -> Array:
-        wave = min(2 * np.pi / abs(front["spin"]), front.period if front.layout.has_roll else np.inf)
-        return np.linspace(start, end, int((end - start) / wave * _ROWS_A_PERIOD) + 2)
+        """Return the columns u, u' and v in the model's variables, from the front's rows u, u', v, v'."""
+        u_offset, v_offset = self._loop.offset(self._theorem.certificate.model.equilibrium, front["alpha"])
+        return {"u": rows[0] + u_offset, "du": rows[1], "v": rows[2] + v_offset}
 
     @cached_property
-    def _branches(self) -> list[Branch]:
-        return Diagram(self._theorem).branches()
+    def _branches(self) -> tuple[LocalizedBranch, ...]:
+        return localized_branches(self._theorem)
 
     @cached_property
     def branches(self) -> Table:
-        return Table(
-            [
-                {
+        """The bifurcation diagram, with a part for each proved or unproved stretch of a snake or isola."""
+        parts = []
+        for number, branch in enumerate(self._branches, start=1):
+            for proved, points in _stretches(branch):
+                part = {
                     "branch": number,
-                    "family": branch.family + 1,
+                    "family": branch.parity + 1,
                     "centre": branch.centre,
                     "proved": int(proved),
+                    "alpha": [point.alpha for point in points],
+                    "norm": [point.norm for point in points],
+                    "half_length": [point.shape.half_length for point in points],
                 }
-                | {"alpha": [point.alpha for point in run], "norm": [point.norm for point in run]}
-                | {"half_length": [point.shape.half_length for point in run]}
-                for number, branch in enumerate(self._branches, 1)
-                for proved, run in _runs(branch)
-            ]
-        )
+                parts.append(part)
+        return Table(parts)
 
-    def _shown(self) -> Iterator[tuple[Branch, Point]]:
-        """Of each family in turn and evenly up the diagram, at two values inside the loop's range."""
+    def _sample_state(self, number: int) -> tuple[int, BranchPoint]:
+        """Return the parity and the point of a state to show. They are numbered up the diagram from 0.
+
+        The two parities take turns, each near its own value of the parameter inside the pinning region.
+        """
+        parity = number % 2
         norms = [point.norm for branch in self._branches for point in branch.points]
-        low, width = self._along["alpha"].min(), np.ptp(self._along["alpha"])
-        for k in range(len(PANELS)):
-            alpha, norm = low + width * (0.3, 0.7)[k % 2], min(norms) + np.ptp(norms) * (0.3 + 0.2 * k)
-            yield min(
-                ((one, point) for one in self._branches if one.family == k % 2 for point in one.points),
-                key=lambda pair: np.hypot(
-                    (pair[1].alpha - alpha) / width, 3 * (pair[1].norm - norm) / np.ptp(norms)
-                ),
-            )
+        norm_range = np.ptp(norms)
+        alpha_range = np.ptp(self._scalars["alpha"])
+        wanted_norm = min(norms) + norm_range * (_LOWEST_PANEL + _PANEL_SPACING * number)
+        wanted_alpha = self._scalars["alpha"].min() + alpha_range * _PANEL_ALPHAS[parity]
+
+        def miss(point: BranchPoint) -> float:
+            in_alpha = (point.alpha - wanted_alpha) / alpha_range
+            in_norm = _NORM_WEIGHT * (point.norm - wanted_norm) / norm_range
+            return float(np.hypot(in_alpha, in_norm))
+
+        points = [point for branch in self._branches if branch.parity == parity for point in branch.points]
+        return parity, min(points, key=miss)
 
     @cached_property
     def states(self) -> Table:
-        shown, parts = sorted(self._shown(), key=lambda pair: -pair[1].norm), []
-        for panel, (branch, point) in zip(PANELS, shown, strict=True):
-            x = self._grid(point.shape.front, 0, max(other.shape.extent for _, other in shown))
+        """The profiles of a few states of the diagram, on one interval, with the greatest norm first."""
+        shown = [self._sample_state(number) for number in range(len(_PANELS))]
+        shown.sort(key=lambda parity_and_point: -parity_and_point[1].norm)
+        extent = max(point.shape.extent for _, point in shown)
+        parts = []
+        for panel, (parity, point) in zip(_PANELS, shown, strict=True):
+            x = _grid(point.shape.front, 0, extent)
             u = self._columns(point.shape.front, point.shape.rows(x))["u"]
-            parts.append(
-                {"panel": panel, "family": branch.family + 1, "alpha": point.alpha, "norm": point.norm}
-                | {"x": np.concatenate([-x[:0:-1], x]), "u": np.concatenate([u[:0:-1], u])}
-            )
+            part = {
+                "panel": panel,
+                "family": parity + 1,
+                "alpha": point.alpha,
+                "norm": point.norm,
+                "x": np.concatenate([-x[:0:-1], x]),
+                "u": np.concatenate([u[:0:-1], u]),
+            }
+            parts.append(part)
         return Table(parts)
 
     @cached_property
-    def _middle(self) -> Front:
-        alpha = self._along["alpha"]
-        return self._loop.front(self._places[np.abs(alpha - np.median(alpha)).argmin()])
+    def _middle_front(self) -> Front:
+        """The sampled front whose parameter is nearest to the median along the loop."""
+        alpha = self._scalars["alpha"]
+        nearest = np.abs(alpha - np.median(alpha)).argmin()
+        return self._loop.front(self._places[nearest])
 
     @cached_property
     def front(self) -> Table:
-        front, turn = self._middle, np.linspace(0, 2 * np.pi, 2 * _ANGLES)
-        whole, between = self._grid(front, *span(front)), self._grid(front, 0, front["length"])
+        """One front as three curves: its roll, all of it, and its part between the two local manifolds."""
+        front = self._middle_front
+        angles = np.linspace(0, 2 * np.pi, 2 * _ANGLES)
+        whole = _grid(front, *span(front))
+        between = _grid(front, 0, front["length"])
         curves = [
-            ("roll", front["omega"] * turn, front.on_manifold(ROLL, turn, 0 * turn)),
+            ("roll", front["omega"] * angles, front.on_manifold(ROLL, angles, np.zeros_like(angles))),
             ("front", whole, front.states(whole)),
             ("connection", between, front.states(between)),
         ]
-        return Table(
-            [
-                {"curve": name, "alpha": front["alpha"], "x": x} | self._columns(front, rows)
-                for name, x, rows in curves
-            ]
-        )
+        parts = [
+            {"curve": name, "alpha": front["alpha"], "x": x, **self._columns(front, rows)}
+            for name, x, rows in curves
+        ]
+        return Table(parts)
+
+    def _manifold_part(self, manifold: Manifold, name: str) -> dict[str, Any]:
+        """Return a grid on a local manifold of the middle front.
+
+        It reaches out to the level ν_T, up to which the series are proved to converge. That is beyond the
+        level at which the orbit joins. The roll's manifold has two sides, and so has negative levels too.
+        """
+        front = self._middle_front
+        edge = self._loop.segments[0].nu[manifold.name].taylor
+        lowest = -edge if manifold == ROLL else 0
+        angles, levels = np.meshgrid(np.linspace(0, 2 * np.pi, _ANGLES), np.linspace(lowest, edge, _LEVELS))
+        rows = front.on_manifold(manifold, angles.ravel(), levels.ravel()).reshape(4, *angles.shape)
+        return {"manifold": name, "angle": angles, "level": levels, **self._columns(front, rows)}
 
     @cached_property
     def manifolds(self) -> Table:
-        """Out to ν_T, where the series are proved to converge: beyond the level at which the orbit joins."""
-        front, parts = self._middle, []
-        for manifold, name in ((ROLL, "unstable"), (STABLE, "stable")):
-            edge = self._loop.segments[0].nu[manifold.name].taylor
-            angles, levels = np.meshgrid(
-                np.linspace(0, 2 * np.pi, _ANGLES),
-                np.linspace(-edge if manifold == ROLL else 0, edge, _LEVELS),
-            )
-            rows = front.on_manifold(manifold, angles.ravel(), levels.ravel()).reshape(4, *angles.shape)
-            parts.append({"manifold": name, "angle": angles, "level": levels} | self._columns(front, rows))
-        return Table(parts)
+        """The roll's local unstable manifold and the flat state's local stable one, for the same front."""
+        return Table([self._manifold_part(ROLL, "unstable"), self._manifold_part(STABLE, "stable")])
 
     @cached_property
     def loop(self) -> Table:
-        turns = np.unwrap(np.arctan2(self._along["theta_im"], self._along["theta_re"])) / (2 * np.pi)
-        return Table([{"place": self._places, "alpha": self._along["alpha"], "turns": turns}])
+        """The parameter along the loop, and the front's phase on the roll, counted in turns."""
+        phases = np.unwrap(np.arctan2(self._scalars["theta_im"], self._scalars["theta_re"]))
+        part = {"place": self._places, "alpha": self._scalars["alpha"], "turns": phases / (2 * np.pi)}
+        return Table([part])
 
     @cached_property
     def roll(self) -> Table:
+        """The roll's period and its unstable Floquet multiplier along the loop."""
         orientable = self._theorem.claims.orientable
-        period = roll_period(self._along["omega"], orientable)
-        multiplier = roll_multiplier(self._along["floquet"], orientable)
-        return Table(
-            [
-                {
-                    "place": self._places,
-                    "alpha": self._along["alpha"],
-                    "period": period,
-                    "multiplier": multiplier,
-                }
-            ]
-        )
+        part = {
+            "place": self._places,
+            "alpha": self._scalars["alpha"],
+            "period": roll_period(self._scalars["omega"], orientable),
+            "multiplier": roll_multiplier(self._scalars["floquet"], orientable),
+        }
+        return Table([part])
+
+    def _front_at_piece(self, piece_of_loop: int) -> Front:
+        """Return the front at the start of one of the pieces into which the proof cuts the loop."""
+        segment, piece = divmod(piece_of_loop, PIECES)
+        share_of_segment = (1 - np.cos(np.pi * piece / PIECES)) / 2
+        return self._loop.front((segment + share_of_segment) / len(self._loop.segments))
 
     @cached_property
     def folds(self) -> Table:
+        """The profile of a front near each of the loop's first folds."""
         parts = []
-        for number, fold in enumerate(self._theorem.loop.folds[:MOST_FOLDS], 1):
-            segment, piece = divmod(fold.near, PIECES)
-            place = (segment + (1 - np.cos(np.pi * piece / PIECES)) / 2) / len(self._loop.segments)
-            front = self._loop.front(place)
-            x = self._grid(front, -3 * front.period, span(front)[1])
-            parts.append(
-                {"fold": number, "kind": KINDS[fold.is_maximum], "alpha": front["alpha"], "x": x}
-                | {"u": self._columns(front, front.states(x))["u"]}
-            )
+        for number, fold in enumerate(self._theorem.loop.folds[:_MOST_FOLDS], start=1):
+            front = self._front_at_piece(fold.near)
+            _, end = span(front)
+            x = _grid(front, -_PERIODS_BEFORE_A_FOLD * front.period, end)
+            part = {
+                "fold": number,
+                "kind": "maximum" if fold.is_maximum else "minimum",
+                "alpha": front["alpha"],
+                "x": x,
+                "u": self._columns(front, front.states(x))["u"],
+            }
+            parts.append(part)
         return Table(parts)
 
     def all(self) -> dict[str, Table]:
-        """By the name of each file, which starts with that of its figure."""
+        """Return every table under the name of its CSV file, which starts with the name of its figure."""
         return {
             "branches": self.branches,
             "branches-states": self.states,

@@ -13,51 +13,74 @@ from matplotlib.figure import Figure
 from snakeproof.bridge.storage.files import replacing
 from snakeproof.rigorous.arithmetic.rounding import Array
 
-_BLUE, _ORANGE = "#0072b2", "#d55e00"
-_TICKS = 4
-"""Few enough for labels such as −0.01425 not to meet."""
+_BLUE = "#0072b2"
+_ORANGE = "#d55e00"
+_HORIZONTAL_BINS = 4
+"""With so few intervals between the ticks, labels such as −0.01425 do not meet."""
+_DOTS_AN_INCH = 160
+_HEIGHT_OF_CROSSES = 0.03
+"""A value that is not proved gets a cross at this share of the picture's height."""
 
 
-def _label(axes: Axes, x: str, y: str) -> None:
-    axes.set_xlabel(x, parse_math=False)
-    axes.set_ylabel(y, parse_math=False)
-    axes.locator_params(axis="x", nbins=_TICKS)
+def _label_axes(axes: Axes, x_label: str, y_label: str) -> None:
+    """Label both axes with the author's names, as plain text, and thin out the horizontal ticks."""
+    axes.set_xlabel(x_label, parse_math=False)
+    axes.set_ylabel(y_label, parse_math=False)
+    axes.locator_params(axis="x", nbins=_HORIZONTAL_BINS)
 
 
-def _saved(figure: Figure, folder: Path, name: str) -> list[Path]:
-    paths = [folder / f"{name}.{kind}" for kind in ("pdf", "png")]
-    for path in paths:
+def _save(figure: Figure, folder: Path, name: str) -> list[Path]:
+    """Write the figure as PDF and as PNG, and return the two paths."""
+    paths = []
+    for kind in ("pdf", "png"):
+        path = folder / f"{name}.{kind}"
         with replacing(path) as file, warnings.catch_warnings():
+            # The font may lack a letter of the author's names.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-            figure.savefig(file, format=path.suffix[1:], dpi=160)
+            figure.savefig(file, format=kind, dpi=_DOTS_AN_INCH)
+        paths.append(path)
     return paths
 
 
 def draw_curve(
     folder: Path, parameter: str, alpha: Array, columns: Mapping[str, Array], start: int, closed: bool
 ) -> list[Path]:
-    """Each column against the parameter. `start` is the row of the first front."""
+    """Draw four `columns` of a traced curve of fronts against the parameter, and return the files' paths.
+
+    `parameter` is the parameter's name, and `alpha` holds its values. `start` is the row of the first front.
+    Unless the curve is `closed`, its two ends are marked.
+    """
     figure = Figure(figsize=(8, 6), layout="constrained")
-    for axes, (name, values) in zip(figure.subplots(2, 2).flat, columns.items(), strict=True):
-        axes.plot(alpha, values, color=_BLUE, label="curve of fronts (unproved)")
-        axes.plot(alpha[start], values[start], "o", color="black", markersize=4, label="first front")
+    panels = list(figure.subplots(2, 2).flat)
+    ends = [0, -1]
+    for panel, (name, values) in zip(panels, columns.items(), strict=True):
+        panel.plot(alpha, values, color=_BLUE, label="curve of fronts (unproved)")
+        panel.plot(alpha[start], values[start], "o", color="black", markersize=4, label="first front")
         if not closed:
-            axes.plot(alpha[[0, -1]], values[[0, -1]], "x", color=_ORANGE, label="where it was lost")
-        _label(axes, parameter, name)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
-    return _saved(figure, folder, "curve")
+            panel.plot(alpha[ends], values[ends], "x", color=_ORANGE, label="where it was lost")
+        _label_axes(panel, parameter, name)
+    handles, labels = panels[-1].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
+    return _save(figure, folder, "curve")
 
 
 def draw_pinning(folder: Path, constant: str, parameter: str, rows: Array) -> list[Path]:
-    """Each row holds a value of the constant and the two ends, which are NaN if it is not proved."""
+    """Draw the pinning region against the constant that a sweep varies, and return the files' paths.
+
+    Each row holds a value of the constant, and the two ends of the region there. The ends are NaN if that
+    value is not proved.
+    """
+    values, low, high = rows.T
     figure = Figure(figsize=(6, 4.5), layout="constrained")
-    axes, (values, low, high) = figure.add_subplot(), rows.T
+    axes = figure.add_subplot()
     axes.fill_between(values, low, high, color=_BLUE, alpha=0.15, linewidth=0, label="interpolated")
-    axes.vlines(values, low, high, color=_BLUE, label="proved range of the loop")
+    axes.vlines(values, low, high, color=_BLUE, label="proved pinning region")
     axes.plot(values, np.transpose([low, high]), "_", color=_BLUE)
-    if (failed := values[np.isnan(low)]).size:
-        level = np.full(failed.size, 0.03)
-        axes.plot(failed, level, "x", color=_ORANGE, transform=axes.get_xaxis_transform(), label="not proved")
-    _label(axes, constant, parameter)
+    unproved = values[np.isnan(low)]
+    if unproved.size:
+        heights = np.full(unproved.size, _HEIGHT_OF_CROSSES)
+        along_bottom = axes.get_xaxis_transform()
+        axes.plot(unproved, heights, "x", color=_ORANGE, transform=along_bottom, label="not proved")
+    _label_axes(axes, constant, parameter)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
-    return _saved(figure, folder, "pinning")
+    return _save(figure, folder, "pinning")

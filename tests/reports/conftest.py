@@ -37,8 +37,9 @@ def changed(theorem):
     def apply(change):
         segments = []
         for segment in theorem.certificate.segments:
-            own = segment.problem
-            fronts = [change(Front(own.system, own.gauge, own.layout, node.copy())) for node in segment.nodes]
+            problem = segment.problem
+            stored = [Front(problem.system, problem.gauge, problem.layout, x.copy()) for x in segment.nodes]
+            fronts = [change(front) for front in stored]
             segments.append(
                 replace(segment, problem=fronts[0].problem, nodes=np.array([f.x for f in fronts]))
             )

@@ -1,6 +1,6 @@
 """The bifurcation diagram shows true states, and marks as proved only what is."""
 
-from dataclasses import replace
+from dataclasses import FrozenInstanceError, replace
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -8,18 +8,20 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 
-from snakeproof.accel.branches.diagram import Diagram
-from snakeproof.accel.curves.continuation import Position, walk
+from snakeproof.accel.branches.diagram import localized_branches
+from snakeproof.accel.curves.continuation import walk
 from snakeproof.accel.curves.passage import passing
+from snakeproof.accel.curves.position import Position
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.accel.points.solver import resolve
-from snakeproof.reports.data import Data
+from snakeproof.reports.data import Data, _stretches
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.equations.evaluation import Evaluation
-from snakeproof.rigorous.theorems.long_states import LongStates
+from snakeproof.rigorous.problems.layout import ROLL
+from snakeproof.rigorous.theorems.long_states import LongStates, Start
 from snakeproof.rigorous.theorems.loop import conclude
 from snakeproof.rigorous.theorems.short_states import Foot
 
@@ -29,7 +31,7 @@ FIRST_FOLDS = {"maximum": [0.4442038, 0.3255959, 0.4925353], "minimum": [0.48540
 
 @pytest.fixture(scope="module")
 def snakes(theorem):
-    return Diagram(theorem).branches()
+    return localized_branches(theorem)
 
 
 def columns(branch):
@@ -73,6 +75,57 @@ def test_the_solid_part_starts_where_the_proof_does(snakes, theorem):
         assert 0 <= least - theorem.long.least_plateau.value < 0.3
 
 
+def test_a_snake_is_marked_from_the_first_sample_that_theorem_28_covers(snakes, theorem):
+    """The proof's own enclosures place each long point on a piece of the loop, and give its j."""
+    long = theorem.long
+    segments = theorem.certificate.segments
+    places = np.linspace(0, 1, 20 * len(segments) + 1)[:: long.direction]
+    fronts = np.array([StoredLoop(segments).as_proved(place).scalars for place in places[:-1]])
+    for snake, start in zip(snakes, long.starts, strict=True):
+        for point in snake.points:
+            if not point.shape.front.layout.has_roll:
+                assert not point.proved
+                continue
+            sample = np.abs(fronts - point.shape.front.scalars).max(axis=1).argmin()
+            segment, within = divmod(sample, 20)
+            piece = segment * PIECES + int(np.arccos(1 - within / 10) / np.pi * PIECES + 1e-9)
+            steps = (point.shape.plateau - long.scalars["phase"].mid[piece]) / np.pi
+            assert steps == pytest.approx(round(steps), abs=0.05)
+            assert (round(steps) - start.steps) % long.lap == 0
+            assert point.proved == ((round(steps), piece) >= (start.steps, start.piece))
+
+
+@pytest.mark.parametrize("first_steps", [3, 40])
+def test_isolas_are_marked_from_the_first_that_theorem_28_covers(
+    theorem, unchecked, stored_isolas, first_steps
+):
+    """The stored isolas have no proof of long states, so one is made up, with Θ lifted by a whole turn."""
+    isolas = unchecked(stored_isolas)
+    phase = np.angle(StoredLoop(isolas.certificate.segments).as_proved(0.0).phase(ROLL)) + 2 * np.pi
+    long = SimpleNamespace(starts=[Start(first_steps, 0)], scalars={"phase": SimpleNamespace(mid=[phase])})
+    claims = replace(isolas.claims, localized=theorem.claims.localized)
+    marked = []
+    for isola in localized_branches(replace(isolas, claims=claims, long=long)):
+        steps = round((isola.points[0].shape.plateau - phase) / (np.pi / 2))
+        assert {point.proved for point in isola.points} == {steps >= first_steps}
+        marked.append(steps)
+    assert first_steps in marked
+
+
+def test_a_solid_stretch_holds_proved_points_only():
+    flags = [False, True, True, False, False]
+    points = tuple(SimpleNamespace(number=number, proved=flag) for number, flag in enumerate(flags))
+    stretches = _stretches(SimpleNamespace(points=points))
+    numbered = [(proved, [point.number for point in stretch]) for proved, stretch in stretches]
+    assert numbered == [(False, [0, 1]), (True, [1, 2]), (False, [2, 3, 4])]
+
+
+def test_the_branches_are_immutable(snakes):
+    assert type(snakes) is type(snakes[0].points) is tuple
+    with pytest.raises(FrozenInstanceError):
+        snakes[0].points[0].proved = True
+
+
 def test_the_lowest_states_taken_from_the_loop_are_true_ones(snakes):
     for snake in snakes:
         long = [point for point in snake.points if point.shape.front.layout.has_roll]
@@ -80,14 +133,14 @@ def test_the_lowest_states_taken_from_the_loop_are_true_ones(snakes):
 
 
 def test_nothing_is_solid_where_the_certificate_claims_no_state(theorem, untraced):
-    branches = Diagram(replace(theorem, claims=replace(theorem.claims, localized=None))).branches()
+    branches = localized_branches(replace(theorem, claims=replace(theorem.claims, localized=None)))
     assert {point.proved for branch in branches for point in branch.points} == {False}
 
 
 def test_a_loop_stored_backwards_gives_the_same_snakes(theorem, bounded, stored_format_2, untraced):
     certificate, bounds = bounded(stored_format_2)
-    segments = [replace(one, nodes=one.nodes[::-1], eta=-one.eta[::-1]) for one in certificate.segments[::-1]]
-    bounds = [replace(one, segment=segment) for one, segment in zip(bounds[::-1], segments, strict=True)]
+    segments = [replace(old, nodes=old.nodes[::-1], eta=-old.eta[::-1]) for old in certificate.segments[::-1]]
+    bounds = [replace(old, segment=segment) for old, segment in zip(bounds[::-1], segments, strict=True)]
     loop = conclude(bounds, certificate.radii[::-1])
     assert loop.winding == -theorem.claims.winding
     backwards = replace(
@@ -96,9 +149,9 @@ def test_a_loop_stored_backwards_gives_the_same_snakes(theorem, bounded, stored_
         claims=replace(theorem.claims, winding=loop.winding),
         long=LongStates(loop, bounds, certificate.epsilon),
     )
-    for one, other in zip(Diagram(theorem).branches(), Diagram(backwards).branches(), strict=True):
-        assert columns(one) == pytest.approx(columns(other))
-        assert [point.proved for point in one.points] == [point.proved for point in other.points]
+    for snake, other in zip(localized_branches(theorem), localized_branches(backwards), strict=True):
+        assert columns(snake) == pytest.approx(columns(other))
+        assert [point.proved for point in snake.points] == [point.proved for point in other.points]
 
 
 def test_a_foot_runs_on_into_its_snake(theorem, untraced):
@@ -115,7 +168,7 @@ def test_a_foot_runs_on_into_its_snake(theorem, untraced):
         certificate=replace(theorem.certificate, short=(ShortPart(joint, (short,), ()),)),
         feet=(Foot(0, (), 0.0, (SimpleNamespace(segment=short),)),),
     )
-    snake = Diagram(whole).branches()[0]
+    snake = localized_branches(whole)[0]
     assert snake.points[0].shape.front.layout.kind.epsilon_sign
     assert all(point.proved for point in snake.points)
     assert (np.abs(np.diff(columns(snake)[:, :9])).max(axis=1) < [0.005, 0.05, 0.2]).all()
@@ -123,7 +176,7 @@ def test_a_foot_runs_on_into_its_snake(theorem, untraced):
 
 
 def test_isolas_close_and_alternate_their_centres(unchecked, stored_isolas):
-    isolas = Diagram(unchecked(stored_isolas)).branches()
+    isolas = localized_branches(unchecked(stored_isolas))
     for lower, upper in pairwise(isolas):
         assert {lower.centre, upper.centre} == {"maximum", "minimum"}
         assert (columns(lower)[1] < columns(upper)[1]).all()
@@ -147,8 +200,8 @@ def test_a_free_flat_state_moves_the_profiles_and_not_the_norms(theorem, changed
         """u and v grow by 3 and 5: partly by the origin, and partly by the modes (0, 0)."""
         front = front.in_layout(replace(front.layout, free_flat=True))
         for name, offset in (("u", 0.25), ("v", -0.5)):
-            for group in ("roll", "orbit", "stable"):
-                front.x[front.layout.unknowns.slices[f"{group}_{name}"].start] += offset
+            for family in ("roll", "orbit", "stable"):
+                front.x[front.layout.unknowns.slices[f"{family}_{name}"].start] += offset
         return replace(front, system=replace(front.system, origin=(2.75, 5.5)))
 
     old, new = Data(theorem), Data(changed(moved))

@@ -1,0 +1,40 @@
+"""A snake or an isola as immutable data: its states in order, and which of them are proved to exist."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from snakeproof.accel.branches.shape import Shape
+
+
+@dataclass(frozen=True)
+class BranchPoint:
+    """One even localized state on a branch. All its numbers are numerical, even if it is `proved`."""
+
+    shape: Shape
+    norm: float
+    """The L² norm of the first variable's deviation from the flat state."""
+    proved: bool
+    """Whether Theorem 28 or Theorem 29 shows that the state which this point approximates exists."""
+
+    @staticmethod
+    def of(shape: Shape, proved: bool) -> BranchPoint:
+        """Return the point of this shape, with its norm found by quadrature."""
+        return BranchPoint(shape, math.sqrt(shape.squared_norm()), proved)
+
+    @property
+    def alpha(self) -> float:
+        """The value of the parameter."""
+        return self.shape.front["alpha"]
+
+
+@dataclass(frozen=True)
+class LocalizedBranch:
+    """A curve of even localized states: a snake from its shortest state upward, or one closed isola."""
+
+    parity: int
+    """0 or 1, the parity of j in Theorem 28. It says which of the roll's symmetric points is the centre."""
+    centre: str
+    """What the first variable has there, numerically: "maximum", "minimum", or "maximum or minimum"."""
+    points: tuple[BranchPoint, ...]
