@@ -1,1 +1,1 @@
-"""Where the work runs: this process, several, or a cluster."""
+"""Where the work on segments runs: in this process, in several on this machine, or on a cluster."""

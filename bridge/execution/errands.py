@@ -1,4 +1,4 @@
-"""One job as a worker does it, be that a local process or one of a cluster."""
+"""One job as it is sent to a worker, on this machine or on a cluster, and what the worker reports."""
 
 from __future__ import annotations
 
@@ -21,24 +21,38 @@ class Receipt:
     """What a worker reports beside its result."""
 
     backend: str
+    """The name of the backend that the worker chose."""
     device: str
+    """That backend's description of its hardware."""
     seconds: dict[str, float]
+    """The time that each stage took."""
     notes: list[str]
+    """What the user should hear."""
 
 
 @dataclass(frozen=True)
 class Errand:
-    """Made by the caller, and run by a worker, which chooses its own backend."""
+    """The call `task(job, engine)`, packed by the caller for a worker that makes its own engine.
+
+    The worker must be able to import `task` by its name.
+    """
 
     task: Callable[[Any, Engine], Any]
     job: Any
     backend: str
+    """The name of the backend that the user asked for, which may be "auto"."""
     gpu_products: bool
     fingerprint: str = field(default_factory=code_fingerprint)
+    """The hash of the caller's source, which the worker's must equal."""
     float_errors: Any = field(default_factory=np.geterr)
+    """How the caller has told NumPy to treat overflow and the like. The worker does the same."""
 
     @one_at_a_time
     def run(self, threads: int) -> tuple[Any, Receipt]:
+        """Do the job with so many threads for BLAS, and return its result with a receipt.
+
+        The worker's arithmetic is probed before and after the job.
+        """
         require(
             self.fingerprint == code_fingerprint(),
             "cluster",
@@ -53,4 +67,5 @@ class Errand:
             engine = Engine(backend, self.gpu_products)
             result = self.task(self.job, engine)
             engine.probe()
-        return result, Receipt(backend.name, backend.describe(), engine.stopwatch.seconds, list(engine.notes))
+        receipt = Receipt(backend.name, backend.describe(), engine.stopwatch.seconds, list(engine.notes))
+        return result, receipt

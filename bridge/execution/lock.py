@@ -1,4 +1,4 @@
-"""One computation at a time in a process."""
+"""The lock that lets only one thread of a process compute at a time."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from contextlib import ContextDecorator
 
 
 class _Lock(ContextDecorator):
+    """A reentrant lock that can also decorate a function."""
+
     def __init__(self) -> None:
         self._lock = threading.RLock()
 

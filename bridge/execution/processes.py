@@ -1,4 +1,11 @@
-"""Worker processes on this machine. They listen on no port, and end when their parent does."""
+"""Worker processes on this machine. They listen on no port, and end when their parent does.
+
+We do not use the executor of loky. In its version 3.7, one killed worker fails the jobs of all the others,
+and nothing says which job it held. Its workers outlive a parent that is killed, and its tracker then warns of
+leaked semaphores. An executor for each worker would mend the first fault. But the admission by memory, the
+retries, the watch on the parent and the handling of Ctrl-C would all remain ours, so that loky would replace
+little more than the pipe and the loop that reads it.
+"""
 
 from __future__ import annotations
 
@@ -6,102 +13,159 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
+from types import ModuleType
 
 from snakeproof.accel.floats.backends import BackendUnavailable, select_backend
 
-_AT_BIRTH = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
-"""Each job sets its threads, so none are started for nothing; and no module comes from the current folder."""
+_WORKER_ENVIRONMENT = {
+    # Each job sets its own number of threads, so none should be started for nothing.
+    "OPENBLAS_NUM_THREADS": "1",
+    # No module may come from the current folder.
+    "PYTHONSAFEPATH": "1",
+}
 
 
 def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
+    """Wait until the parent process has ended, for whatever reason, and then end this one at once."""
+    parent = multiprocessing.parent_process()
+    if parent is not None:
         parent.join()
         os._exit(1)
 
 
+def _pickled_error(error: Exception) -> bytes:
+    """Return the error as a pickle. One that would not survive the trip becomes a RuntimeError."""
+    try:
+        pickled = pickle.dumps(error)
+        pickle.loads(pickled)
+    except Exception:
+        return pickle.dumps(RuntimeError(f"{type(error).__name__}: {error}"))
+    return pickled
+
+
 def _answer(request: bytes) -> bytes:
+    """Run a pickled errand with its number of threads. Return its outcome, or its exception, as a pickle."""
     try:
         errand, threads = pickle.loads(request)
         return pickle.dumps(errand.run(threads))
     except Exception as error:
         error.add_note(f"In a worker:\n{traceback.format_exc()}")
-        with suppress(Exception):
-            pickle.loads(answer := pickle.dumps(error))
-            return answer
-        return pickle.dumps(RuntimeError(f"{type(error).__name__}: {error}"))
+        return _pickled_error(error)
 
 
-def _serve(line: Connection, backend: str) -> None:
-    """Says None when it is ready, and then answers each errand with its outcome or its exception."""
+def _serve(pipe: Connection, backend: str) -> None:
+    """Be a worker: send None when ready, and then answer each errand until the pipe is closed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(BackendUnavailable):
         select_backend(backend)  # A GPU takes seconds to wake. If it fails, the first errand says why.
     with suppress(EOFError, OSError):
-        line.send(None)
+        pipe.send(None)
         while True:
-            line.send_bytes(_answer(line.recv_bytes()))
+            pipe.send_bytes(_answer(pipe.recv_bytes()))
 
 
 @contextmanager
-def _inheritance() -> Iterator[None]:
-    """What a process started within this inherits. Ctrl-C is for the parent alone, even during start-up."""
-    with ExitStack() as stack:
-        for name, value in _AT_BIRTH.items():
+def _worker_environment() -> Iterator[None]:
+    """Set the environment variables that a worker should inherit, and restore them afterwards."""
+    with ExitStack() as restore:
+        for name, value in _WORKER_ENVIRONMENT.items():
             if name in os.environ:
-                stack.callback(os.environ.__setitem__, name, os.environ[name])
+                restore.callback(os.environ.__setitem__, name, os.environ[name])
             else:
-                stack.callback(os.environ.pop, name)
+                restore.callback(os.environ.pop, name)
             os.environ[name] = value
-        if hasattr(signal, "pthread_sigmask"):
-            resource_tracker.ensure_running()  # Its own start would unblock the signal.
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         yield
 
 
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Hold back Ctrl-C. A process started meanwhile inherits that, and so is safe even while it starts up."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # If it were started later, its start would unblock the signal.
+    old_mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, old_mask)
+
+
+@contextmanager
+def _main_script_hidden() -> Iterator[None]:
+    """Hide the user's script from `multiprocessing`, which would run it again in each process that it starts.
+
+    A worker needs nothing of that script, and so the script needs no `if __name__ == "__main__":` guard.
+    """
+    script = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
 class Worker:
-    """Spawned and not forked, since neither CUDA nor BLAS's threads survive a fork."""
+    """One worker process, and the parent's end of the pipe to it. Making one does not wait for its start.
+
+    It is spawned and not forked, since neither CUDA nor the threads of BLAS survive a fork.
+    """
 
     def __init__(self, backend: str) -> None:
         context = multiprocessing.get_context("spawn")
-        self.line, theirs = context.Pipe()
+        self.pipe, workers_end = context.Pipe()
         self.ready = False
+        """Whether the worker has said that it has started."""
         self.job: int | None = None
-        """The number of the job in hand."""
-        self._process = context.Process(target=_serve, args=(theirs, backend), daemon=True)
-        with theirs, _inheritance():
+        """The number of the job that it is doing, if any."""
+        self._process = context.Process(target=_serve, args=(workers_end, backend), daemon=True)
+        with workers_end, _worker_environment(), _interrupts_blocked(), _main_script_hidden():
             self._process.start()
 
     def end(self) -> None:
+        """Kill the process, whatever it is doing, and wait until it has gone."""
         self._process.kill()
         self._process.join()
-        self.line.close()
+        self.pipe.close()
 
 
 class Pool:
-    """The workers of one command. None exists until it is asked for."""
+    """The workers of one command, all with the backend of this name. None exists until it is asked for."""
 
     def __init__(self, backend: str) -> None:
         self.backend = backend
         self.workers: list[Worker] = []
 
+    @property
+    def busy(self) -> list[Worker]:
+        """The workers that are doing a job."""
+        return [worker for worker in self.workers if worker.job is not None]
+
+    @property
+    def idle(self) -> list[Worker]:
+        """The workers that have started and have no job."""
+        return [worker for worker in self.workers if worker.ready and worker.job is None]
+
     def grow_to(self, count: int) -> None:
-        """Returns at once, while they start. The system may refuse some."""
+        """Start workers until there are `count`, or the system refuses one. This does not wait for them."""
         with suppress(OSError):
             while len(self.workers) < count:
                 self.workers.append(Worker(self.backend))
 
     def dismiss(self, worker: Worker) -> None:
+        """End a worker, and take it out of the pool."""
         self.workers.remove(worker)
         worker.end()
 
     def close(self) -> None:
+        """End all the workers. The pool may grow again afterwards."""
         while self.workers:
             self.workers.pop().end()

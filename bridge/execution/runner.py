@@ -1,4 +1,4 @@
-"""Where the work on segments runs: here in this process. `pool` and `cluster` spread it instead."""
+"""Running numbered jobs in this process. The subclasses in `pool` and `cluster` spread them instead."""
 
 from __future__ import annotations
 
@@ -14,8 +14,11 @@ Result = TypeVar("Result")
 
 
 class Runner:
+    """Runs jobs one after another on `engine`, and keeps a record of the hardware that did them."""
+
     def __init__(self, engine: Engine, progress: Progress) -> None:
-        self.engine, self.progress = engine, progress
+        self.engine = engine
+        self.progress = progress
         self.backends = {engine.backend.name}
         """The names of the backends that have done some of the work."""
         self._devices: set[str] = set()
@@ -23,19 +26,20 @@ class Runner:
 
     @property
     def devices(self) -> list[str]:
-        """The descriptions of the backends that have done jobs. Before any job, that of this process."""
+        """The descriptions of the backends that have done jobs, or of this process's if none has yet."""
         return sorted(self._devices or [self.engine.backend.describe()])
 
     def tell(self, notes: Iterable[str]) -> None:
+        """Pass on to the user each note that has not been passed on before."""
         for note in notes:
             if note not in self._told:
                 self._told.add(note)
                 self.progress.note(note)
 
-    def _enter(self, receipt: Receipt) -> None:
-        """Record a job that another process did."""
-        for stage, spent in receipt.seconds.items():
-            self.engine.stopwatch.add(stage, spent)
+    def _record(self, receipt: Receipt) -> None:
+        """Take over the times, the hardware and the notes of a job that another process did."""
+        for stage, seconds in receipt.seconds.items():
+            self.engine.stopwatch.add(stage, seconds)
         self.backends.add(receipt.backend)
         self._devices.add(receipt.device)
         self.tell(receipt.notes)
@@ -43,9 +47,10 @@ class Runner:
     def each(
         self, task: Callable[[Job, Engine], Result], jobs: Mapping[int, Job], memory: float = 0.0
     ) -> Iterator[tuple[int, Result]]:
-        """Each job's number with its result, as they finish.
+        """Yield each job's number with its result, `task(job, engine)`, in the order in which they finish.
 
-        `memory` is the bytes that one job may need, if known. It limits how many run at once.
+        `memory` is the bytes that one job may need, or 0 if that is not known. A subclass may use it to limit
+        how many jobs run at once.
         """
         for number, job in jobs.items():
             result = task(job, self.engine)

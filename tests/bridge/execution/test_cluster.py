@@ -110,8 +110,8 @@ def test_only_workers_on_the_same_cores_divide_them(monkeypatch, neighbour, thre
     monkeypatch.setattr("distributed.get_worker", lambda: SimpleNamespace(ip="node", address="mine"))
     monkeypatch.setattr(cluster, "allotment", lambda: "job 1")
     monkeypatch.setattr(cluster, "cores", lambda: 8)
-    seats = {"mine": ("node", "job 1"), "theirs": neighbour}
-    assert cluster._on_worker(SimpleNamespace(run=lambda threads: threads), seats) == threads
+    core_groups = {"mine": ("node", "job 1"), "theirs": neighbour}
+    assert cluster._on_worker(SimpleNamespace(run=lambda threads: threads), core_groups) == threads
 
 
 def test_a_worker_of_another_version_is_refused(runner, monkeypatch):

@@ -171,6 +171,26 @@ def test_workers_end_quietly_with_their_parent(how):
         assert parent.communicate(timeout=120) == ("", "")
 
 
+UNGUARDED = """
+import os
+from snakeproof.runtime.resources import resources
+from tests.bridge.execution import tasks
+print("The script runs.", flush=True)
+with resources("numpy", False, 2) as using:
+    seen = dict(using.runner(False).each(tasks.surroundings, {1: None, 2: None}))
+assert os.getpid() not in {surroundings["pid"] for surroundings in seen.values()}
+assert __import__("__main__").seen is seen
+"""
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(UNGUARDED)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "The script runs.\n", "")
+
+
 @pytest.mark.slow
 def test_a_whole_proof_by_workers(tmp_path):
     assert_proves(snakeproof.prove("sh-snaking", tmp_path / "c.zip", workers=2).as_dict(), "sh-snaking")
