@@ -18,8 +18,9 @@ def gpu_script(tmp_path):
     shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     for name in ("snakeproof", "accel", "bridge", "rigorous"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    (fakes := tmp_path / "fakes").mkdir()
+        shutil.copytree(ROOT / name, tmp_path / name, symlinks=True)
+    fakes = tmp_path / "fakes"
+    fakes.mkdir()
 
     def call(*arguments, cupy=None, driver=None):
         (fakes / ("cupy.py" if cupy else "sitecustomize.py")).write_text(cupy or WITHOUT_CUPY)
@@ -51,6 +52,31 @@ def test_the_cupy_at_hand_is_the_one_that_is_tried(gpu_script):
     status, error = gpu_script("result.json", "cuda12", "--short", cupy="asarray = asnumpy = list")
     assert status == 1
     assert "no GPU: CuPy found no working GPU: module 'cupy' has no attribute 'empty'" in error
+
+
+def test_links_that_a_copy_has_lost_are_restored(gpu_script, tmp_path):
+    """One link is missing, one has become a text file, and one has become a copy of its folder."""
+    package = tmp_path / "snakeproof"
+    for name in ("accel", "bridge", "rigorous"):
+        (package / name).unlink()
+    (package / "bridge").write_text("../bridge")
+    shutil.copytree(tmp_path / "rigorous", package / "rigorous")
+    _, error = gpu_script("result.json", cupy="asarray = asnumpy = list")
+    assert error.count("Restoring the link") == 2
+    # `doctor` says this, so all three packages were imported.
+    assert "module 'cupy' has no attribute 'empty'" in error
+    assert "pytest-benchmark" not in (needs := next(tmp_path.glob("build/*/needs.txt")).read_text())
+    assert all(name in needs for name in ("jinja2", "hypothesis", "pytest"))
+
+
+def test_a_file_in_the_place_of_a_link_is_named_and_kept(gpu_script, tmp_path):
+    link = tmp_path / "snakeproof" / "accel"
+    link.unlink()
+    link.write_text("notes")
+    status, error = gpu_script("result.json", cupy="asarray = asnumpy = list")
+    assert status == 2
+    assert "snakeproof/accel must be a link to ../accel" in error
+    assert link.read_text() == "notes"
 
 
 @pytest.mark.parametrize(
