@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and checking beforehand that its path can be used."""
 
 from __future__ import annotations
 
@@ -14,12 +14,19 @@ from typing import BinaryIO
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.certificate.archive import MANIFEST, Archive, opened
+from snakeproof.rigorous.certificate.archive import MANIFEST, Archive, open_archive
 from snakeproof.rigorous.failure import InputError
+
+_LONGEST_STEM = 50
+"""A temporary name keeps this many characters of the final one, so that it fits in 255 bytes."""
+_LITTLE_ENDIAN_FLOAT64 = "<f8"
 
 
 def require_writable(path: Path) -> None:
-    """Fail before the work, not after it."""
+    """Raise `InputError` unless `path` names an ordinary file, old or new, in a folder that we may write to.
+
+    Call this before a long computation, so that a wrong path does not lose the result.
+    """
     if path.is_dir():
         raise InputError(f"{path} is a folder; give the name of a file")
     if not path.parent.is_dir():
@@ -31,14 +38,19 @@ def require_writable(path: Path) -> None:
 
 
 def require_distinct(output: Path, source: Path) -> None:
+    """Raise `InputError` if the output is the input file, even under another name."""
     if output.exists() and source.exists() and output.samefile(source):
         raise InputError(f"{output} is the input itself, which the output would replace")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """The old file stays until the new one is complete on the disk."""
-    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.partial")
+    """Yield a new file to write to, which takes the place of `path` once it is complete on the disk.
+
+    Until then it has a hidden name in the same folder. After any error or interruption it is removed, and
+    the old file stays. An `OSError` names `path`, and not the hidden file.
+    """
+    partial = path.with_name(f".{path.name[:_LONGEST_STEM]}.{secrets.token_hex(4)}.partial")
     try:
         with partial.open("xb") as file:
             yield file
@@ -58,14 +70,25 @@ def write_archive(
     arrays: Mapping[str, Array],
     check: Callable[[Archive], object] | None = None,
 ) -> None:
-    """`check` reads the new file back, before it replaces the old one."""
+    """Write a zip file, whole or not at all, of `manifest` as JSON and of each array as a .npy member.
+
+    If `check` is given, it reads the new file back first. If it raises an error, the old file stays.
+    """
     with replacing(path) as file:
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr(MANIFEST, json.dumps(manifest, indent=1, allow_nan=False, ensure_ascii=False))
-            for name, array in arrays.items():
-                with archive.open(name, "w") as member:
-                    np.lib.format.write_array(member, np.asarray(array, "<f8", order="C"), allow_pickle=False)
+        _write_zip(file, manifest, arrays)
         if check is not None:
             file.flush()
-            with opened(Path(file.name), f"{path} was not written, as it would not open") as written:
+            label = f"{path} was not written, as it would not open"
+            with open_archive(Path(file.name), label) as written:
                 check(written)
+
+
+def _write_zip(file: BinaryIO, manifest: object, arrays: Mapping[str, Array]) -> None:
+    """Write the members in the form that `Archive` reads: deflated, with no NaN in the JSON and no pickle."""
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as zip_file:
+        text = json.dumps(manifest, indent=1, allow_nan=False, ensure_ascii=False)
+        zip_file.writestr(MANIFEST, text)
+        for name, array in arrays.items():
+            stored = np.asarray(array, _LITTLE_ENDIAN_FLOAT64, order="C")
+            with zip_file.open(name, "w") as member:
+                np.lib.format.write_array(member, stored, allow_pickle=False)

@@ -13,13 +13,19 @@ from snakeproof.rigorous.failure import InputError
 
 
 def _try_writing(folder: Path) -> None:
-    """Permissions do not tell of a full disk, a quota, or what a file server will refuse."""
+    """Write one byte to a temporary file in the folder, and let any `OSError` through.
+
+    Permissions alone do not tell of a full disk, a quota, or what a file server will refuse.
+    """
     with TemporaryFile(dir=folder, buffering=0) as file:
         file.write(b"?")
 
 
 def require_file(path: Path) -> None:
-    """Fail before the work, not after it."""
+    """Raise `InputError` unless a file can be written at `path`. This tries a real write in its folder.
+
+    Call this before a long computation, so that a wrong path or a full disk does not lose the result.
+    """
     require_writable(path)
     try:
         _try_writing(path.parent)
@@ -28,7 +34,7 @@ def require_file(path: Path) -> None:
 
 
 def require_folder(folder: Path) -> None:
-    """Make the folder, and fail before the work if nothing can be written in it."""
+    """Make the folder if it is missing, and raise `InputError` unless a trial write in it succeeds."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -40,12 +46,14 @@ def require_folder(folder: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> Path:
+    """Write the text as UTF-8, whole or not at all, and return the path."""
     with replacing(path) as file:
         file.write(text.encode())
     return path
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> Path:
+    """Write the rows as CSV with Unix line ends, whole or not at all, and return the path."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return write_text(path, text.getvalue())

@@ -1,15 +1,18 @@
-"""Reading a certificate of format 1 or 2: a zip of manifest.json and float64 arrays (docs/certificate.md)."""
+"""Reading a certificate of format 1 or 2: a zip of manifest.json and float64 arrays (docs/certificate.md).
+
+The reader checks types, sizes and limits only. Whether the content proves anything is for `judge` to find.
+"""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
 from snakeproof.rigorous.certificate.claims import Claims, Folds, Localized
 from snakeproof.rigorous.certificate.content import Candidate, Certificate, ShortPart
+from snakeproof.rigorous.certificate.manifest import Entry
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.expression import Undefined
 from snakeproof.rigorous.equations.model import Model
@@ -30,218 +33,288 @@ from snakeproof.rigorous.sequences.weights import Weights
 from snakeproof.rigorous.unproved.work import work
 
 FORMAT = 2
+"""The newest format, and the one that `prove` writes."""
+REQUIRED_WEIGHTS = ("fourier", "taylor")
+"""The fields of `Weights` that a certificate must give. The others are slopes, which are 0 if absent."""
+
 MOST_SEGMENTS = 10_000
 MOST_UNKNOWNS = 20_000
 MOST_WORK = 3e14
-"""Operations for one segment: above those of the most unknowns and highest degrees that `prove` takes.
+"""The limit on the floating-point operations for one segment.
 
-Their sum needs no limit, since each segment is paid for only when those before it are proved.
+It lies above the work for the most unknowns and the highest degrees that `prove` takes. The sum over the
+segments needs no limit, since each segment is paid for only when those before it are proved.
 """
-_MOST_SNAKES = 64
+
+# These limits keep a stranger's file from exhausting time or memory. No theorem depends on their values.
+_MOST_FOLDS = 10_000
+_MOST_CURVES = 10_000
+_MOST_SHORT_PARTS = 64
+_MOST_PEAKS = 10**6
+_LARGEST_WINDING = 10**6
+_LARGEST_FORMAT_NUMBER = 10**9
 _LARGEST_COEFFICIENT = 10**200
-_DEGREES = {"degree": 64, "inverse_degree": 64, "cut_degree": 128}
-_WIDTH, _ORDERS, _ORBIT = 200, 128, 3000
+_HIGHEST_DEGREE = 64
+_HIGHEST_INVERSE_DEGREE = 64
+_HIGHEST_CUT_DEGREE = 128
+_HIGHEST_FOURIER_MODE = 200
+_MOST_TAYLOR_ORDERS = 128
+_HIGHEST_CHEBYSHEV_MODE = 3000
+
+LOOP_FOLDER = ""
+"""The arrays of the loop's segments lie at the top of the zip file."""
+
+
+def short_folder(number: int) -> str:
+    """Return the folder in the zip file for the arrays of a short part, which is counted from 1."""
+    return f"short-{number}/"
 
 
 def member_names(folder: str, number: int) -> tuple[str, str]:
+    """Return the names in the zip file of x̄ and of η for a segment, which is counted from 1.
+
+    >>> member_names(short_folder(2), 1)
+    ('short-2/segment-1/x.npy', 'short-2/segment-1/eta.npy')
+    """
     return f"{folder}segment-{number}/x.npy", f"{folder}segment-{number}/eta.npy"
 
 
-@dataclass(frozen=True)
-class _Entry:
-    """A value of the manifest that knows its place, for the error message."""
-
-    value: Any
-    place: str
-
-    def _expect(self, fits: bool, what: str) -> None:
-        if not fits:
-            raise InputError(f"{self.place} must be {what}")
-
-    def of_type(self, kind: type, what: str) -> Any:
-        self._expect(type(self.value) is kind, what)
-        return self.value
-
-    def __getitem__(self, key: str) -> _Entry:
-        self._expect(key in self.of_type(dict, "an object"), f"an object with the key {key}")
-        return _Entry(self.value[key], f"{self.place}.{key}")
-
-    def get(self, key: str) -> _Entry | None:
-        return None if self.of_type(dict, "an object").get(key) is None else self[key]
-
-    def items(self, least: int, most: int) -> list[_Entry]:
-        self._expect(least <= len(self.of_type(list, "a list")) <= most, f"a list of {least} to {most} items")
-        return [_Entry(value, f"{self.place}[{k}]") for k, value in enumerate(self.value)]
-
-    def integer(self, least: int, most: int) -> int:
-        self._expect(
-            type(self.value) is int and least <= self.value <= most, f"a whole number from {least} to {most}"
-        )
-        return int(self.value)
-
-    def number(self) -> float:
-        exact = type(self.value) is float or (type(self.value) is int and abs(self.value) <= 2**53)
-        self._expect(exact and math.isfinite(self.value), "a finite number")
-        return float(self.value)
-
-    def word(self) -> str:
-        return str(self.of_type(str, "text")[:40])
-
-    def truth(self) -> bool:
-        return bool(self.of_type(bool, "true or false"))
-
-    def interval(self) -> tuple[float, float]:
-        low, high = self.items(2, 2)
-        return low.number(), high.number()
-
-
-def _gauge(proof: _Entry) -> Gauge:
-    components = proof["bundle_scale"].items(2, 2)
-    modes = len(components[0].items(1, _WIDTH))
-    bundle = tuple(tuple(mode.interval() for mode in one.items(modes, modes)) for one in components)
-    sigma0, level, scale = (proof[key].number() for key in ("sigma0", "stable_level", "stable_scale"))
-    return Gauge(sigma0, level, bundle, scale)
-
-
-def _widths(truncation: _Entry, family: FamilyKey) -> Widths:
-    """A manifold has a list with one width for each order, and a Chebyshev series has one number."""
-    if isinstance(family, Manifold):
-        return tuple(width.integer(0, _WIDTH) for width in truncation[family.name].items(2, _ORDERS))
-    return (truncation[family.name].integer(1, _ORBIT),)
-
-
-def _weights(nu: _Entry, family: FamilyKey) -> Weights:
-    """A slope that the certificate leaves out is 0."""
-    given = {}
-    for field, name in weight_names(family).items():
-        if field in ("fourier", "taylor") or nu.get(name):
-            given[field] = nu[name].number()
-    return Weights(**given)
-
-
-def _segment(archive: Archive, names: tuple[str, str], entry: _Entry, like: Connection) -> Candidate:
-    families = like.layout.families
-    layout = like.layout.with_widths({family: _widths(entry["truncation"], family) for family in families})
-    if layout.unknowns.size > MOST_UNKNOWNS:
-        raise InputError(f"{entry.place} has more than {MOST_UNKNOWNS} unknowns")
-    degree, inverse, cut = (entry[key].integer(0, most) for key, most in _DEGREES.items())
-    sizes = layout.unknowns.size, len(layout.scalars)
-    nodes, eta = (archive.array(name, (degree + 1, size)) for name, size in zip(names, sizes, strict=True))
-    nu = {family.name: _weights(entry["nu"], family) for family in families}
-    mu = tuple(entry["mu"][block].number() for block in layout.unknowns.spaces)
-    radii = Radii(mu, entry["r0"].number(), entry["r_star"].number())
-    segment = Segment(replace(like, layout=layout), nu, nodes, eta, inverse, cut)
-    try:
-        if work(segment) > MOST_WORK:
-            raise InputError(f"{entry.place} takes more work than the limit of {MOST_WORK:.0e} operations")
-    except Undefined as error:
-        raise InputError(f"in differentiating its equations: {error}") from None
-    return segment, radii
-
-
-def _chain(
-    archive: Archive, folder: str, entry: _Entry, like: Connection
-) -> tuple[tuple[Segment[Connection], ...], tuple[Radii, ...]]:
-    entries = enumerate(entry["segments"].items(1, MOST_SEGMENTS), 1)
-    segments, radii = zip(
-        *(_segment(archive, member_names(folder, k), one, like) for k, one in entries), strict=True
-    )
-    return segments, radii
-
-
-def _short_part(archive: Archive, folder: str, entry: _Entry, loop: Connection) -> ShortPart:
-    like = replace(loop, layout=loop.layout.as_kind(PASSAGES[-1 if entry["negative_epsilon"].truth() else 1]))
-    return ShortPart(entry["joint"].integer(1, MOST_SEGMENTS) - 1, *_chain(archive, folder, entry, like))
-
-
-def _folds(entry: _Entry) -> Folds:
-    return tuple(
-        (fold["kind"].word(), fold["alpha"].interval()) for fold in entry["folds"].items(0, MOST_SEGMENTS)
-    )
-
-
-def _localized(entry: _Entry) -> Localized:
-    length, distance, rate = (
-        entry["convergence"][key].number() for key in ("from_length", "distance", "rate")
-    )
-    return Localized(
-        entry["alpha"].interval(),
-        entry["from_length"].number(),
-        entry["from_peaks"].integer(0, 10**6),
-        tuple((curve["centre"].word(), _folds(curve)) for curve in entry["curves"].items(0, MOST_SEGMENTS)),
-        entry["centres_proved"].truth(),
-        entry["distinct"].truth(),
-        (length, distance, rate),
-    )
-
-
-def _claims(entry: _Entry) -> Claims:
-    flat, localized = entry.get("flat"), entry.get("localized")
-    return Claims(
-        entry["verdict"].word(),
-        entry["winding"].integer(-(10**6), 10**6),
-        entry["orientable"].truth(),
-        entry["alpha_min"].interval(),
-        entry["alpha_max"].interval(),
-        _folds(entry),
-        None if flat is None else tuple(ends.interval() for ends in flat.items(2, 2)),
-        None if localized is None else _localized(localized),
-    )
-
-
-def _model(entry: _Entry) -> Model:
-    try:
-        return Model.read(entry.value)
-    except InputError as error:
-        raise InputError(f"{entry.place}: {error}") from None
-
-
-def _system(model: Model, proof: _Entry) -> System:
-    origin = proof["origin"].interval() if "origin" in proof.value else (0.0, 0.0)
-    system = replace(
-        model.system, origin=origin, shear=proof["shear"].number() if "shear" in proof.value else 0.0
-    )
-    try:
-        nodes = [*system.f, *(call.argument for f in system.f for call in f.calls)]
-    except Undefined as error:
-        raise InputError(f"{proof.place}.shear and origin cannot be applied: {error}") from None
-    if any(abs(c) > _LARGEST_COEFFICIENT for node in nodes for _, c in node.terms):
-        raise InputError(f"{proof.place}.shear or origin makes a coefficient of the equations too large")
-    return system
+def read_certificate(path: Path) -> Certificate:
+    """Return what the file holds, none of which is yet believed. Raise `InputError` if it is unreadable."""
+    with open_archive(path) as archive:
+        return certificate_in(archive)
 
 
 def certificate_in(archive: Archive) -> Certificate:
-    manifest = _Entry(archive.manifest(), "manifest")
-    version = manifest["format"].integer(1, 10**9)
+    """Return the certificate that an open archive holds. See `read_certificate`."""
+    manifest = Entry(archive.manifest(), "manifest")
+    version = manifest["format"].integer(1, _LARGEST_FORMAT_NUMBER)
     if version > FORMAT:
         raise InputError(
             f"it has format {version}, and this release reads up to {FORMAT}: upgrade snakeproof"
         )
+
     proof = manifest["proof"]
-    model, gauge, claims = _model(manifest["problem"]), _gauge(proof), _claims(manifest["claims"])
-    system = _system(model, proof)
-    parts, epsilon = proof.get("short"), proof.get("epsilon")
-    short = parts.items(0, _MOST_SNAKES) if parts else []
-    newer = model.format > 1, claims.localized, claims.flat, epsilon, short, *system.origin
-    if version == 1 and any(newer):
+    model = _read_model(manifest["problem"])
+    gauge = _read_gauge(proof)
+    claims = _read_claims(manifest["claims"])
+    system = _read_system(proof, model)
+    epsilon_entry = proof.get("epsilon")
+    short_list = proof.get("short")
+    short_entries = [] if short_list is None else short_list.items(0, _MOST_SHORT_PARTS)
+    if version == 1 and _needs_format_2(model, claims, system, epsilon_entry, short_entries):
         raise InputError("it says format 1, and holds what only format 2 has")
-    layout = Layout.of(
-        FRONT,
-        dict.fromkeys(FRONT.families, ()),
-        not proof["doubled_period"].truth(),
-        free_flat=not system.origin_is_flat,
+
+    template = _front_template(proof, system, gauge)
+    segments, radii = _read_chain(archive, LOOP_FOLDER, proof, template)
+    epsilon = None if epsilon_entry is None else epsilon_entry.number()
+    short_parts = tuple(
+        _read_short_part(archive, short_folder(number), entry, template)
+        for number, entry in enumerate(short_entries, 1)
     )
-    like = Connection(system, gauge, layout)
-    return Certificate(
-        model,
-        *_chain(archive, "", proof, like),
-        claims,
-        None if epsilon is None else epsilon.number(),
-        tuple(_short_part(archive, f"short-{k}/", part, like) for k, part in enumerate(short, 1)),
+    return Certificate(model, segments, radii, claims, epsilon, short_parts)
+
+
+def _needs_format_2(
+    model: Model, claims: Claims, system: System, epsilon: Entry | None, short_parts: Sequence[Entry]
+) -> bool:
+    """Return whether the certificate holds anything that format 1 lacks.
+
+    Such a file may not call itself format 1. A release that knows only that format would ignore the
+    newer keys, and so would read another certificate than we do.
+    """
+    return (
+        model.format > 1
+        or claims.localized is not None
+        or claims.flat is not None
+        or epsilon is not None
+        or len(short_parts) > 0
+        or any(system.origin)
     )
 
 
-def read_certificate(path: Path) -> Certificate:
-    """Checks types and sizes only. Whether the content proves anything is for `judge` to find."""
-    with open_archive(path) as archive:
-        return certificate_in(archive)
+# What all the segments share.
+
+
+def _read_model(problem: Entry) -> Model:
+    """Return the model that the manifest's `problem` states, parsed from its strict text."""
+    try:
+        return Model.read(problem.value)
+    except InputError as error:
+        raise InputError(f"{problem.place}: {error}") from None
+
+
+def _read_system(proof: Entry, model: Model) -> System:
+    """Return the model's equations in the variables of the proof, which have an origin and a shear.
+
+    Both are 0 if they are absent. They are refused if they make a coefficient too large.
+    """
+    origin = proof["origin"].pair() if proof.has("origin") else (0.0, 0.0)
+    shear = proof["shear"].number() if proof.has("shear") else 0.0
+    system = replace(model.system, origin=origin, shear=shear)
+    try:
+        right_hand_sides = system.f
+        arguments = [call.argument for side in right_hand_sides for call in side.calls]
+    except Undefined as error:
+        raise InputError(f"{proof.place}.shear and origin cannot be applied: {error}") from None
+    for expression in (*right_hand_sides, *arguments):
+        if any(abs(coefficient) > _LARGEST_COEFFICIENT for _, coefficient in expression.terms):
+            raise InputError(f"{proof.place}.shear or origin makes a coefficient of the equations too large")
+    return system
+
+
+def _read_gauge(proof: Entry) -> Gauge:
+    """Return the levels and the scales of the two manifolds.
+
+    `bundle_scale` has a list for u and one for v, of the same length. Each holds a real and an imaginary
+    part for each Fourier mode.
+    """
+    components = proof["bundle_scale"].items(2, 2)
+    mode_count = len(components[0].items(1, _HIGHEST_FOURIER_MODE))
+    bundle_scale = []
+    for component in components:
+        modes = component.items(mode_count, mode_count)
+        bundle_scale.append(tuple(mode.pair() for mode in modes))
+    sigma0 = proof["sigma0"].number()
+    stable_level = proof["stable_level"].number()
+    stable_scale = proof["stable_scale"].number()
+    return Gauge(sigma0, stable_level, tuple(bundle_scale), stable_scale)
+
+
+def _front_template(proof: Entry, system: System, gauge: Gauge) -> Connection:
+    """Return the zero problem of the loop's fronts with no modes yet. Each segment adds its truncation."""
+    no_widths = dict.fromkeys(FRONT.families, ())
+    orientable = not proof["doubled_period"].boolean()
+    layout = Layout.of(FRONT, no_widths, orientable, free_flat=not system.origin_is_flat)
+    return Connection(system, gauge, layout)
+
+
+# The segments.
+
+
+def _read_short_part(archive: Archive, folder: str, entry: Entry, front_template: Connection) -> ShortPart:
+    """Return the segments of short states at the bottom of one snake, and where they join the loop."""
+    epsilon_sign = -1 if entry["negative_epsilon"].boolean() else 1
+    layout = front_template.layout.as_kind(PASSAGES[epsilon_sign])
+    # The file counts the loop's segments from 1, and `ShortPart` counts them from 0.
+    joint = entry["joint"].integer(1, MOST_SEGMENTS) - 1
+    segments, radii = _read_chain(archive, folder, entry, replace(front_template, layout=layout))
+    return ShortPart(joint, segments, radii)
+
+
+def _read_chain(
+    archive: Archive, folder: str, entry: Entry, template: Connection
+) -> tuple[tuple[Segment[Connection], ...], tuple[Radii, ...]]:
+    """Return the segments that `entry` lists, and the radii of each. Their arrays lie in `folder`."""
+    segments = []
+    all_radii = []
+    for number, segment_entry in enumerate(entry["segments"].items(1, MOST_SEGMENTS), 1):
+        segment, radii = _read_segment(archive, member_names(folder, number), segment_entry, template)
+        segments.append(segment)
+        all_radii.append(radii)
+    return tuple(segments), tuple(all_radii)
+
+
+def _read_segment(
+    archive: Archive, members: tuple[str, str], entry: Entry, template: Connection
+) -> Candidate:
+    """Return one segment and its radii. Its zero problem is the `template` with the entry's truncation.
+
+    `members` names the arrays of x̄ and of η. They are read only once their shapes are known to be within
+    the limits.
+    """
+    families = template.layout.families
+    widths = {family: _read_widths(entry["truncation"], family) for family in families}
+    layout = template.layout.with_widths(widths)
+    if layout.unknowns.size > MOST_UNKNOWNS:
+        raise InputError(f"{entry.place} has more than {MOST_UNKNOWNS} unknowns")
+    degree = entry["degree"].integer(0, _HIGHEST_DEGREE)
+    inverse_degree = entry["inverse_degree"].integer(0, _HIGHEST_INVERSE_DEGREE)
+    cut_degree = entry["cut_degree"].integer(0, _HIGHEST_CUT_DEGREE)
+
+    nodes_member, eta_member = members
+    nodes = archive.array(nodes_member, (degree + 1, layout.unknowns.size))
+    eta = archive.array(eta_member, (degree + 1, len(layout.scalars)))
+
+    nu = {family.name: _read_weights(entry["nu"], family) for family in families}
+    mu = tuple(entry["mu"][block].number() for block in layout.unknowns.spaces)
+    radii = Radii(mu, entry["r0"].number(), entry["r_star"].number())
+    segment = Segment(replace(template, layout=layout), nu, nodes, eta, inverse_degree, cut_degree)
+    _refuse_too_much_work(segment, entry.place)
+    return segment, radii
+
+
+def _read_widths(truncation: Entry, family: FamilyKey) -> Widths:
+    """Return the highest mode that the family keeps at each Taylor order.
+
+    A manifold has a list with one width for each order, and a Chebyshev series has one number.
+    """
+    entry = truncation[family.name]
+    if isinstance(family, Manifold):
+        orders = entry.items(2, _MOST_TAYLOR_ORDERS)
+        return tuple(width.integer(0, _HIGHEST_FOURIER_MODE) for width in orders)
+    return (entry.integer(1, _HIGHEST_CHEBYSHEV_MODE),)
+
+
+def _read_weights(nu: Entry, family: FamilyKey) -> Weights:
+    """Return the weights ν of the family's norm. A slope that the certificate leaves out is 0."""
+    given = {}
+    for field, name in weight_names(family).items():
+        if field in REQUIRED_WEIGHTS or nu.get(name) is not None:
+            given[field] = nu[name].number()
+    return Weights(**given)
+
+
+def _refuse_too_much_work(segment: Segment[Connection], place: str) -> None:
+    """Refuse a segment whose bounds would take more than `MOST_WORK` operations, by our estimate."""
+    try:
+        operations = work(segment)
+    except Undefined as error:
+        raise InputError(f"in differentiating its equations: {error}") from None
+    if operations > MOST_WORK:
+        raise InputError(f"{place} takes more work than the limit of {MOST_WORK:.0e} operations")
+
+
+# The claims.
+
+
+def _read_claims(entry: Entry) -> Claims:
+    """Return what the certificate claims about the loop, the flat state and the localized states."""
+    flat_entry = entry.get("flat")
+    localized_entry = entry.get("localized")
+    verdict = entry["verdict"].word()
+    winding = entry["winding"].integer(-_LARGEST_WINDING, _LARGEST_WINDING)
+    orientable = entry["orientable"].boolean()
+    alpha_min = entry["alpha_min"].pair()
+    alpha_max = entry["alpha_max"].pair()
+    folds = _read_folds(entry)
+    flat = None
+    if flat_entry is not None:
+        flat = tuple(interval.pair() for interval in flat_entry.items(2, 2))
+    localized = None
+    if localized_entry is not None:
+        localized = _read_localized(localized_entry)
+    return Claims(verdict, winding, orientable, alpha_min, alpha_max, folds, flat, localized)
+
+
+def _read_folds(curve: Entry) -> Folds:
+    """Return the kind of each fold that is claimed for a curve, and the enclosure of its α."""
+    folds = curve["folds"].items(0, _MOST_FOLDS)
+    return tuple((fold["kind"].word(), fold["alpha"].pair()) for fold in folds)
+
+
+def _read_localized(entry: Entry) -> Localized:
+    """Return what the certificate claims about the localized states (Theorems 28 and 29)."""
+    convergence = (
+        entry["convergence"]["from_length"].number(),
+        entry["convergence"]["distance"].number(),
+        entry["convergence"]["rate"].number(),
+    )
+    alpha = entry["alpha"].pair()
+    from_length = entry["from_length"].number()
+    from_peaks = entry["from_peaks"].integer(0, _MOST_PEAKS)
+    curve_entries = entry["curves"].items(0, _MOST_CURVES)
+    curves = tuple((curve["centre"].word(), _read_folds(curve)) for curve in curve_entries)
+    centres_proved = entry["centres_proved"].boolean()
+    distinct = entry["distinct"].boolean()
+    return Localized(alpha, from_length, from_peaks, curves, centres_proved, distinct, convergence)

@@ -1,46 +1,113 @@
-"""Counting the peaks of a localized state, in plain floating point. Nothing here is proved."""
+"""Counting the peaks of a localized state, in plain floating point. Nothing here is proved.
+
+The state's first variable u is sampled from the centre outwards: first along the plateau, where the state
+follows the roll, and then along the orbit that leads to the flat state.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
+from numpy.typing import NDArray
 
 from snakeproof.rigorous.arithmetic.chebyshev import Polynomials
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.layout import EPSILON, ORBIT, ROLL, STABLE
+from snakeproof.rigorous.problems.layout import EPSILON, ORBIT, ROLL, STABLE, Layout
 from snakeproof.rigorous.sequences.space import grid
 
+# How finely u is sampled. These are choices, which no error estimate backs.
 _SAMPLES_A_RADIAN = 24
+_SAMPLES_AN_ORBIT_MODE = 20
+_SAMPLES_OF_THE_ROLL = 512
+_LONGEST_SAMPLED_PLATEAU = 4000
+"""A plateau of more radians than this gets no more samples, which bounds the time and the memory."""
+
+_Point = Mapping[str, Array]
+"""The coordinates of each block of one front or state, by the block's name."""
+_Modes = NDArray[np.complex128]
 
 
 def count_peaks(half: Array, flat: float, crest: float) -> int:
-    """Of the even function with these samples from its centre on: the maxima above (flat + crest)/2."""
+    """Return how many peaks an even function has, given its samples `half` from the centre outwards.
+
+    A peak is a local maximum that lies more than halfway from the value `flat` up to the value `crest`.
+
+    >>> count_peaks(np.array([1.0, 0.0, 0.9, 0.0, 0.1, 0.0]), flat=0.0, crest=1.0)
+    3
+    """
     whole = np.concatenate([half[:0:-1], half])
-    middle = whole[1:-1]
-    return int(((middle > whole[:-2]) & (middle >= whole[2:]) & (middle > (flat + crest) / 2)).sum())
+    inner = whole[1:-1]
+    is_maximum = (inner > whole[:-2]) & (inner >= whole[2:])
+    is_high = inner > (flat + crest) / 2
+    return int(np.count_nonzero(is_maximum & is_high))
 
 
 def approx_peaks(segment: Segment[Connection], s: float, plateau: float) -> int:
-    """Of the state that follows the roll of x̄(s) for `plateau` radians on each side."""
-    layout, sigma0 = segment.problem.layout, segment.problem.gauge.sigma0
-    point = np.asarray(chebval(s, Polynomials.through(segment.nodes).coefficients.mid))
-    x = {block: point[span] for block, span in layout.unknowns.slices.items()}
-    re, im = layout.space(ROLL).spread(x[ROLL.blocks[0]])
-    n, m = grid(re.shape)
-    modes, epsilon = (re + 1j * im) * (1 + (n > 0)), x.get(EPSILON, np.zeros(1))
+    """Return the number of peaks of the even state that is built from the point x̄(s) of the segment.
 
-    def on_roll(angles: Array, levels: Array) -> Array:
-        waves = np.exp(1j * np.outer(n[0], angles))
-        images = (modes[1:].conj() @ waves) * (epsilon / levels) ** m[1:, :1]
-        return np.asarray(((modes @ waves) * levels ** m[:, :1]).sum(axis=0).real + images.sum(axis=0).real)
+    On each side of its centre, that state follows the roll for `plateau` radians of the roll's phase.
+    """
+    layout = segment.problem.layout
+    coordinates = np.asarray(chebval(s, Polynomials.through(segment.nodes).coefficients.mid))
+    point = {block: coordinates[span] for block, span in layout.unknowns.slices.items()}
+    modes = _approx_roll_modes(layout, point)
 
-    times = np.linspace(-plateau, 0, int(np.clip(plateau, 0, 4000) * _SAMPLES_A_RADIAN), endpoint=False)
-    passing = on_roll(np.arctan2(x["theta_im"], x["theta_re"]) + times, sigma0 * np.exp(x["floquet"] * times))
-    start = -1 - 2 * np.minimum(plateau, 0) * (x["omega"] / x["length"]).item()
-    orbit = chebval(
-        np.linspace(start, 1, 20 * layout.orbit_modes), x[ORBIT.blocks[0]] * layout.space(ORBIT).multiplicity
-    )
-    crest = (modes[0] @ np.exp(1j * np.outer(n[0], np.linspace(0, np.pi, 512)))).real.max()
-    return count_peaks(np.concatenate([passing, orbit]), x[STABLE.blocks[0]][0] * layout.free_flat, crest)
+    along_plateau = _approx_plateau_samples(modes, point, segment.problem.gauge.sigma0, plateau)
+    along_orbit = _approx_orbit_samples(layout, point, plateau)
+    flat = point[STABLE.blocks[0]][0] if layout.free_flat else 0.0
+    return count_peaks(np.concatenate([along_plateau, along_orbit]), flat, _approx_crest(modes))
+
+
+def _approx_roll_modes(layout: Layout, point: _Point) -> _Modes:
+    """Return the coefficients of u on the roll's manifold, by Taylor order m and Fourier mode n ≥ 0.
+
+    Those with n > 0 are doubled. The real part of a sum over n ≥ 0 is then the sum over all n.
+    """
+    real, imaginary = layout.space(ROLL).spread(point[ROLL.blocks[0]])
+    n, _ = grid(real.shape)
+    return np.asarray((real + 1j * imaginary) * np.where(n > 0, 2, 1))
+
+
+def _waves(modes: _Modes, angles: Array) -> _Modes:
+    """Return exp(i n θ), with a row for each Fourier mode n of `modes`, and a column for each angle θ."""
+    return np.asarray(np.exp(1j * np.outer(np.arange(modes.shape[1]), angles)))
+
+
+def _approx_crest(modes: _Modes) -> float:
+    """Return the greatest u on the roll, which is order 0 of its manifold, and is even in the angle."""
+    angles = np.linspace(0, np.pi, _SAMPLES_OF_THE_ROLL)
+    return float((modes[0] @ _waves(modes, angles)).real.max())
+
+
+def _approx_plateau_samples(modes: _Modes, point: _Point, sigma0: float, plateau: float) -> Array:
+    """Return u from the state's centre up to the start of its orbit, which lies at the level σ0.
+
+    At the level σ, u is the manifold's series in σ, plus its mirror image in ε/σ. A front has ε = 0.
+    """
+    count = int(np.clip(plateau, 0, _LONGEST_SAMPLED_PLATEAU) * _SAMPLES_A_RADIAN)
+    times = np.linspace(-plateau, 0, count, endpoint=False)
+    angles = np.arctan2(point["theta_im"], point["theta_re"]) + times
+    levels = sigma0 * np.exp(point["floquet"] * times)
+    epsilon = point.get(EPSILON, np.zeros(1))
+
+    orders = np.arange(len(modes))[:, None]
+    waves = _waves(modes, angles)
+    direct = (modes @ waves) * levels**orders
+    mirrored = (modes[1:].conj() @ waves) * (epsilon / levels) ** orders[1:]
+    return np.asarray(direct.sum(axis=0).real + mirrored.sum(axis=0).real)
+
+
+def _approx_orbit_samples(layout: Layout, point: _Point, plateau: float) -> Array:
+    """Return u along the orbit, whose Chebyshev variable runs from −1 to 1.
+
+    A negative `plateau` puts the state's centre inside the orbit, and the samples then start there.
+    """
+    share_of_a_radian = (point["omega"] / point["length"]).item()
+    start = -1 - 2 * np.minimum(plateau, 0) * share_of_a_radian
+    times = np.linspace(start, 1, _SAMPLES_AN_ORBIT_MODE * layout.orbit_modes)
+    coefficients = point[ORBIT.blocks[0]] * layout.space(ORBIT).multiplicity
+    return np.asarray(chebval(times, coefficients))

@@ -15,23 +15,46 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ORBIT
 
 _TIMES = np.linspace(-1, 1, 9)
+"""Where the equations are tried, in the orbit's Chebyshev variable."""
 _ROUNDING = 1e-10
-"""Far above the relative error of summing a series in plain floating point."""
+"""An allowance that is far above the relative error of summing a series in plain floating point."""
 
 
 def screen(segment: Segment[Connection], radii: Radii) -> None:
-    """Refuse if no orbit within r0 of the middle node's can solve the equations at a few times."""
-    blocks, x = segment.problem.unknowns, segment.nodes[segment.degree // 2]
-    values, slopes = {}, {}
-    for name, block in zip((*STATE, "alpha", "length"), (*ORBIT.blocks, "alpha", "length"), strict=True):
-        series = x[blocks.slices[block]] * blocks.spaces[block].multiplicity
-        error = radii.errors.value[blocks.index[block]] + _ROUNDING * np.abs(series).sum()
-        values[name] = Ball.exact(chebval(_TIMES, series)).widened(Bound.of(error))
-        # |T_n'| ≤ n² ≤ ν^n / log² ν. The second term is for the rounding.
-        gain = np.log(segment.nu[ORBIT.name].fourier) ** -2 + len(series)
-        slopes[name] = Ball.exact(chebval(_TIMES, chebder(series))).widened(Bound.of(error * gain))
-    at, (p, q) = Evaluation(Balls(), values), segment.problem.system.f
-    for name, force in zip(STATE, (values["du"], at(p), values["dv"], at(q)), strict=True):
-        defect = slopes[name] - Ball.exact(0.5) * values["length"] * force
-        cause = f"it cannot be negative at r = {radii.r0:.3g}: no orbit that near x̄ solves the equations"
-        require(not (np.abs(defect.mid) > defect.rad).any(), "radii polynomial", cause)
+    """Refuse the segment if no orbit within r0 of its middle node can solve the equations at a few times.
+
+    The orbit's Chebyshev variable runs over [−1, 1] while x advances by `length`. So the slope of each of
+    u, u', v and v' in that variable must be length/2 times the vector field.
+    """
+    values = {}
+    slopes = {}
+    for name, block in zip(STATE, ORBIT.blocks, strict=True):
+        values[name], slopes[name] = _approx_values_and_slopes(segment, radii, block)
+    for scalar in ("alpha", "length"):
+        values[scalar], _ = _approx_values_and_slopes(segment, radii, scalar)
+
+    evaluate = Evaluation(Balls(), values)
+    f1, f2 = segment.problem.system.f
+    vector_field = (values["du"], evaluate(f1), values["dv"], evaluate(f2))
+    cause = f"it cannot be negative at r = {radii.r0:.3g}: no orbit that near x̄ solves the equations"
+    for name, component in zip(STATE, vector_field, strict=True):
+        defect = slopes[name] - Ball.exact(0.5) * values["length"] * component
+        excludes_zero = np.abs(defect.mid) > defect.rad
+        require(not excludes_zero.any(), "radii polynomial", cause)
+
+
+def _approx_values_and_slopes(segment: Segment[Connection], radii: Radii, block: str) -> tuple[Ball, Ball]:
+    """Return one block of the middle node, and its slope, at `_TIMES`. A scalar counts as a constant series.
+
+    Both are widened by the error that r0 allows the block, and by an allowance for the rounding.
+    """
+    unknowns = segment.problem.unknowns
+    middle_node = segment.nodes[segment.degree // 2]
+    series = middle_node[unknowns.slices[block]] * unknowns.spaces[block].multiplicity
+    error = radii.errors.value[unknowns.index[block]] + _ROUNDING * np.abs(series).sum()
+    values = Ball.exact(chebval(_TIMES, series)).widened(Bound.of(error))
+
+    # Differentiating magnifies an error, since |T_n'| ≤ n² ≤ ν^n / log² ν. The second term is for rounding.
+    magnification = np.log(segment.nu[ORBIT.name].fourier) ** -2 + len(series)
+    slopes = Ball.exact(chebval(_TIMES, chebder(series))).widened(Bound.of(error * magnification))
+    return values, slopes

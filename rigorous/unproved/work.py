@@ -1,9 +1,12 @@
-"""Estimates of what bounding a segment costs, so that too much can be refused at once."""
+"""Estimates of the time and memory that bounding a segment costs, so that too much can be refused at once.
+
+The numerical factors are rough allowances. No theorem rests on them.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,51 +19,135 @@ from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.unproved.approx_inverse import approx_inverse
 
 _PRODUCTS_A_CALL = 30
-_SLOW, _RATIO = 1e12, 20
-"""One node is tried first if the segment takes more than so many operations, or so many times the node's."""
+"""A quotient or a function of a series counts as this many products of series."""
+_DEGREE_OF_A_CALL = 3
+"""The series of a quotient or a function counts as being as long as that of a product of this degree."""
+_OPERATIONS_A_PAIR_OF_MODES = 16
+_OPERATIONS_A_BORDER_ENTRY = 8
+
+_BYTES_OF_A_FLOAT = 8.0
+_MORE_MATRICES = 12
+_SERIES_IN_MEMORY = 40
+_BORDER_ARRAYS = 6
+
+_MANY_OPERATIONS = 1e12
+_MANY_NODES = 20
 _LENIENCE = 10.0
-"""A node's bounds come from another A than the segment's, so they need only be roughly as good."""
+"""A node's bounds come from another A than the segment's, so they may miss by this factor."""
 
 
-def _series(segment: Segment[ZeroProblem], family: Family) -> tuple[float, float]:
-    """How many products the family's rows take at how many nodes, and the modes of the largest."""
+@dataclass(frozen=True)
+class _SeriesCost:
+    """What it takes to evaluate the equations of one family of series along a segment."""
+
+    products: float
+    """How many products of series are formed, at all the nodes in s together."""
+    modes: int
+    """How many modes the longest of these products has."""
+
+
+def _approx_series_cost(segment: Segment[ZeroProblem], family: Family) -> _SeriesCost:
+    """Count the products of series in the family's equations, and in the arguments of their functions."""
     calls = {call for row in family.rows for call in row.calls}
-    nodes = [*family.rows, *(call.argument for call in calls)]
-    names = {view.name for view in family.views} | calls
-    monomials = {
-        tuple(name for name in monomial if name in names) for node in nodes for monomial, _ in node.terms
-    }
-    degree = max([*map(len, monomials), 1 + 2 * bool(calls)])
-    products = sum(max(len(monomial) - 1, 0) for monomial in monomials) + _PRODUCTS_A_CALL * len(calls)
-    modes = math.prod(1 + degree * (length - 1) for length in family.space.box)
-    return float(series_nodes(segment, family)) * (products + 1), modes
+    expressions = [*family.rows, *(call.argument for call in calls)]
+    series_names = {view.name for view in family.views} | calls
+
+    # Terms that differ only in their scalar factors count as one product of series.
+    monomials = set()
+    for expression in expressions:
+        for factors, _ in expression.terms:
+            monomials.add(tuple(factor for factor in factors if factor in series_names))
+
+    multiplications = sum(len(monomial) - 1 for monomial in monomials if monomial)
+    products_a_node = multiplications + _PRODUCTS_A_CALL * len(calls) + 1
+    least_degree = _DEGREE_OF_A_CALL if calls else 1
+    degree = max([least_degree, *map(len, monomials)])
+    return _SeriesCost(
+        products=float(series_nodes(segment, family)) * products_a_node,
+        modes=math.prod(1 + degree * (length - 1) for length in family.space.box),
+    )
 
 
 def work(segment: Segment[ZeroProblem]) -> float:
-    """Floating-point operations, on the high side."""
-    size, families = float(segment.problem.unknowns.size), segment.problem.families
-    dense = 2 * size**3 * (2 * segment.inverse_degree + segment.cut_degree + 2)
-    series = sum(16 * math.prod((*_series(segment, family), *family.space.box)) for family in families)
-    return dense + series + 8 * float(border_nodes(segment)) ** 2 * size
+    """Return an estimate, on the high side, of the floating-point operations that the segment's bounds take.
+
+    It counts the dense matrices, the products of series, and the border, which is the scalar equations.
+    """
+    size = float(segment.problem.unknowns.size)
+    inversions = segment.inverse_degree + 1
+    matrix_products = segment.inverse_degree + segment.cut_degree + 1
+    dense = 2 * size**3 * (inversions + matrix_products)
+
+    series = 0.0
+    for family in segment.problem.families:
+        cost = _approx_series_cost(segment, family)
+        # A convolution pairs each mode of a product with each mode of a factor.
+        pairs_of_modes = math.prod((cost.products, cost.modes, *family.space.box))
+        series += _OPERATIONS_A_PAIR_OF_MODES * pairs_of_modes
+
+    border = _OPERATIONS_A_BORDER_ENTRY * float(border_nodes(segment)) ** 2 * size
+    return dense + series + border
 
 
 def memory(segment: Segment[ZeroProblem]) -> float:
-    """Bytes: A(s) and a dozen more matrices, the series at all their nodes, and the scalar rows."""
-    size, nodes = float(segment.problem.unknowns.size), float(border_nodes(segment))
-    families = segment.problem.families
-    series = max(series_nodes(segment, family) * _series(segment, family)[1] for family in families)
-    return 8.0 * ((segment.inverse_degree + 12) * size**2 + 40 * series + 6 * nodes * (nodes + size))
+    """Return an estimate of the bytes that the segment's bounds need at one time.
+
+    It counts A(s) and a dozen more matrices, the largest family's series at all their nodes in s, and
+    the border, which is the scalar equations.
+    """
+    size = float(segment.problem.unknowns.size)
+    matrices = (segment.inverse_degree + _MORE_MATRICES) * size**2
+
+    largest_series = max(
+        series_nodes(segment, family) * _approx_series_cost(segment, family).modes
+        for family in segment.problem.families
+    )
+    series = _SERIES_IN_MEMORY * largest_series
+
+    nodes = float(border_nodes(segment))
+    border = _BORDER_ARRAYS * nodes * (nodes + size)
+    return _BYTES_OF_A_FLOAT * (matrices + series + border)
+
+
+def _is_worth_a_trial(segment: Segment[ZeroProblem], node: Segment[ZeroProblem]) -> bool:
+    """Return whether the segment is so costly that one node of it should be bounded first.
+
+    It is if it costs as much as many nodes, or if it takes very many operations and over twice the node's.
+    """
+    segment_work = work(segment)
+    node_work = work(node)
+    if segment_work > _MANY_NODES * node_work:
+        return True
+    return segment_work > _MANY_OPERATIONS and segment_work > 2 * node_work
 
 
 @np.errstate(all="ignore")
 def refuse_hopeless(segment: Segment[ZeroProblem], radii: Radii) -> None:
-    """Refuse a costly segment if one node is far from Y0 < r0 or from Z2 r* < 1. This proves nothing."""
+    """Refuse a costly segment if its middle node alone is far from Y0 < r0, or from Z2 r* < 1.
+
+    The radii polynomial of Theorem 14 cannot be negative at both radii without these two. A segment that
+    passes is not thereby proved, and one that is cheap is not tried.
+    """
     middle = [segment.degree // 2]
-    node = Segment(segment.problem, segment.nu, segment.nodes[middle], segment.eta[middle], 0, 0)
-    if work(segment) > max(min(_SLOW, _RATIO * work(node)), 2 * work(node)):
-        wide = replace(radii, r0=_LENIENCE * radii.r0, r_star=_LENIENCE * radii.r_star)
-        bounds = bound_segment(node, partial(approx_inverse, node), radii.reach, radii=wide)
-        rows = bounds.y0, bounds.z2 @ radii.units @ radii.units
-        y, z2 = ((np.array(radii.mu) * row.value).max() for row in rows)
-        cause = f"it is not negative at both radii: one node alone gives Y0 = {y:.3g} and Z2 = {z2:.3g}"
-        require(y < wide.r0 and z2 * radii.r_star < _LENIENCE, "radii polynomial", cause)
+    node = Segment(
+        segment.problem,
+        segment.nu,
+        segment.nodes[middle],
+        segment.eta[middle],
+        inverse_degree=0,
+        cut_degree=0,
+    )
+    if not _is_worth_a_trial(segment, node):
+        return
+
+    lenient = replace(radii, r0=_LENIENCE * radii.r0, r_star=_LENIENCE * radii.r_star)
+    bounds = bound_segment(node, partial(approx_inverse, node), radii.reach, radii=lenient)
+    # The bounds come block by block. The norm takes the largest, after weighting each block by its μ.
+    mu = np.array(radii.mu)
+    y0 = (mu * bounds.y0.value).max()
+    z2 = (mu * (bounds.z2 @ radii.units @ radii.units).value).max()
+
+    y0_is_small = y0 < lenient.r0
+    z2_is_small = z2 * radii.r_star < _LENIENCE
+    cause = f"it is not negative at both radii: one node alone gives Y0 = {y0:.3g} and Z2 = {z2:.3g}"
+    require(y0_is_small and z2_is_small, "radii polynomial", cause)

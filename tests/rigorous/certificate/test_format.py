@@ -10,8 +10,10 @@ from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.problems.layout import BLOCKS, ORBIT, ROLL, STABLE
 from tests.layouts import make_layout
+from tests.rigorous.certificate.forgery import Forgery
 
 PAGE = (Path(__file__).parents[3] / "docs" / "certificate.md").read_text(encoding="utf-8")
+NAMED = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", PAGE))))
 
 
 def test_the_page_lists_the_blocks_in_order():
@@ -55,8 +57,12 @@ def keys(value):
 
 
 def test_the_page_names_every_key(forgery_2):
-    named = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", PAGE))))
-    assert keys(forgery_2.manifest) <= named
+    assert keys(forgery_2.manifest) <= NAMED
+
+
+def test_the_page_names_the_keys_of_a_model_with_functions(stored_with_function):
+    manifest = Forgery(stored_with_function, None).manifest
+    assert {*manifest["problem"], *manifest["claims"], *keys(manifest["proof"])} <= NAMED
 
 
 def test_a_short_state_has_two_more_scalars(forgery_2):

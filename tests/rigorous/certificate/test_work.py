@@ -26,7 +26,7 @@ def refusal(monkeypatch, capsys):
     def forbidden(*_):
         pytest.fail("a whole segment was bounded")
 
-    for module in ("bridge.pipeline.engine", "rigorous.certificate.verdict"):
+    for module in ("bridge.execution.engine", "rigorous.certificate.verdict"):
         monkeypatch.setattr(f"snakeproof.{module}.bound_segment", forbidden)
 
     def run(path):
@@ -124,7 +124,10 @@ def test_the_limit_is_above_the_largest_segment_that_prove_takes(loop):
         assert MOST_WORK / 2 < work(largest) < MOST_WORK
 
 
-@pytest.mark.parametrize("source", ["stored_certificate", "stored_isolas", "stored_sheared", "stored_short"])
+@pytest.mark.parametrize(
+    "source",
+    ["stored_certificate", "stored_isolas", "stored_sheared", "stored_short", "stored_with_function"],
+)
 def test_true_segments_pass_the_screen_with_room(request, source):
     for segment, radii in read_certificate(request.getfixturevalue(source)).candidates:
         assert screen(segment, replace(radii, r0=radii.r0 / 10)) is None

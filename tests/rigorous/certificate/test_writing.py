@@ -35,7 +35,10 @@ def manifest_of(path):
         return json.loads(archive.read("manifest.json"))
 
 
-@pytest.mark.parametrize("source", ["stored_certificate", "stored_isolas", "stored_sheared", "stored_short"])
+@pytest.mark.parametrize(
+    "source",
+    ["stored_certificate", "stored_isolas", "stored_sheared", "stored_short", "stored_with_function"],
+)
 def test_it_is_written_to_the_last_bit(request, source, target):
     source = request.getfixturevalue(source)
     write_certificate(target, read_certificate(source), {}, {})
@@ -48,6 +51,22 @@ def test_it_is_written_to_the_last_bit(request, source, target):
         assert ours.files == theirs.files
         assert all(ours[name].tobytes() == theirs[name].tobytes() for name in ours.files[1:])
     assert list(target.parent.iterdir()) == [target]
+
+
+def test_a_certificate_with_equations_and_a_function_is_read_whole(stored_with_function):
+    manifest = manifest_of(stored_with_function)
+    certificate = read_certificate(stored_with_function)
+    assert certificate.model.table() == manifest["problem"]
+    assert {"equations", "constants"} <= manifest["problem"].keys()
+    assert "sin" in {call.function for side in certificate.system.f for call in side.calls}
+    assert all(segment.problem.layout.free_flat for segment in certificate.segments)
+    assert [list(interval) for interval in certificate.claims.flat] == manifest["claims"]["flat"]
+    assert certificate.epsilon == manifest["proof"]["epsilon"]
+    with np.load(stored_with_function) as members:
+        assert len(members.files) == 1 + 2 * len(certificate.segments)
+        for number, segment in enumerate(certificate.segments, 1):
+            assert np.array_equal(segment.nodes, members[f"segment-{number}/x"])
+            assert np.array_equal(segment.eta, members[f"segment-{number}/eta"])
 
 
 def test_a_typed_decimal_reaches_the_certificate_exactly(stored, tmp_path, target):
