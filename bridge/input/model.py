@@ -1,143 +1,142 @@
-"""From the equations of a problem file to the strict table that a certificate holds."""
+"""From the names, constants and equations of a problem file to the strict model that a certificate holds."""
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
-from snakeproof.bridge.input.formula import Formula, approximate, read, refuse_a_range, spelled
-from snakeproof.bridge.input.formula import as_text as as_text
+from snakeproof.bridge.input.formula import Formula, approximate, as_text, read_formula, refuse_a_range
+from snakeproof.bridge.input.names import declared_name, spelled
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.meaning import Meaning
-from snakeproof.rigorous.equations.model import MOST_CONSTANTS, NAME_RULE, Model, printable, written
-from snakeproof.rigorous.equations.notation import LONGEST, LONGEST_NAME, is_name
+from snakeproof.rigorous.equations.model import MOST_CONSTANTS, Model, written
+from snakeproof.rigorous.equations.notation import LONGEST, printable
 from snakeproof.rigorous.equations.system import VARIABLES
 from snakeproof.rigorous.failure import InputError
 
-_ABOVE = ("name", "variables", "parameter", "f1", "f2", "equilibrium")
+_SOLVED_KEYS = ("f1", "f2")
+"""The keys that give u'' and v'' directly, in place of `equations`."""
+_TOP_KEYS = ("name", "variables", "parameter", "f1", "f2", "equilibrium")
+"""A constant with one of these names is taken for a misplaced key, unless that key is given too."""
+_DEFAULT_PARAMETER = "alpha"
+_LONGEST_TITLE = 200
 _SIZE = "the proof takes one equation of fourth order, two of second order, or a complex one of second order"
 
 
-def _name(text: object, role: str) -> str:
-    """As typed, unless the strict notation needs β1 for β₁."""
-    if not isinstance(text, str):
-        raise InputError("variables and parameter must be names in quotes")
-    plain = text.strip().lstrip("\\")
-    if not is_name(plain) and len(plain) <= LONGEST_NAME and set(plain).isdisjoint("⁰¹²³⁴⁵⁶⁷⁸⁹"):
-        plain = unicodedata.normalize("NFKC", plain)
-    if not is_name(plain):
-        raise InputError(f"{text[:50]!r} cannot name {role}: {NAME_RULE}")
-    return plain
+class ModelReader:
+    """Reads the model from the table of a problem file.
 
-
-def _equations(table: Mapping[str, Any]) -> dict[str, str]:
-    """Each formula, under the place that an error in it names."""
-    if "equations" not in table:
-        for key in sorted({"f1", "f2"} - table.keys()):
-            other = "" if {"f1", "f2"} & table.keys() else "equations, or "
-            raise InputError(f"{other}the key {key} is missing; it belongs above the first [section]")
-        return {key: as_text(table[key], key) for key in ("f1", "f2")}
-    if "f1" in table or "f2" in table:
-        raise InputError("give either equations, or f1 and f2")
-    given = [table["equations"]] if isinstance(table["equations"], str) else table["equations"]
-    if not isinstance(given, list | tuple) or not given or not all(isinstance(text, str) for text in given):
-        raise InputError("equations must be a list of formulas in quotes")
-    if len(given) > 2:
-        raise InputError(f"there are {len(given)} equations, and a third component is out of scope: {_SIZE}")
-    return {f"equation {k}": text for k, text in enumerate(given, 1)}
-
-
-def _variables(table: Mapping[str, Any], count: int) -> tuple[str, ...]:
-    variables = table.get("variables", VARIABLES[:count])
-    if isinstance(variables, str):
-        variables = variables.replace(",", " ").split()
-    if not isinstance(variables, list | tuple) or len(variables) != count:
-        wanted = 'two names, such as ["U", "V"]' if count == 2 else 'one name, such as ["u"]'
-        third = ", and no third component" if isinstance(variables, list | tuple) and variables[2:] else ""
-        raise InputError(f"variables must be a list of {wanted}, one for each equation{third}: {_SIZE}")
-    return tuple(_name(name, "a variable") for name in variables)
-
-
-class Reading:
-    """A problem's names and constants. `changed` gives other values to some of its constants."""
+    Constructing it checks the names and evaluates the constants, and `read_model` then reads the equations.
+    `changed` gives other values, as formulas, to some of the table's constants.
+    """
 
     def __init__(self, table: Mapping[str, Any], changed: Mapping[str, str]) -> None:
-        self._table, self._equations = table, _equations(table)
-        is_complex = table.get("complex", False)
-        if not isinstance(is_complex, bool):
-            raise InputError("complex must be true or false, with no quotes")
-        if is_complex and len(self._equations) != 1:
-            raise InputError(f"complex = true goes with one entry in equations: {_SIZE}")
+        self._table = table
+        self._equations = _typed_equations(table)
+        is_complex = _is_complex(table, len(self._equations))
         variables = _variables(table, len(self._equations))
-        self._parameter = _name(table.get("parameter", VARIABLES[2]), "the parameter")
-        own = {spelled(name) for name in (*variables, self._parameter)}
-        if len(own) <= len(variables):
-            count = "three" if variables[1:] else "two"
-            raise InputError(f"the variables and the parameter need {count} different names")
-        given = self._given(changed)
-        for clash in sorted(own.intersection(map(spelled, given))):
-            raise InputError(f"{clash} is a variable or the parameter, so it cannot be a constant too")
-        self._scope = Scope(variables, self._parameter, tuple(given), is_complex)
-        if is_complex and "i" in self._scope.names:
-            raise InputError("with complex = true, i is the imaginary unit: rename your i")
+        self._parameter = declared_name(table.get("parameter", _DEFAULT_PARAMETER), "the parameter")
+        _require_different_names(variables, self._parameter)
+        typed_constants = _with_changes(_typed_constants(table), changed)
+
+        self._scope = Scope(variables, self._parameter, tuple(typed_constants), is_complex)
+        _refuse_clashing_constants(self._scope, self._parameter)
         self._meaning = Meaning(variables, self._parameter, is_complex)
         self._constants: dict[str, Formula] = {}
-        for name, value in given.items():
-            self._define(name, as_text(value, f"the constant {name}"))
+        for name, value in typed_constants.items():
+            self._define_constant(name, value)
 
-    def _given(self, changed: Mapping[str, str]) -> dict[str, Any]:
-        section = self._table.get("constants", {})
-        if not isinstance(section, Mapping):
-            raise InputError("[constants] must be a section of key = value lines")
-        if len(section) > MOST_CONSTANTS:
-            raise InputError(f"there are more than {MOST_CONSTANTS} constants")
-        given = {_name(str(key), "a constant"): value for key, value in section.items()}
-        names = {spelled(name): name for name in given}
-        if len(names) != len(section):
-            raise InputError("[constants] gives one name twice, in two spellings")
-        for name in _ABOVE:
-            if name in names and name not in self._table:
-                raise InputError(f"{name} belongs above the first [section], not under [constants]")
-        for name, value in changed.items():
-            if spelled(name) not in names:
-                raise InputError(f"there is no constant {name!r} in [constants] to set")
-            given[names[spelled(name)]] = value
-        return given
-
-    def _define(self, name: str, text: str) -> None:
+    def _define_constant(self, name: str, value: object) -> None:
+        """Read one constant, which may use those before it, and make its value known to later formulas."""
         place = f"the constant {name}"
+        text = as_text(value, place)
         refuse_a_range(text, place, may_be_a_difference=True)
         try:
-            formula = read(text, self._scope.of_numbers(self._constants), self._meaning, place)
+            formula = read_formula(text, self._scope.of_constants(self._constants), self._meaning, place)
         except InputError as error:
             raise InputError(f"{error}\nA constant may use numbers, and the constants above it.") from None
-        if not formula.value.variables:
-            approximate(formula.value, place)
-        self._constants[name], self._meaning.known[name] = formula, formula.value
+        is_real = not formula.value.variables
+        if is_real:
+            approximate(formula.value, place)  # This refuses a value such as sqrt(3 - pi).
+        self._constants[name] = formula
+        self._meaning.known[name] = formula.value
 
     @property
     def constants(self) -> dict[str, Expression]:
-        """The values, under their `spelled` names."""
+        """The exact value of each constant, under its `spelled` name."""
         return {spelled(name): formula.value for name, formula in self._constants.items()}
 
-    def by_variable(self, value: object) -> object:
-        """{U = 1, V = 2} as the list [1, 2]. Anything else stays as it is."""
-        if isinstance(value, Mapping):
-            by_name = {spelled(str(own)): entry for own, entry in value.items()}
-            if sorted(by_name) == sorted(map(spelled, self._scope.variables)):
-                return [by_name[spelled(own)] for own in self._scope.variables]
-        return value
+    def in_order_of_variables(self, value: object) -> object:
+        """Return a table such as {V = 2, U = 1} as the list [1, 2], if its keys are just the variables.
+
+        Any other value is returned as it is, for the caller to check.
+        """
+        if not isinstance(value, Mapping):
+            return value
+        entries = {spelled(str(name)): entry for name, entry in value.items()}
+        variables = [spelled(name) for name in self._scope.variables]
+        if sorted(entries) != sorted(variables):
+            return value
+        return [entries[name] for name in variables]
+
+    def read_model(self, default_title: str) -> Model:
+        """Return the model. It is made by `Model.read` from strict text, just as a verifier will make it.
+
+        `default_title` serves if the table has no `name`, or a blank one.
+        """
+        strict_table: dict[str, Any] = {
+            "name": self._title(default_title),
+            "variables": self._scope.variables,
+            "parameter": self._parameter,
+            "complex": self._scope.is_complex,
+        }
+        is_solved = "equations" not in self._table
+        formulas = {
+            place: read_formula(text, self._scope, self._meaning, place, is_equation=not is_solved)
+            for place, text in self._equations.items()
+        }
+        if "equilibrium" in self._table:
+            strict_table["equilibrium"] = [self._expanded_text(value) for value in self._equilibrium()]
+
+        if is_solved and self._are_polynomials(formulas):
+            # Format 1 holds such a system expanded, and earlier releases can open it.
+            expanded = Model.read(strict_table | self._expanded_texts(formulas))
+            if expanded.format == 1:
+                return expanded
+
+        used_names = {name for formula in formulas.values() for name in formula.names}
+        strict_table["constants"] = self._needed_constants(used_names)
+        if is_solved:
+            strict_table |= {key: formula.strict for key, formula in formulas.items()}
+        else:
+            self._require_the_parameter(used_names)
+            strict_table["equations"] = [formula.strict for formula in formulas.values()]
+        return Model.read(strict_table)
+
+    def _title(self, default_title: str) -> str:
+        """Return the table's `name`, or the default if nothing of that would show in print."""
+        title = self._table.get("name", "")
+        if not isinstance(title, str):
+            raise InputError("name must be text in quotes")
+        if not printable(title[:_LONGEST_TITLE]).strip():
+            return default_title
+        return title
 
     def _equilibrium(self) -> list[Expression]:
-        state, variables = self.by_variable(self._table["equilibrium"]), self._scope.variables
+        """Return the two components of the stated flat state, each a rational polynomial in the parameter.
+
+        With one variable, the second component (u_xx, or the imaginary part) may be left out, and is 0.
+        """
+        variables = self._scope.variables
+        state = self.in_order_of_variables(self._table["equilibrium"])
         if isinstance(state, list | tuple) and len(state) == len(variables) == 1:
             state = [*state, 0]
         if not isinstance(state, list | tuple) or len(state) != 2:
             raise InputError(f"equilibrium must list two values, for {' and for '.join(variables)}")
         texts = [as_text(value, "equilibrium") for value in state]
-        values = [read(text, self._scope, self._meaning, "equilibrium").value for text in texts]
+        values = [read_formula(text, self._scope, self._meaning, "equilibrium").value for text in texts]
+        # An expression calls the parameter alpha, whatever the author calls it.
         if any(value.calls or set(value.variables) - {"alpha"} for value in values):
             raise InputError(
                 f"equilibrium may depend on {self._parameter} only, as a polynomial with rational "
@@ -145,35 +144,138 @@ class Reading:
             )
         return values
 
-    def model(self, name: str) -> Model:
-        """`name` serves if the table has none."""
-        scope, title, is_solved = self._scope, self._table.get("name", ""), "f1" in self._equations
-        if not isinstance(title, str):
-            raise InputError("name must be text in quotes")
-        names = (*(2 * scope.variables)[:2], self._parameter)
-        table: dict[str, Any] = {"name": title if printable(title[:200]).strip() else name}
-        table |= {"variables": scope.variables, "parameter": self._parameter, "complex": scope.is_complex}
-        formulas = {
-            place: read(text, scope, self._meaning, place, not is_solved)
-            for place, text in self._equations.items()
-        }
-        if "equilibrium" in self._table:
-            table["equilibrium"] = [written(value, names) for value in self._equilibrium()]
-        plain = all(set(f.value.variables) <= set(VARIABLES) and not f.value.calls for f in formulas.values())
-        if is_solved and plain and not self._meaning.exactly.singular:
-            # The first format holds such a system expanded, and earlier releases can open it.
-            expanded = {key: written(formula.value, names) for key, formula in formulas.items()}
-            for key in (key for key, text in expanded.items() if len(text) > LONGEST):
+    def _are_polynomials(self, formulas: Mapping[str, Formula]) -> bool:
+        """Return whether the formulas are rational polynomials in the two variables and the parameter.
+
+        A quotient or a logarithm that has cancelled out counts against that: expanding would hide it.
+        """
+        if self._meaning.exactly.singular:
+            return False
+        values = [formula.value for formula in formulas.values()]
+        return all(set(value.variables) <= set(VARIABLES) and not value.calls for value in values)
+
+    def _expanded_text(self, value: Expression) -> str:
+        """Return a polynomial as strict text in the author's names, with the constants filled in."""
+        # With a single variable only the equilibrium is written so, and no variable occurs in that.
+        variables = self._scope.variables
+        return written(value, (variables[0], variables[-1], self._parameter))
+
+    def _expanded_texts(self, formulas: Mapping[str, Formula]) -> dict[str, str]:
+        """Return f1 and f2 expanded. Refuse them if they are then too long for a verifier to read."""
+        texts = {key: self._expanded_text(formula.value) for key, formula in formulas.items()}
+        for key, text in texts.items():
+            if len(text) > LONGEST:
                 raise InputError(f"{key}, once expanded, is longer than the limit of {LONGEST} characters")
-            if (model := Model.read(table | expanded)).format == 1:
-                return model
-        used = frozenset[str]().union(*(formula.names for formula in formulas.values()))
-        if not is_solved and self._parameter not in used:
+        return texts
+
+    def _needed_constants(self, used_names: set[str]) -> dict[str, str]:
+        """Return the strict text of each constant that is among these names, or that one of those needs."""
+        needed = set(used_names)
+        # A constant uses only those above it, so one pass upwards finds them all.
+        for name, formula in reversed(self._constants.items()):
+            if name in needed:
+                needed |= formula.names
+        return {name: formula.strict for name, formula in self._constants.items() if name in needed}
+
+    def _require_the_parameter(self, used_names: set[str]) -> None:
+        """Refuse equations in which the parameter does not occur."""
+        if self._parameter not in used_names:
             raise InputError(
                 f'the parameter {self._parameter} is in no equation: name it, as in parameter = "r"'
             )
-        for own, formula in reversed(self._constants.items()):
-            used |= formula.names if own in used else frozenset()
-        table["constants"] = {own: formula.strict for own, formula in self._constants.items() if own in used}
-        texts = {place: formula.strict for place, formula in formulas.items()}
-        return Model.read(table | (texts if is_solved else {"equations": list(texts.values())}))
+
+
+def _typed_equations(table: Mapping[str, Any]) -> dict[str, str]:
+    """Return the text of each equation, under the place that an error in it names: "f1" or "equation 1"."""
+    if "equations" not in table:
+        return _typed_second_derivatives(table)
+    if any(key in table for key in _SOLVED_KEYS):
+        raise InputError("give either equations, or f1 and f2")
+    texts = table["equations"]
+    if isinstance(texts, str):
+        texts = [texts]
+    if not isinstance(texts, list | tuple) or not texts or not all(isinstance(text, str) for text in texts):
+        raise InputError("equations must be a list of formulas in quotes")
+    if len(texts) > 2:
+        raise InputError(f"there are {len(texts)} equations, and a third component is out of scope: {_SIZE}")
+    return {f"equation {number}": text for number, text in enumerate(texts, 1)}
+
+
+def _typed_second_derivatives(table: Mapping[str, Any]) -> dict[str, str]:
+    """Return the texts of f1 and f2, both of which a table with no `equations` must have."""
+    missing = [key for key in _SOLVED_KEYS if key not in table]
+    if missing:
+        alternative = "equations, or " if len(missing) == len(_SOLVED_KEYS) else ""
+        raise InputError(
+            f"{alternative}the key {missing[0]} is missing; it belongs above the first [section]"
+        )
+    return {key: as_text(table[key], key) for key in _SOLVED_KEYS}
+
+
+def _is_complex(table: Mapping[str, Any], equation_count: int) -> bool:
+    """Return the key `complex`, which may be true only of a single equation."""
+    is_complex = table.get("complex", False)
+    if not isinstance(is_complex, bool):
+        raise InputError("complex must be true or false, with no quotes")
+    if is_complex and equation_count != 1:
+        raise InputError(f"complex = true goes with one entry in equations: {_SIZE}")
+    return is_complex
+
+
+def _variables(table: Mapping[str, Any], equation_count: int) -> tuple[str, ...]:
+    """Return one variable for each equation. They may be typed as a list, or as one text such as "U, V"."""
+    names = table.get("variables", VARIABLES[:equation_count])
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    is_list = isinstance(names, list | tuple)
+    if not is_list or len(names) != equation_count:
+        wanted = 'two names, such as ["U", "V"]' if equation_count == 2 else 'one name, such as ["u"]'
+        third = ", and no third component" if is_list and len(names) > 2 else ""
+        raise InputError(f"variables must be a list of {wanted}, one for each equation{third}: {_SIZE}")
+    return tuple(declared_name(name, "a variable") for name in names)
+
+
+def _require_different_names(variables: tuple[str, ...], parameter: str) -> None:
+    """Refuse if two of the variables and the parameter are spellings of one name."""
+    names = [*variables, parameter]
+    if len({spelled(name) for name in names}) < len(names):
+        count = "three" if len(names) == 3 else "two"
+        raise InputError(f"the variables and the parameter need {count} different names")
+
+
+def _refuse_clashing_constants(scope: Scope, parameter: str) -> None:
+    """Refuse a constant named like a variable or the parameter, and any name i in a complex equation."""
+    taken = {spelled(name) for name in (*scope.variables, parameter)}
+    clashes = taken.intersection(map(spelled, scope.constants))
+    if clashes:
+        raise InputError(f"{min(clashes)} is a variable or the parameter, so it cannot be a constant too")
+    if scope.is_complex and "i" in scope.names:
+        raise InputError("with complex = true, i is the imaginary unit: rename your i")
+
+
+def _typed_constants(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values of [constants] as they were typed, in their order, under their strict names."""
+    section = table.get("constants", {})
+    if not isinstance(section, Mapping):
+        raise InputError("[constants] must be a section of key = value lines")
+    if len(section) > MOST_CONSTANTS:
+        raise InputError(f"there are more than {MOST_CONSTANTS} constants")
+    constants = {declared_name(str(key), "a constant"): value for key, value in section.items()}
+    spellings = {spelled(name) for name in constants}
+    if len(spellings) != len(section):
+        raise InputError("[constants] gives one name twice, in two spellings")
+    for key in _TOP_KEYS:
+        if key in spellings and key not in table:
+            raise InputError(f"{key} belongs above the first [section], not under [constants]")
+    return constants
+
+
+def _with_changes(constants: Mapping[str, Any], changed: Mapping[str, str]) -> dict[str, Any]:
+    """Return the constants with the `changed` values, whose names may be in any spelling, put in."""
+    name_by_spelling = {spelled(name): name for name in constants}
+    result = dict(constants)
+    for name, value in changed.items():
+        if spelled(name) not in name_by_spelling:
+            raise InputError(f"there is no constant {name!r} in [constants] to set")
+        result[name_by_spelling[spelled(name)]] = value
+    return result

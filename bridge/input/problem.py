@@ -1,34 +1,35 @@
-"""Problem files: the model, where to look for a first front, and an expert's overrides."""
+"""The keys of a problem file: the model, where to look for a first front, and an expert's overrides.
+
+docs/problem-file.md describes each key.
+"""
 
 from __future__ import annotations
 
-import codecs
 import re
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
-from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from snakeproof.accel.settings import Settings
-from snakeproof.bridge.input.formula import RANGE_HINT, approximate, as_text, number_of, parse_number, spelled
-from snakeproof.bridge.input.model import Reading
+from snakeproof.bridge.input.formula import approximate, as_text, constant_value, parse_number
+from snakeproof.bridge.input.model import ModelReader
+from snakeproof.bridge.input.names import spelled
+from snakeproof.bridge.input.toml_file import read_table as read_table
 from snakeproof.rigorous.equations.expression import Expression
-from snakeproof.rigorous.equations.model import Model, printable
+from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.layout import BLOCKS
 
-LARGEST_FILE = 256 * 1024
-_KEYS: tuple[str, ...] = ("name", "variables", "parameter", "equations", "complex", "f1", "f2", "equilibrium")
-_KEYS += ("constants", "start", "proof")
-_START = ("alpha", "period", "bundle", "flat", "front")
+_MODEL_KEYS = ("name", "variables", "parameter", "equations", "complex", "f1", "f2", "equilibrium")
+_TOP_KEYS = (*_MODEL_KEYS, "constants", "start", "proof")
+_START_KEYS = ("alpha", "period", "bundle", "flat", "front")
+_PROOF_KEYS = tuple(field.name for field in fields(Settings))
+
+_LARGEST_NUMBER = 10**20
 _MOST_FRONTS = 1000
-_PROOF = tuple(field.name for field in fields(Settings))
-_BUNDLES = {"orientable": True, "nonorientable": False}
-_COUNTS = {
+_COUNT_RANGES = {
     "roll_modes": (4, 200),
     "roll_orders": (2, 120),
     "orbit_modes": (2, 3000),
@@ -39,218 +40,206 @@ _COUNTS = {
     "segments": (2, 2000),
     "digits": (1, 15),
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_TYPOGRAPHY = str.maketrans("−\u00a0\u2009\u202f", "-   ")
-_FENCE = re.compile(r"(?m)^```\w*[ \t]*$")
-_BARE_KEY = re.compile(r"(?m)^([ \t]*+)(\w++)(?=[ \t]*+=)")
-_LATEX = re.compile(r"\\\\|\\(?![uU][0-9a-fA-F]{4})(?=[A-Za-z]{2}|[,;!{}])")
-_DEEP_KEY = re.compile(
-    r"""(?m)(?:^|[\[{,])(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){20}"""
-)
-"""The TOML reader's time and memory grow with the square of the number of parts of a dotted key."""
-_HINTS = (
-    ("[“”„‘’]", 'use straight quotes ("), not curly ones'),
-    (
-        r"=[\s\[(]*+-?[\d.]++(?:\s*+(?:[-–:±]|to\b|\+/?-)\s*+|\s++)-?[\d.]|\d\.\.",
-        f'{RANGE_HINT}, and a difference as "1 - 0.3"',
-    ),
-    (r"=\s*+-?\d++,\d", "write decimals with a point, as in 0.35"),
-    (r"[=\[,]\s*+-?(\.\d|\d++\.(?!\d))", "a decimal point needs a digit on each side, as in 0.35"),
-    ("", 'each key stands once, as key = value, with formulas and fractions in quotes: b = "9/5"'),
-)
+"""The keys of [proof] that are whole numbers, each with its least and its greatest value."""
+
+_Constants = Mapping[str, Expression]
+"""The exact values of a problem's constants, which a value in [start] or [proof] may use."""
 
 
 @dataclass(frozen=True)
 class Problem:
+    """All that a problem file says: the model, which front to start from, and the overrides."""
+
     model: Model
     alpha: tuple[float, float]
-    """The range to search for a first front; its ends are equal for a single value."""
+    """The range of the parameter to search for a first front. Its ends are equal for a single value."""
     period: float | None
+    """If given, take the front whose roll's period is nearest to this."""
     orientable: bool | None
+    """If given, take a front whose roll has an orientable bundle, or one whose roll has not."""
     settings: Settings
     flat: tuple[float, ...] | None = None
-    """Take the flat state nearest to these values of the first variables."""
+    """If given, take the flat state nearest to these values of the first variable, or of both."""
     front: int | None = None
-    """Take this row of `fronts`, counted from 1."""
+    """If given, take this row of what the command `fronts` lists, counted from 1."""
     from_turing: bool = False
-    """No value was given, so `alpha` means nothing: search beside a Turing point."""
+    """True if no value was given. Then `alpha` means nothing, and the search is beside a Turing point."""
 
 
-def _decoded(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line} is not valid {encoding.removesuffix('-sig').upper()}: save the file as UTF-8"
-        ) from None
-    if "\0" in text:
-        raise InputError("this is not UTF-8 text: save the file as plain text in UTF-8")
-    text = re.sub(r"\r{1,2}\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
-    return text.translate(_TYPOGRAPHY)
+def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) -> Problem:
+    """Return the problem that a table with the keys of a problem file states, or raise `InputError`.
+
+    `name` serves as the title if the table has none. `changed` gives other values to some of its constants.
+    """
+    table = _section(table, "the problem", _TOP_KEYS)
+    reader = ModelReader(table, changed)
+    model = reader.read_model(name)
+    constants = reader.constants
+
+    parameter = model.names[2]
+    start = _section(table.get("start", {}), "[start]", dict.fromkeys([spelled(parameter), *_START_KEYS]))
+    value_key = _key_of_the_value(start, spelled(parameter))
+    if value_key == "alpha" and "alpha" in constants and not model.is_solved:
+        raise InputError(f"alpha is a constant here: in [start], call the parameter {parameter}")
+    alpha = (0.0, 0.0)
+    if value_key is not None:
+        # The key is taken out, so that a parameter called flat or front is not read again below.
+        alpha = _range(start.pop(value_key), constants, f"{value_key} in [start]")
+
+    return Problem(
+        model=model,
+        alpha=alpha,
+        period=_period(start["period"], constants) if "period" in start else None,
+        orientable=_is_orientable(start["bundle"]) if "bundle" in start else None,
+        settings=_settings(table.get("proof", {}), constants),
+        flat=_flat(reader.in_order_of_variables(start["flat"]), constants) if "flat" in start else None,
+        front=_front_row(start["front"]) if "front" in start else None,
+        from_turing=value_key is None,
+    )
 
 
-def _as_toml(text: str) -> str:
-    """What people type, as TOML wants it. Every line keeps its number."""
-    if _DEEP_KEY.search(text):
-        raise InputError("a key is nested too deeply")
-    text = _BARE_KEY.sub(lambda key: key[0] if key[2].isascii() else f'{key[1]}"{key[2]}"', text)
-    # TOML would take LaTeX's \nu for a line break and u. Keep the backslash for the formula.
-    return _LATEX.sub(lambda _: "\\\\", _FENCE.sub("", text))
+def constant_of(table: Mapping[str, Any], name: str) -> Fraction:
+    """Return the value that the table gives one of its constants. For one such as sqrt(2), it is rounded."""
+    value = ModelReader(table, {}).constants[spelled(name)]
+    return approximate(value, f"the constant {name}")
 
 
-def _syntax_error(error: tomllib.TOMLDecodeError, text: str) -> InputError:
-    cause, _, place = str(error).rpartition(" (at ")
-    number = re.match(r"line (\d+)", place)
-    line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
-    hint = next(hint for pattern, hint in _HINTS if re.search(pattern, line))
-    return InputError(f"{printable(cause[:100])} (at {place}; {hint}\n    {printable(line[:100])}")
+def _section(value: object, label: str, keys: Collection[str]) -> dict[str, Any]:
+    """Return a section's entries under their `spelled` keys, each of which must be one of `keys`.
 
-
-def read_table(path: Path) -> dict[str, Any]:
-    """The file's keys. A decimal is a `Decimal`, so that it is read exactly."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"it cannot be read: {error.strerror}") from None
-    if data.startswith(b"PK\x03\x04"):
-        raise InputError("this is a zip file, not a problem file; a certificate goes to `verify`")
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"it is larger than the limit of {LARGEST_FILE // 1024} KiB")
-    text = _decoded(data)
-    if not text.strip():
-        raise InputError("it is empty")
-    toml = _as_toml(text)
-    try:
-        return tomllib.loads(toml, parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        raise _syntax_error(error, text) from None
-    except (RecursionError, ValueError, ArithmeticError):
-        raise InputError("a value is nested too deeply, or is too long a number") from None
-
-
-def _section(value: object, label: str, keys: Collection[str] | None) -> dict[str, Any]:
+    A refusal calls the section by its `label`.
+    """
     if not isinstance(value, Mapping):
         raise InputError(f"{label} must be a section of key = value lines")
     section = {spelled(str(key)): entry for key, entry in value.items()}
     if len(section) != len(value):
         raise InputError(f"{label} gives one name twice, in two spellings")
     for key in section:
-        if keys is not None and key not in keys:
-            close = get_close_matches(key[:50].lower(), keys, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(keys)}"
-            if key in _KEYS:
-                hint = "it belongs above the first [section]"
-            elif key in _START or key in _PROOF:
-                hint = f"it belongs under [{'start' if key in _START else 'proof'}]"
-            raise InputError(f"unknown key {key[:50]!r} in {label}; {hint}")
+        if key not in keys:
+            raise InputError(f"unknown key {key[:50]!r} in {label}; {_hint_for_unknown(key, keys)}")
     return section
 
 
-def constant_of(table: Mapping[str, Any], name: str) -> Fraction:
-    """The value that the table gives one of its constants; for one such as sqrt(2), the nearest float."""
-    return approximate(Reading(table, {}).constants[spelled(name)], f"the constant {name}")
+def _hint_for_unknown(key: str, keys: Collection[str]) -> str:
+    """Return the section in which a misplaced key belongs, or else the likeliest of `keys`, or all."""
+    if key in _TOP_KEYS:
+        return "it belongs above the first [section]"
+    if key in _START_KEYS:
+        return "it belongs under [start]"
+    if key in _PROOF_KEYS:
+        return "it belongs under [proof]"
+    closest = get_close_matches(key[:50].lower(), keys, n=1)
+    if closest:
+        return f"did you mean {closest[0]}?"
+    return f"the keys here are {', '.join(keys)}"
 
 
-def _number(
-    value: object, constants: Mapping[str, Expression], place: str, above: float | None = None
-) -> float:
-    number = approximate(number_of(as_text(value, place), constants, place), place)
-    if abs(number) > 10**20:
+def _number(value: object, constants: _Constants, place: str, above: float | None = None) -> float:
+    """Return a number, or a formula of the constants, as a float. It must exceed any `above` given."""
+    number = approximate(constant_value(as_text(value, place), constants, place), place)
+    if abs(number) > _LARGEST_NUMBER:
         raise InputError(f"{place} is too large")
     if above is not None and not float(number) > above:
         raise InputError(f"{place} must exceed {above:g}")
     return float(number)
 
 
-def _settings(table: Mapping[str, Any], constants: Mapping[str, Expression]) -> Settings:
-    chosen: dict[str, Any] = {}
-    for key, value in _section(table.get("proof", {}), "[proof]", _PROOF).items():
-        if key == "mu":
-            weights = _section(value, "mu", BLOCKS)
-            chosen[key] = tuple(
-                _number(weights.get(block, 1), constants, f"mu.{block}", 0) for block in BLOCKS
-            )
-        elif key in _COUNTS:
-            least, most = _COUNTS[key]
-            count = parse_number(as_text(value, f"{key} in [proof]"), constants, f"{key} in [proof]")
-            if count.denominator != 1 or not least <= count <= most:
-                raise InputError(f"{key} in [proof] must be a whole number from {least} to {most}")
-            chosen[key] = int(count)
-        else:
-            above = None if key == "shear" else 1 if key.startswith("nu_") else 0
-            chosen[key] = _number(value, constants, f"{key} in [proof]", above)
-    return Settings(**chosen)
+# The section [start].
 
 
-def _orientable(bundle: object) -> bool:
-    word = re.sub(r"[\W_]", "", spelled(bundle)).lower() if isinstance(bundle, str) else ""
-    if word not in _BUNDLES:
-        raise InputError('bundle in [start] must be "orientable" or "non-orientable"')
-    return _BUNDLES[word]
+def _key_of_the_value(start: Mapping[str, Any], parameter: str) -> str | None:
+    """Return the key of [start] that gives the parameter's value or range, or None if none does.
+
+    That is the parameter's `spelled` name, or alpha. A parameter may be named like another key, such as
+    period. Beside alpha, that key then keeps its usual meaning. A lone period or bundle could be either,
+    and is refused.
+    """
+    if "alpha" in start and parameter in _START_KEYS:
+        return "alpha"
+    given = [key for key in start if key in (parameter, "alpha")]
+    if not given:
+        return None
+    if len(given) > 1:
+        raise InputError(f"[start] needs one value or range to search, and has both {parameter} and alpha")
+    if parameter in ("period", "bundle"):
+        raise InputError(
+            f"[start] needs one value or range to search, such as alpha = 0.35, beside {parameter}"
+        )
+    return given[0]
 
 
-def _range(values: object, constants: Mapping[str, Expression], place: str) -> tuple[float, float]:
-    ends = values if isinstance(values, list | tuple) else [values, values]
+def _range(value: object, constants: _Constants, place: str) -> tuple[float, float]:
+    """Return the two ends of a range [low, high]. A single value is both."""
+    ends = value if isinstance(value, list | tuple) else [value, value]
     if len(ends) != 2:
         raise InputError(f"{place} must be a number, or a range [low, high]")
-    low, high = (_number(value, constants, place) for value in ends)
+    low = _number(ends[0], constants, place)
+    high = _number(ends[1], constants, place)
     if low > high:
         raise InputError(f"the range of {place} must be [low, high], in that order")
     return low, high
 
 
-def _flat(value: object, constants: Mapping[str, Expression]) -> tuple[float, ...]:
-    values = value if isinstance(value, list | tuple) else [value]
-    if len(values) not in (1, 2) or isinstance(value, Mapping):
+def _period(value: object, constants: _Constants) -> float:
+    """Return the key `period`, which must be positive."""
+    return _number(value, constants, "period in [start]", above=0)
+
+
+def _is_orientable(bundle: object) -> bool:
+    """Return what the key `bundle` says. Its case, spaces and punctuation do not matter."""
+    word = re.sub(r"[\W_]", "", spelled(bundle)).lower() if isinstance(bundle, str) else ""
+    if word not in ("orientable", "nonorientable"):
+        raise InputError('bundle in [start] must be "orientable" or "non-orientable"')
+    return word == "orientable"
+
+
+def _flat(value: object, constants: _Constants) -> tuple[float, ...]:
+    """Return the key `flat`: a value of the first variable, or one of each."""
+    components = value if isinstance(value, list | tuple) else [value]
+    if len(components) not in (1, 2) or isinstance(value, Mapping):
         raise InputError("flat in [start] must list one or two numbers, in the order of the variables")
-    return tuple(_number(value, constants, "flat in [start]") for value in values)
+    return tuple(_number(component, constants, "flat in [start]") for component in components)
 
 
-def _front(value: object) -> int:
-    row = parse_number(as_text(value, "front in [start]"), {}, "front in [start]")
+def _front_row(value: object) -> int:
+    """Return the key `front`, which is a row of what the command `fronts` lists."""
+    place = "front in [start]"
+    row = parse_number(as_text(value, place), {}, place)
     if row.denominator != 1 or not 1 <= row <= _MOST_FRONTS:
-        raise InputError("front in [start] must be the number of a row of `fronts`, counted from 1")
+        raise InputError(f"{place} must be the number of a row of `fronts`, counted from 1")
     return int(row)
 
 
-def _start(table: Mapping[str, Any], parameter: str) -> tuple[str | None, dict[str, Any]]:
-    """The key that gives the parameter's value, if one does, and the section."""
-    start = _section(table.get("start", {}), "[start]", dict.fromkeys([parameter, *_START]))
-    if "alpha" in start and parameter in _START:
-        return "alpha", start
-    given = [key for key in start if key in (parameter, "alpha")]
-    if len(given) > 1:
-        raise InputError(f"[start] needs one value or range to search, and has both {parameter} and alpha")
-    if given and parameter in ("period", "bundle"):
-        raise InputError(
-            f"[start] needs one value or range to search, such as alpha = 0.35, beside {parameter}"
-        )
-    return next(iter(given), None), start
+# The section [proof].
 
 
-def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) -> Problem:
-    """`name` serves if the table has none, and `changed` gives other values to its constants."""
-    table = _section(table, "the problem", _KEYS)
-    reading = Reading(table, changed)
-    model, constants = reading.model(name), reading.constants
-    key, start = _start(table, spelled(model.names[2]))
-    if key == "alpha" and key in constants and not model.is_solved:
-        raise InputError(f"alpha is a constant here: in [start], call the parameter {model.names[2]}")
-    return Problem(
-        model,
-        _range(start.pop(key), constants, f"{key} in [start]") if key else (0.0, 0.0),
-        _number(start["period"], constants, "period in [start]", 0) if "period" in start else None,
-        _orientable(start["bundle"]) if "bundle" in start else None,
-        _settings(table, constants),
-        _flat(reading.by_variable(start["flat"]), constants) if "flat" in start else None,
-        _front(start["front"]) if "front" in start else None,
-        from_turing=key is None,
-    )
+def _settings(section: object, constants: _Constants) -> Settings:
+    """Return the overrides that the section [proof] gives, each within its range."""
+    chosen: dict[str, Any] = {}
+    for key, value in _section(section, "[proof]", _PROOF_KEYS).items():
+        place = f"{key} in [proof]"
+        if key == "mu":
+            chosen[key] = _block_weights(value, constants)
+        elif key in _COUNT_RANGES:
+            chosen[key] = _count(value, constants, place, *_COUNT_RANGES[key])
+        elif key == "shear":
+            chosen[key] = _number(value, constants, place)
+        elif key.startswith("nu_"):
+            chosen[key] = _number(value, constants, place, above=1)
+        else:  # The scale of a manifold.
+            chosen[key] = _number(value, constants, place, above=0)
+    return Settings(**chosen)
+
+
+def _block_weights(section: object, constants: _Constants) -> tuple[float, ...]:
+    """Return the positive weight μ of each block of a front, in their order. One that is left out is 1."""
+    weights = _section(section, "mu", BLOCKS)
+    return tuple(_number(weights.get(block, 1), constants, f"mu.{block}", above=0) for block in BLOCKS)
+
+
+def _count(value: object, constants: _Constants, place: str, least: int, most: int) -> int:
+    """Return a whole number from `least` to `most`, which may be typed as a formula of the constants."""
+    count = parse_number(as_text(value, place), constants, place)
+    if count.denominator != 1 or not least <= count <= most:
+        raise InputError(f"{place} must be a whole number from {least} to {most}")
+    return int(count)

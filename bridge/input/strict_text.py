@@ -1,34 +1,38 @@
-"""A formula's tree as the strict text that parses back to it."""
+"""Writing a formula's tree as text in the strict notation, which parses back to that tree."""
 
 from __future__ import annotations
 
 from snakeproof.rigorous.equations.notation import Node
 
 _FORMS = {"-": "-{}", "/": "/{}", "^": "{}^{}", "=": "{} = {}", "()": "({})", "||": "|{}|"}
-_ATOMS = ("number", "name", "call", "()", "||", "_")
+"""How the parts of a node are written, by its kind."""
 
 
-def bracketed(node: Node) -> Node:
-    return node if node.kind == "()" else Node("()", (node,), column=node.column)
-
-
-def bare(node: Node) -> Node:
-    return bare(node.parts[0]) if node.kind == "()" else node
-
-
-def as_atom(node: Node) -> Node:
-    """With brackets if a base or an exponent needs them, and only then."""
-    return bare(node) if bare(node).kind in _ATOMS else bracketed(node)
-
-
-def strict(node: Node) -> str:
-    parts = [strict(part) for part in node.parts]
+def strict_text(node: Node) -> str:
+    """Return the text of the tree. It adds no brackets, so the tree must hold all that it needs."""
+    if not node.parts:
+        return node.text
+    parts = [strict_text(part) for part in node.parts]
     if node.kind == "sum":
-        return parts[0] + "".join(f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in parts[1:])
+        return parts[0] + "".join(map(_later_term, parts[1:]))
     if node.kind == "product":
-        return parts[0] + "".join(part if part[0] == "/" else f"*{part}" for part in parts[1:])
+        return parts[0] + "".join(map(_later_factor, parts[1:]))
     if node.kind == "call":
         return f"{node.text}({parts[0]})"
     if node.kind == "_":
         return f"{parts[0]}_{node.text}"
-    return _FORMS[node.kind].format(*parts) if parts else node.text
+    return _FORMS[node.kind].format(*parts)
+
+
+def _later_term(term: str) -> str:
+    """Return a term with the sign that joins it to the one before. A negated term brings its own."""
+    if term.startswith("-"):
+        return f" - {term[1:]}"
+    return f" + {term}"
+
+
+def _later_factor(factor: str) -> str:
+    """Return a factor with the sign that joins it to the one before. A divisor brings its own."""
+    if factor.startswith("/"):
+        return factor
+    return f"*{factor}"

@@ -1,147 +1,235 @@
-"""The words of a formula as it is typed, or pasted from a program, from LaTeX or from a PDF."""
+"""Cutting a formula into tokens, in which the many spellings of a sign, number or derivative become one."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from snakeproof.rigorous.equations.notation import LONGEST_NAME, Typed
+from snakeproof.bridge.input.names import spelled
+from snakeproof.bridge.input.scope import Scope
+from snakeproof.bridge.input.token_patterns import NAME, PLAIN_SIGNS, TOKEN
+from snakeproof.rigorous.equations.notation import Typed
 
-SIGNS = str.maketrans("−–—‐‑·⋅∙•×∗⁄∕÷ˆ’′∣", "-----******///^''|")
-"""One character for one, so that columns stay."""
-
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
-_NAME = re.compile(rf"[^\W\d{_RAISED}][^\W{_RAISED}]*")
-_TEX = r"\\{1,2}"
-"""A problem file's reader doubles the backslash, and a TOML string in single quotes keeps both."""
-_END = "(?![A-Za-z])"
-_PARTIAL = rf"(?:[∂𝜕]|{_TEX}partial{_END} ?)"
-_DEE = rf"(?:{_PARTIAL}|d|{_TEX}mathrm\{{d\}})"
-_ORDER = r"(?:[¹²³⁴⁵⁶⁷⁸]|\^[1-8](?![0-9.])|\^\{[1-8]\}|[1-8](?![0-9.]))"
-_LETTERS = r"(?:_?[xt]+|_\{[xt]+\}|[ₓₜ]+)"
-_PATTERNS = {
-    "space": rf"[\s\u200b\ufeff]+|{_TEX}(?:[,;!]|(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle){_END})"
-    r"|\A\$\$?|[,;.]?\${0,2}\s*\Z|&(?=[ \t]*[\n=])|(?<=[\n=])&|\.\.\.(?=[ \t]*\n)",
-    "leibniz": rf"(?P<frac>{_TEX}[dt]?frac\{{)?{_DEE}(?P<above>{_ORDER})? ?(?P<of>[^\W\d]\w{{0,40}})?"
-    rf"(?(frac)\}}\{{| ?/ ?){_DEE} ?(?P<by>[xt])(?P<below>{_ORDER})?(?(frac)\}}|{_END})",
-    "partial": rf"{_PARTIAL}(?P<before>{_ORDER})?(?P<letters>{_LETTERS})(?P<after>{_ORDER})?",
-    "nabla": rf"∇|∆|{_TEX}nabla{_END}",
-    "number": r"(?P<digits>[0-9]+\.?[0-9]*|\.[0-9]+)"
-    r"(?:(?P<mark>[eE]|\*\^|[dDfq](?=[-+]?[0-9]++(?![^\W_]|[.(])))(?P<exponent>[-+]?[0-9]+))?"
-    r"(?P<precision>_(?:[dwr]p|real64|8)\b)?",
-    "raised": rf"⁻?[{_RAISED}]+",
-    "primes": rf"['\"″‴⁗]+|\^\{{(?:{_TEX}prime ?)+\}}",
-    "star": r"\^\*(?!\*)|\^\{\*\}|[\u0304\u0305]",
-    "sign": rf"\*\*|==|//|\.?[-+*/^]|\.?\(|[)\[\]{{}}=,|]|{_TEX}(?:(?:cdot|times|[lr]?vert){_END}|[{{}}])",
-    "name": rf"{_TEX}(?:mathrm|mathit|operatorname|text)\{{\w+\}}|√"
-    rf"|(?:{_TEX}|(?:np|jnp|numpy|[mM]ath|sp|sympy)\.|std::)?{_NAME.pattern}(?:(?<=_)\{{\w+\}})?",
-    "other": r"(?s:.)",
+_SAME_SIGN = {
+    "**": "^",
+    "==": "=",
+    "[": "(",
+    "{": "(",
+    "]": ")",
+    "}": ")",
+    "cdot": "*",
+    "times": "*",
+    "vert": "|",
+    "lvert": "|",
+    "rvert": "|",
 }
-_TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
-_SAME_SIGN = {"**": "^", "==": "=", "[": "(", "{": "(", "]": ")", "}": ")", "cdot": "*", "times": "*"}
-_SAME_SIGN |= dict.fromkeys(["vert", "lvert", "rvert"], "|")
-_PRIMES = {"'": 1, '"': 2, "″": 2, "‴": 3, "⁗": 4, "p": 1}
-_LOST = (
+_ORDER_OF_A_PRIME = {"'": 1, '"': 2, "″": 2, "‴": 3, "⁗": 4}
+_COMMAND_PREFIX = re.compile(r"^\\+(?:mathrm|mathit|operatorname|text)(?=\{)|^\\+(?:var)?|^\w+(?:\.|::)")
+"""What LaTeX or a library puts before a name: a font, a backslash, the var of varepsilon, or a module."""
+
+_LOST_IN_TYPESETTING = (
+    # 0·5, but not 2·10³.
     (r"(?<![\w.^])[0-9]+·(?!10 ?[\^*⁻¹²³⁴-⁹])[0-9]", "this dot may be a decimal point: write . or *"),
+    # 1.5 × 10-3.
     (r"[0-9] ?[×·⋅] ?10[-−–][0-9]", "an exponent may have lost its place here: write 1.5e-3, or add spaces"),
+    # u^{(4)} and u⁽⁴⁾.
     (r"\^\{\((?:[0-9]|iv)\)\}|⁽", "this may be a derivative or a power: write u_xxxx or u^4"),
 )
-"""What typesetting leaves with two readings."""
-
-
-def spelled(name: str) -> str:
-    """One spelling for a name: `α` and `alpha` are the same, and so are `β₁` and `beta1`."""
-    if len(name) > LONGEST_NAME:  # It is no name, and normalising can take quadratic time.
-        return name
-    name = unicodedata.normalize("NFKC", name)
-    greek = _GREEK.fullmatch(unicodedata.name(name[0], "")) if name and not name[1:2].isalpha() else None
-    if greek is None:
-        return name
-    word = greek[2].replace("LAMDA", "LAMBDA")
-    return (word.lower() if greek[1] == "SMALL" else word.capitalize()) + name[1:]
+"""The patterns that typesetting leaves with two readings, each with the cause of its refusal."""
 
 
 @dataclass(frozen=True)
 class Token:
-    """A `command` is a name that LaTeX or a library marks as its own. `letters` are a derivative's."""
+    """One word of a formula. It stands in the typed text from the index `column` up to `end`.
+
+    kind         text
+    number       the number in the strict notation
+    name         the name, without braces
+    command      a name that LaTeX or a library marks as its own, without that mark: the sin of np.sin
+    sign         the sign in ASCII. Brackets of every shape are round ones
+    derivative   what is differentiated, or nothing for an operator such as ∂x
+    primes       as typed
+    star         as typed: the mark of a complex conjugate
+    raised       as typed: an exponent in raised digits
+    other        one character that starts no word
+    end          nothing. This token closes every formula
+    """
 
     kind: str
     text: str
     column: int
     end: int
     letters: str = ""
+    """For a derivative or primes, an x or a t for each differentiation."""
+
+    @property
+    def is_word(self) -> bool:
+        """Whether this is a name, with or without the mark of a command."""
+        return self.kind in ("name", "command")
 
 
-def _order(text: str | None) -> int:
-    return int(re.sub(r"\D", "", spelled(text))) if text else 1
+def tokens(typed: Typed, scope: Scope) -> Iterator[Token]:
+    """Yield the tokens of a formula, and then one of kind "end". A word with two readings is refused.
 
-
-def _number(match: re.Match[str], typed: Typed, names: Collection[str], all_names: Collection[str]) -> Token:
-    digits, mark, exponent = match["digits"], match["mark"] or "", match["exponent"] or ""
-    column, after = match.start(), match.end("digits")
-    whole, _, part = digits.partition(".")
-    text = (whole or "0") + (f".{part}" if part else "")
-    glued = _NAME.match(match.string, after)
-    rival = glued[0] if glued and spelled(glued[0]) in (names if mark in "eE" else all_names) else ""
-    if glued and glued[0] in (("f", "F") if rival else ("f", "F", "L")) and "." in digits and not mark:
-        shown = digits[:20] + glued[0]
-        typed.refuse(f"{shown} may be a number in C, or a product: add *, or drop the {glued[0]}", column)
-    if "." not in digits and (mark in ("f", "q") or (rival and mark in "dD" and exponent[:1] > "0")):
-        return Token("number", text, column, after)  # As in 2f-1 or 2D1.
-    if rival and mark:
-        typed.refuse(f"{match[0][:30]} may be a number, or use your {rival}: add * or spaces", column)
-    return Token("number", text + (f"e{exponent.lstrip('+')}" if mark else ""), column, match.end())
-
-
-def _name(match: re.Match[str], names: Collection[str]) -> Token:
-    text = re.sub(r"^\\+(?:mathrm|mathit|operatorname|text)(?=\{)|^\\+(?:var)?|^\w+(?:\.|::)", "", match[0])
-    kind, text = "name" if text == match[0] else "command", re.sub("[{}]", "", text)
-    if "_{" in match[0] and spelled(text) not in names and spelled(text.replace("_", "")) in names:
-        text = text.replace("_", "")
-    return Token(kind, text, *match.span())
-
-
-def _divides_by_a_name(leibniz: re.Match[str], names: Collection[str]) -> bool:
-    """Whether the dx or the x of du/dx starts one of `names`."""
-    words = (_NAME.match(leibniz.string, leibniz.start("by") - back) for back in (0, 1))
-    return any(word and spelled(word[0]) in names for word in words)
-
-
-def tokens(typed: Typed, names: Collection[str], all_names: Collection[str]) -> Iterator[Token]:
-    """`names` are those that the formula may use, and `all_names` all that its file declares, `spelled`."""
-    for pattern, cause in _LOST:
-        if lost := re.search(pattern, typed.text):
-            typed.refuse(cause, lost.start())
-    if "nu" in all_names and (lost := re.search(r"[-+*(] *\nu\b", typed.text)):
-        typed.refuse("this line break and u may have been \\nu: write nu, or indent the line", lost.start())
-    text, at = typed.text.translate(SIGNS), 0
-    while at < len(text) and (match := _TOKEN.match(text, at)):
-        kind, word, span = match.lastgroup or "", match[0], match.span()
-        token = Token(kind, word, *span)
-        if kind == "leibniz" and word[0] == "d" and _divides_by_a_name(match, names):
-            plain = _NAME.match(text, at) or match
-            token = Token("name", plain[0], *plain.span())
-        elif kind == "leibniz":
-            if _order(match["above"]) != _order(match["below"]):
-                typed.refuse("the orders above and below this derivative differ", at)
-            token = Token("derivative", match["of"] or "", *span, match["by"] * _order(match["below"]))
-        elif kind == "partial":
-            letters = re.sub("[^xt]", "", spelled(match["letters"]))
-            token = Token("derivative", "", *span, letters * _order(match["before"]) * _order(match["after"]))
-        elif kind == "nabla":
-            token = Token("derivative", "", *span, "xx" if word == "∆" else "x")
-        elif kind == "primes":
-            token = Token(kind, word, *span, "x" * sum(_PRIMES.get(c, 0) for c in word))
-        elif kind == "number":
-            token = _number(match, typed, names, all_names)
-        elif kind == "name":
-            token = _name(match, names)
-        elif kind == "sign":
-            token = Token(kind, _SAME_SIGN.get(word.lstrip(".\\"), word.lstrip(".\\")), *span)
-        at = token.end
-        if kind != "space":
+    The names of the `scope` matter: 2e1 is twenty, unless there is a constant e1.
+    """
+    _refuse_what_pasting_has_lost(typed, scope)
+    text = typed.text.translate(PLAIN_SIGNS)
+    position = 0
+    while position < len(text):
+        match = TOKEN.match(text, position)
+        assert match is not None  # The last of the patterns takes any character.
+        token = _token(match, typed, scope)
+        position = token.end
+        if token.kind != "space":
             yield token
     yield Token("end", "", len(text), len(text))
+
+
+def _refuse_what_pasting_has_lost(typed: Typed, scope: Scope) -> None:
+    """Refuse text that has two readings because typesetting, or the escapes of a string, have changed it."""
+    for pattern, cause in _LOST_IN_TYPESETTING:
+        lost = re.search(pattern, typed.text)
+        if lost:
+            typed.refuse(cause, lost.start())
+    # In a Python string, LaTeX's \nu becomes a line break and a u.
+    broken_nu = re.search(r"[-+*(] *\nu\b", typed.text) if "nu" in scope.declared else None
+    if broken_nu:
+        cause = "this line break and u may have been \\nu: write nu, or indent the line"
+        typed.refuse(cause, broken_nu.start())
+
+
+def _token(match: re.Match[str], typed: Typed, scope: Scope) -> Token:
+    """Return the token that starts where a match of `TOKEN` does. It may end before the match does."""
+    pattern = match.lastgroup or ""
+    word = match[0]
+    if pattern == "number":
+        return _number(match, typed, scope)
+    if pattern == "name":
+        return _name(match, scope)
+    if pattern == "sign":
+        sign = word.lstrip(".\\")
+        return Token("sign", _SAME_SIGN.get(sign, sign), *match.span())
+    if pattern == "leibniz":
+        return _leibniz(match, typed, scope)
+    if pattern == "partial":
+        directions = re.sub("[^xt]", "", spelled(match["letters"]))
+        order = _order(match["order_before"]) * _order(match["order_after"])
+        return Token("derivative", "", *match.span(), letters=directions * order)
+    if pattern == "nabla":
+        return Token("derivative", "", *match.span(), letters="xx" if word == "∆" else "x")
+    if pattern == "primes":
+        order = word.count("prime") + sum(_ORDER_OF_A_PRIME.get(mark, 0) for mark in word)
+        return Token("primes", word, *match.span(), letters="x" * order)
+    return Token(pattern, word, *match.span())
+
+
+def _order(typed_order: str | None) -> int:
+    """Return the order of a derivative that is typed as ², ^2, ^{2} or 2. If none is typed, it is 1."""
+    if not typed_order:
+        return 1
+    return int(re.sub(r"\D", "", spelled(typed_order)))
+
+
+def _leibniz(match: re.Match[str], typed: Typed, scope: Scope) -> Token:
+    """Return the derivative for a fraction such as ∂²u/∂x².
+
+    If the author has a name dx, then du/dx is a plain quotient, and the token is just the name du.
+    """
+    if match[0].startswith("d") and _divides_by_a_name(match, scope):
+        numerator = NAME.match(match.string, match.start()) or match
+        return Token("name", numerator[0], *numerator.span())
+    order = _order(match["order_below"])
+    if _order(match["order_above"]) != order:
+        typed.refuse("the orders above and below this derivative differ", match.start())
+    return Token("derivative", match["variable"] or "", *match.span(), letters=match["direction"] * order)
+
+
+def _divides_by_a_name(leibniz: re.Match[str], scope: Scope) -> bool:
+    """Return whether a name of the scope starts at the x of du/dx, or at the d before it."""
+    direction = leibniz.start("direction")
+    for start in (direction, direction - 1):
+        word = NAME.match(leibniz.string, start)
+        if word and spelled(word[0]) in scope.names:
+            return True
+    return False
+
+
+def _name(match: re.Match[str], scope: Scope) -> Token:
+    """Return a name or a command, without its prefix and its braces.
+
+    The LaTeX b_{1} is the name b_1, unless the scope has b1 and no b_1.
+    """
+    word = match[0]
+    unprefixed = _COMMAND_PREFIX.sub("", word)
+    kind = "name" if unprefixed == word else "command"
+    name = re.sub("[{}]", "", unprefixed)
+    if "_{" in word and spelled(name) not in scope.names:
+        closed_up = name.replace("_", "")
+        if spelled(closed_up) in scope.names:
+            name = closed_up
+    return Token(kind, name, *match.span())
+
+
+def _number(match: re.Match[str], typed: Typed, scope: Scope) -> Token:
+    """Return a number in the strict notation, such as 0.5 for .5, or 1.6e0 for 1.6d+0.
+
+    The letter after the digits may mark an exponent, or start a name that they multiply. Where a name is
+    the likely reading, the token ends with the digits. Where both are likely, the number is refused.
+    """
+    whole, _, decimals = match["digits"].partition(".")
+    mantissa = whole or "0"
+    if decimals:
+        mantissa += f".{decimals}"
+
+    rival = _rival_name(match, scope)
+    if not match["mark"]:
+        _refuse_a_suffix_of_c(match, rival, typed)
+        return Token("number", mantissa, *match.span())
+    if _mark_starts_a_name(match, rival):
+        return Token("number", mantissa, *match.span("digits"))
+    if rival:
+        typed.refuse(f"{match[0][:30]} may be a number, or use your {rival}: add * or spaces", match.start())
+    return Token("number", f"{mantissa}e{match['exponent'].lstrip('+')}", *match.span())
+
+
+def _word_after_the_digits(number: re.Match[str]) -> str:
+    """Return the word that directly follows the digits, such as e in 2e-3 or e1 in 2e1, or else ""."""
+    word = NAME.match(number.string, number.end("digits"))
+    return word[0] if word else ""
+
+
+def _rival_name(number: re.Match[str], scope: Scope) -> str | None:
+    """Return the word after the digits, if it is one of the author's names.
+
+    Against the usual mark e, and where there is no mark, only a name that this formula may use counts.
+    Against a rarer mark such as d, any name of the file does.
+    """
+    word = _word_after_the_digits(number)
+    names = scope.names if number["mark"] in (None, "e", "E") else scope.declared
+    return word if word and spelled(word) in names else None
+
+
+def _refuse_a_suffix_of_c(number: re.Match[str], rival: str | None, typed: Typed) -> None:
+    """Refuse 0.5f and 0.5L, which are numbers in C. If the author has a name L, then 0.5L is a product."""
+    suffix = _word_after_the_digits(number)
+    is_suffix = suffix in ("f", "F") or (suffix == "L" and rival is None)
+    if is_suffix and "." in number["digits"]:
+        shown = number["digits"][:20] + suffix
+        typed.refuse(
+            f"{shown} may be a number in C, or a product: add *, or drop the {suffix}", number.start()
+        )
+
+
+def _mark_starts_a_name(number: re.Match[str], rival: str | None) -> bool:
+    """Return whether what looks like an exponent after a whole number is rather the start of a name.
+
+    So 2f-1 is 2·f − 1, and likewise for q. And 2D1 is 2·D1 if the author has that name, but 2D0 and 2D-1
+    stay in doubt.
+    """
+    if "." in number["digits"]:
+        return False
+    if number["mark"] in ("f", "q"):
+        return True
+    return rival is not None and number["mark"] in ("d", "D") and number["exponent"][0] in "123456789"

@@ -17,7 +17,7 @@ def formula_of(text, variables=("u", "v"), is_equation=False, **constants):
     constants, is_complex = {"b": Fraction(9, 5), "beta1": 3} | constants, variables == ("A",)
     meaning = Meaning(variables, "alpha", is_complex)
     meaning.known |= {name: Expression.term(c) for name, c in constants.items()}
-    found = formula.read(
+    found = formula.read_formula(
         text, Scope(variables, "alpha", tuple(constants), is_complex), meaning, "f", is_equation
     )
     typed = Typed(found.strict, "strict")

@@ -9,7 +9,8 @@ import pytest
 
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
-from snakeproof.bridge.input.candidates import candidate_files, candidate_loop, read_segment
+from snakeproof.bridge.input.candidates import candidate_files, candidate_loop
+from snakeproof.bridge.input.jld2 import read_segment
 from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.runtime.sources import load

@@ -6,7 +6,7 @@ from math import prod
 
 import pytest
 
-from snakeproof.bridge.input.formula import spelled
+from snakeproof.bridge.input.names import spelled
 from snakeproof.rigorous.equations.expansion import HIGHEST_DEGREE
 from snakeproof.rigorous.equations.notation import DEEPEST, LONGEST, is_name
 from snakeproof.rigorous.failure import InputError

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from snakeproof.accel.settings import Settings
-from snakeproof.bridge.input.problem import LARGEST_FILE
+from snakeproof.bridge.input.toml_file import LARGEST_FILE
 from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.layout import BLOCKS
