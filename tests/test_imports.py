@@ -23,9 +23,8 @@ ALLOWED = {
     },
 }
 ORDER = {
-    "rigorous": (
-        "failure arithmetic equations sequences contraction problems unproved theorems certificate command"
-    ),
+    "rigorous": "failure arithmetic equations sequences contraction problems unproved theorems "
+    "certificate statement command",
     "accel": "settings floats field points search curves tuning branches",
     "bridge": "input storage execution pipeline",
     "snakeproof": "problems runtime reports results api bench cli __main__",

@@ -1,49 +1,49 @@
-"""What a theorem states in print: its figures rounded to the safe side, with room for other machines."""
+"""The figures of the theorems about a loop, and the check that one set of them implies another.
+
+`judge` holds three sets: the unrounded figures that it has proved, the claims that a certificate stores,
+and the rounded figures that it prints. The first must imply both others.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from snakeproof.rigorous.certificate.decimals import above, below, last_place
+from snakeproof.rigorous.certificate.decimals import leading_digit as leading_digit
+from snakeproof.rigorous.certificate.decimals import outward as outward
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.theorems.extremes import Fold, Interval
 
-_DIGITS = 6
-_SPARE = Fraction(1, 2)
+_DEFAULT_DIGITS = 6
+_MOST_DIGITS = 14
+"""A double holds a decimal of this many digits, with room for the step that is added to it."""
+_FLAT_DIGITS = 5
 _ADVICE = "The certificate has been altered, or is faulty."
 KINDS = {False: "minimum", True: "maximum"}
 Folds = tuple[tuple[str, Interval], ...]
-"""Each is "minimum" or "maximum", with its enclosure, in order along the curve."""
+"""Each fold is "minimum" or "maximum", with its enclosure of α. They are in order along their curve."""
 
 
-def leading_digit(size: float) -> int:
-    """The least k with size < 10^k."""
-    return math.floor(math.log10(size)) + 1
-
-
-def _step(size: float, digits: int) -> Fraction:
-    return Fraction(10) ** (leading_digit(size) - digits)
-
-
-def outward(interval: Interval, step: Fraction) -> Interval:
-    """To multiples of `step`, with at least half a step to spare."""
-    low, high = (Fraction(end) / step for end in interval)
-    return float(math.floor(low - _SPARE) * step), float(math.ceil(high + _SPARE) * step)
-
-
-def _around(value: float, digits: int) -> Interval:
-    return outward((value, value), _step(abs(value) or 1.0, digits))
+def extreme_name(is_maximum: bool) -> str:
+    return "maximum" if is_maximum else "minimum"
 
 
 def named(folds: Iterable[Fold]) -> Folds:
-    return tuple((KINDS[fold.is_maximum], fold.alpha) for fold in folds)
+    """Return the folds of a proved curve in the form of a claim."""
+    return tuple((extreme_name(fold.is_maximum), fold.alpha) for fold in folds)
 
 
-def _rounded(folds: Folds, step: Fraction) -> Folds:
-    return tuple((kind, outward(alpha, step)) for kind, alpha in folds)
+def rounded_length(length: float) -> float:
+    """Round an upper bound on a half-length, with 1% to spare for the bounds of another machine."""
+    return above(length + 0.01 * abs(length), 3)
+
+
+def rounded_distance(distance: float) -> float:
+    """Round an upper bound on a distance in α, with 30% to spare for the bounds of another machine."""
+    return above(1.3 * distance, 2)
 
 
 def _listed(folds: Folds) -> list[dict[str, Any]]:
@@ -55,41 +55,92 @@ def _demand(condition: object, cause: str) -> None:
 
 
 def _inside(inner: Interval, outer: Interval) -> bool:
-    """Strictly, so that it holds for the decimals that a claim prints as, too."""
+    """Return whether one interval is strictly inside another. It is then inside the printed decimals too."""
     return outer[0] < inner[0] and inner[1] < outer[1]
 
 
-def _check_folds(claimed: Folds, proved: Folds, curve: str) -> None:
+def _first_unproved(claimed: Folds, proved: Folds) -> tuple[str, Interval] | None:
+    """Return the first claimed fold for which no proved one is left, taking both in order, or None."""
     unused = iter(proved)
     for kind, alpha in claimed:
-        found = any(own == kind and _inside(inner, alpha) for own, inner in unused)
-        _demand(found, f"the {curve} proves no further {kind!r} of the parameter in {list(alpha)}")
+        if not any(proved_kind == kind and _inside(enclosure, alpha) for proved_kind, enclosure in unused):
+            return kind, alpha
+    return None
+
+
+def _check_folds(claimed: Folds, proved: Folds, curve: str) -> None:
+    if unproved := _first_unproved(claimed, proved):
+        kind, alpha = unproved
+        _demand(False, f"the {curve} proves no further {kind!r} of the parameter in {list(alpha)}")
+
+
+def _each_has_its_snake(claimed: Sequence[Folds], proved: Sequence[Folds]) -> bool:
+    """Return whether each claimed list of folds is proved of a different snake, in any order.
+
+    This is a matching by augmenting paths: a claim takes a snake from another claim if that one can move.
+    """
+    holder: dict[int, Folds] = {}
+    with_folds = [snake for snake, folds in enumerate(proved) if folds]
+
+    def assign(claim: Folds, tried: set[int]) -> bool:
+        for snake in with_folds:
+            if snake not in tried and _first_unproved(claim, proved[snake]) is None:
+                tried.add(snake)
+                if snake not in holder or assign(holder[snake], tried):
+                    holder[snake] = claim
+                    return True
+        return False
+
+    return all(assign(claim, set()) for claim in claimed if claim)
+
+
+@dataclass(frozen=True)
+class _AlphaRounding:
+    """Rounds enclosures of α outward to `step`, and keeps any digits that a stored claim has beyond that."""
+
+    step: Fraction
+    stored: Sequence[Interval]
+
+    def enclosure(self, proved: Interval) -> Interval:
+        low, high = outward(proved, self.step)
+        for claim in self.stored:
+            if _inside(proved, claim):
+                low = max(low, claim[0])
+                high = min(high, claim[1])
+        return low, high
+
+    def folds(self, proved: Folds) -> Folds:
+        return tuple((kind, self.enclosure(alpha)) for kind, alpha in proved)
 
 
 @dataclass(frozen=True)
 class Localized:
-    """The claims of Theorems 28 and 29."""
+    """The figures of Theorems 28 and 29, about the localized states."""
 
     alpha: Interval
-    """At each value in it there are infinitely many even states."""
+    """At each value in this interval there are infinitely many even states."""
     from_length: float
+    """An upper bound on the half-length at which each curve of states starts."""
     from_peaks: int
+    """A numerical count of the peaks there. It is a record, which nothing checks."""
     curves: tuple[tuple[str, Folds], ...]
-    """For each snake: "maximum" or "minimum" at the centre, and the folds of its short part."""
+    """For each snake: "maximum" or "minimum" at the centre, and the folds of its short states."""
     centres_proved: bool
-    """Whether that word is proved of all the long states, and not a numerical name."""
+    """Whether that word is proved of all the long states. If not, it is a name, which nothing checks."""
     distinct: bool
     """Whether the two snakes share no long state, or no two isolas are the same curve."""
     convergence: tuple[float, float, float]
-    """h0, D and κ: from the half-length h0 on, α is within D exp(−κ(h − h0)) of the loop's."""
+    """h0, D and κ: from the half-length h0 on, a long state's α is within D exp(−κ(h − h0)) of the loop's."""
 
-    def rounded(self, alpha: Interval, step: Fraction) -> Localized:
+    def rounded(self, alpha: Interval, rounding: _AlphaRounding) -> Localized:
+        """Return these figures as short decimals that claim a little less, with `alpha` for the range."""
         length, distance, rate = self.convergence
-        curves = tuple((centre, _rounded(folds, step)) for centre, folds in self.curves)
-        convergence = _around(1.01 * length, 3)[1], _around(1.3 * distance, 2)[1], _around(rate, 3)[0]
-        from_length = _around(self.from_length + 0.01 * abs(self.from_length), 3)[1]
-        return Localized(
-            alpha, from_length, self.from_peaks, curves, self.centres_proved, self.distinct, convergence
+        return replace(
+            self,
+            alpha=alpha,
+            from_length=rounded_length(self.from_length),
+            curves=tuple((centre, rounding.folds(folds)) for centre, folds in self.curves),
+            convergence=(rounded_length(length), rounded_distance(distance), below(rate, 3)),
         )
 
     def as_dict(self) -> dict[str, Any]:
@@ -98,28 +149,40 @@ class Localized:
         return vars(self) | {"alpha": list(self.alpha), "curves": curves, "convergence": convergence}
 
     def check(self, proved: Localized) -> None:
+        """Raise NotProved unless the proved figures imply these."""
         _demand(self.alpha[0] <= self.alpha[1], "the range with infinitely many states is empty")
-        _demand(
-            _inside(self.alpha, proved.alpha), f"infinitely many states are proved only within {proved.alpha}"
-        )
-        _demand(
-            self.from_length > proved.from_length, f"the curves start at the half-length {proved.from_length}"
-        )
-        _demand(self.from_peaks >= proved.from_peaks, f"the curves start at {proved.from_peaks} peaks")
-        centres = [[centre for centre, _ in one.curves] for one in (self, proved)]
-        _demand(centres[0] == centres[1], f"the snakes have the centres {centres[1]}")
-        for (_, claimed), (_, folds) in zip(self.curves, proved.curves, strict=True):
-            _check_folds(claimed, folds, "snake")
-        _demand(proved.centres_proved >= self.centres_proved, "the kind of the centres is not proved")
-        _demand(proved.distinct >= self.distinct, "the curves are not proved to be distinct")
-        (length, distance, rate), best = self.convergence, proved.convergence
-        _demand(
-            length > best[0] and distance > best[1] and 0 <= rate < best[2], f"the convergence is only {best}"
-        )
+        is_within = _inside(self.alpha, proved.alpha)
+        _demand(is_within, f"infinitely many states are proved only within {proved.alpha}")
+        starts_later = self.from_length > proved.from_length
+        _demand(starts_later, f"the curves start at the half-length {proved.from_length}")
+        self._check_curves(proved)
+        _demand(proved.distinct or not self.distinct, "the curves are not proved to be distinct")
+        length, distance, rate = self.convergence
+        proved_length, proved_distance, proved_rate = proved.convergence
+        is_weaker = length > proved_length and distance > proved_distance and 0 <= rate < proved_rate
+        _demand(is_weaker, f"the convergence is only {proved.convergence}")
+
+    def _check_curves(self, proved: Localized) -> None:
+        """Check the snakes by their centres if those are claimed as proved, and else in any order."""
+        centres = [centre for centre, _ in proved.curves]
+        _demand(len(self.curves) == len(proved.curves), f"the snakes have the centres {centres}")
+        claimed_folds = [folds for _, folds in self.curves]
+        proved_folds = [folds for _, folds in proved.curves]
+        if self.centres_proved:
+            _demand(proved.centres_proved, "the kind of the centres is not proved")
+            _demand(
+                [centre for centre, _ in self.curves] == centres, f"the snakes have the centres {centres}"
+            )
+            for claimed, folds in zip(claimed_folds, proved_folds, strict=True):
+                _check_folds(claimed, folds, "snake")
+        else:
+            _demand(_each_has_its_snake(claimed_folds, proved_folds), "a snake lacks a fold that is claimed")
 
 
 @dataclass(frozen=True)
 class Claims:
+    """The figures of Theorem 21 about the loop of fronts, and those about the localized states."""
+
     verdict: str
     winding: int
     orientable: bool
@@ -127,39 +190,74 @@ class Claims:
     alpha_max: Interval
     folds: Folds
     flat: Sequence[Interval] | None = None
-    """The ranges of the two variables at the flat state, where the model does not name that."""
+    """The ranges of the two variables at the flat state, where the model does not name that state."""
     localized: Localized | None = None
 
-    def rounded(self, digits: int | None) -> Claims:
-        """To one more digit than `digits`, counted from the range's width if that is far below its ends."""
-        size, width = (
-            max(abs(self.alpha_min[0]), abs(self.alpha_max[1])),
-            self.alpha_max[1] - self.alpha_min[0],
+    def rounded(self, digits: int | None, stored: Claims | None = None) -> Claims:
+        """Return these proved figures as short decimals that claim a little less.
+
+        `stored` are claims that have passed `check`. They can only sharpen an interval of α, as when a
+        certificate was made for more digits. So the result is never weaker than it is without them.
+        """
+        rounding = _AlphaRounding(self._alpha_step(digits), stored._alpha_intervals() if stored else ())
+        alpha_min = rounding.enclosure(self.alpha_min)
+        alpha_max = rounding.enclosure(self.alpha_max)
+        localized = None
+        if self.localized is not None:
+            low = alpha_min[1]
+            high = alpha_max[0]
+            if stored and stored.localized:
+                low = min(low, stored.localized.alpha[0])
+                high = max(high, stored.localized.alpha[1])
+            # A certificate that claims no states must not fail because their range is too thin to print.
+            if low <= high or stored is None:
+                localized = self.localized.rounded((low, high), rounding)
+        return replace(
+            self,
+            alpha_min=alpha_min,
+            alpha_max=alpha_max,
+            folds=rounding.folds(self.folds),
+            flat=self._rounded_flat(),
+            localized=localized,
         )
-        step = max(
-            _step(size if digits else min(size, 1e3 * width), (digits or _DIGITS) + 1), _step(size, 14)
-        )
-        low, high = outward(self.alpha_min, step), outward(self.alpha_max, step)
-        floor = 1e-3 * max((abs(end) for ends in self.flat or () for end in ends), default=0.0)
-        flat = self.flat and tuple(outward(ends, _step(max(floor, *map(abs, ends)), 5)) for ends in self.flat)
-        localized = self.localized and self.localized.rounded((low[1], high[0]), step)
-        return Claims(
-            self.verdict,
-            self.winding,
-            self.orientable,
-            low,
-            high,
-            _rounded(self.folds, step),
-            flat,
-            localized,
-        )
+
+    def _alpha_step(self, digits: int | None) -> Fraction:
+        """Return the step to which α is rounded: one digit more than `digits`.
+
+        By default, a range that is far narrower than its distance from 0 gets more digits.
+        """
+        size = max(abs(self.alpha_min[0]), abs(self.alpha_max[1]))
+        if digits:
+            step = last_place(size, digits + 1)
+        else:
+            width = self.alpha_max[1] - self.alpha_min[0]
+            step = last_place(min(size, 1e3 * width), _DEFAULT_DIGITS + 1)
+        return max(step, last_place(size, _MOST_DIGITS))
+
+    def _rounded_flat(self) -> tuple[Interval, ...] | None:
+        """Round the flat state. A variable that is nearly 0 is rounded on the scale of the other one."""
+        if self.flat is None:
+            return None
+        sizes = [max(map(abs, ends)) for ends in self.flat]
+        least_size = 1e-3 * max(sizes)
+        steps = (last_place(max(size, least_size), _FLAT_DIGITS) for size in sizes)
+        return tuple(map(outward, self.flat, steps))
+
+    def _loop_intervals(self) -> list[Interval]:
+        return [self.alpha_min, self.alpha_max, *(alpha for _, alpha in self.folds)]
+
+    def _alpha_intervals(self) -> list[Interval]:
+        """Return every enclosure of α, those of the short states' folds included."""
+        curves = self.localized.curves if self.localized else ()
+        return self._loop_intervals() + [alpha for _, folds in curves for _, alpha in folds]
 
     @property
     def digits(self) -> int:
-        """To how many significant digits every enclosure fixes its value."""
-        intervals = [self.alpha_min, self.alpha_max, *(alpha for _, alpha in self.folds)]
+        """To how many significant digits every enclosure of the loop fixes its value."""
+        intervals = self._loop_intervals()
         size = max(abs(end) for interval in intervals for end in interval)
-        return leading_digit(size) - leading_digit(max(high - low for low, high in intervals))
+        width = max(high - low for low, high in intervals)
+        return leading_digit(size) - leading_digit(width)
 
     def as_dict(self) -> dict[str, Any]:
         return vars(self) | {
@@ -167,28 +265,25 @@ class Claims:
             "alpha_max": list(self.alpha_max),
             "folds": _listed(self.folds),
             "flat": None if self.flat is None else [list(ends) for ends in self.flat],
-            "localized": self.localized and self.localized.as_dict(),
+            "localized": None if self.localized is None else self.localized.as_dict(),
         }
 
     def check(self, proved: Claims) -> None:
-        """Refuse unless the unrounded claims of a theorem imply every one of these."""
+        """Raise NotProved unless the proved figures imply every one of these."""
         for key in ("verdict", "winding", "orientable"):
-            truth, claim = getattr(proved, key), getattr(self, key)
+            truth = getattr(proved, key)
+            claim = getattr(self, key)
             _demand(truth == claim, f"the loop proves {key} = {truth!r}, not {claim!r}")
         for key in ("alpha_min", "alpha_max"):
-            inner, outer = getattr(proved, key), getattr(self, key)
-            _demand(
-                _inside(inner, outer),
-                f"the loop proves {key} in {list(inner)}, which is not inside {list(outer)}",
-            )
+            inner = getattr(proved, key)
+            outer = getattr(self, key)
+            cause = f"the loop proves {key} in {list(inner)}, which is not inside {list(outer)}"
+            _demand(_inside(inner, outer), cause)
         _check_folds(self.folds, proved.folds, "loop")
-        _demand(
-            (self.flat is None) == (proved.flat is None),
-            "it must say where the flat state is, unless the model names it",
-        )
-        _demand(
-            all(map(_inside, proved.flat or (), self.flat or ())), f"the flat state lies in {proved.flat}"
-        )
+        agree_on_naming = (self.flat is None) == (proved.flat is None)
+        _demand(agree_on_naming, "it must say where the flat state is, unless the model names it")
+        holds_flat_state = all(map(_inside, proved.flat or (), self.flat or ()))
+        _demand(holds_flat_state, f"the flat state lies in {proved.flat}")
         if self.localized is not None:
             _demand(proved.localized is not None, "it holds no proof of localized states")
             self.localized.check(proved.localized or self.localized)

@@ -12,6 +12,7 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.gauge import Gauge
 
 Candidate = tuple[Segment[Connection], Radii]
+"""A segment, with the radii within which it is to be proved."""
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,13 @@ class ShortPart:
 
 @dataclass(frozen=True)
 class Certificate:
+    """The equations, the segments of a loop of fronts in order, and what is said to follow from them."""
+
     model: Model
     segments: tuple[Segment[Connection], ...]
     radii: tuple[Radii, ...]
     claims: Claims | None = None
-    """None for whatever the segments prove."""
+    """None while `prove` has yet to find out what the segments prove."""
     epsilon: float | None = None
     """ε0, if the long states are to be proved."""
     short: tuple[ShortPart, ...] = ()
@@ -41,10 +44,13 @@ class Certificate:
 
     @property
     def gauge(self) -> Gauge:
+        """The gauge of the first segment. `judge` checks that all the others share it."""
         return self.segments[0].problem.gauge
 
     @property
     def candidates(self) -> list[Candidate]:
-        """Those of the loop, and then those of each short part."""
-        chains = [(self.segments, self.radii), *((part.segments, part.radii) for part in self.short)]
-        return [pair for segments, radii in chains for pair in zip(segments, radii, strict=True)]
+        """The segments of the loop, and then those of each short part, each with its radii."""
+        candidates = list(zip(self.segments, self.radii, strict=True))
+        for part in self.short:
+            candidates += zip(part.segments, part.radii, strict=True)
+        return candidates

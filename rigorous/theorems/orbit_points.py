@@ -1,4 +1,7 @@
-"""The true orbit of a tube at chosen points, with a proved error (Lemma 26)."""
+"""The true orbit of a tube at chosen points, with a proved error (Lemma 26).
+
+The proof's variables are p = u − origin[0] and q = v − origin[1] − shear·p, for the model's u and v.
+"""
 
 from __future__ import annotations
 
@@ -14,49 +17,60 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ORBIT, STABLE
 
 _GRID = 2**44
-"""s and the orbit's times are moved to points −cos(πi/_GRID), where T_k can be enclosed."""
+"""s and the orbit's times are moved to points −cos(πi/_GRID), where the T_k can be enclosed."""
 
 
-def _nearest(points: Array) -> Indices:
-    return np.rint(np.arccos(-points) / np.pi * _GRID).astype(np.intp)
+def nearest_on_grid(points: Array, grid: int) -> Indices:
+    """Return for each point of [−1, 1] an i for which −cos(πi/grid) is near it. No bound rests on this."""
+    return np.rint(np.arccos(-points) / np.pi * grid).astype(np.intp)
 
 
 def printed_error(values: Ball) -> Bound:
-    """Of each column's midpoints, also once they are printed: a decimal moves less than one step."""
-    return Bound(values.rad).max(axis=0) + Bound.of(np.spacing(np.abs(values.mid).max(axis=0)))
+    """Bound, for each column, how far its midpoints are from the true values once they are printed.
+
+    The shortest decimal of a double differs from it by less than the spacing of the doubles there.
+    """
+    largest = np.abs(values.mid).max(axis=0)
+    return Bound(values.rad).max(axis=0) + Bound.of(np.spacing(largest))
 
 
 class Orbit:
     """The true zero of a tube, at a point of the grid next to s."""
 
     def __init__(self, tube: Tube[Connection], s: float) -> None:
-        self._tube, self._problem = tube, tube.segment.problem
-        self._point = Polynomials.through(tube.segment.nodes).values(_GRID, _nearest(np.array([s])))[0]
+        self._tube = tube
+        self._problem = tube.segment.problem
+        on_grid = nearest_on_grid(np.array([s]), _GRID)
+        self._point = Polynomials.through(tube.segment.nodes).values(_GRID, on_grid)[0]
 
     def centre(self, block: str) -> Ball:
-        """The block's coordinates in x̄(s)."""
+        """Enclose the block's coordinates in x̄(s), the centre of the tube. These lack the tube's error."""
         return self._point[self._problem.unknowns.slices[block]]
 
     def first(self, block: str) -> Ball:
-        """A true scalar, or the true mode (0, 0) of a series that has one."""
+        """Enclose the first coordinate of a block of the true zero: a scalar, or a series' mode (0, 0)."""
         return self.centre(block)[0].widened(self._tube.error(block))
 
     def rows(self, times: Array) -> Ball:
-        """x, p, p', q and q' near these times of [−1, 1]. As ν ≥ 1, a value errs by at most the norm."""
-        layout, numbers = self._problem.layout, _nearest(times)
-        turn = complex_of(cosines(_GRID - numbers, _GRID), cosines(numbers - _GRID // 2, _GRID))
-        chebyshev = complex_powers(turn, layout.orbit_modes + 1)[:, 0] * Ball.exact(
-            layout.space(ORBIT).multiplicity
-        )
-        states = [(chebyshev @ self.centre(block)).widened(self._tube.error(block)) for block in ORBIT.blocks]
-        return Ball.stack(
-            [(turn[:, 0] + Ball.exact(1)) * Ball.exact(0.5) * self.first("length"), *states], axis=1
-        )
+        """Enclose x, p, p', q and q', one row for a point of the grid next to each time in [−1, 1]."""
+        layout = self._problem.layout
+        on_grid = nearest_on_grid(times, _GRID)
+        # With t = cos ϑ, T_n(t) is the real part of exp(inϑ).
+        cos = cosines(_GRID - on_grid, _GRID)
+        sin = cosines(on_grid - _GRID // 2, _GRID)
+        chebyshev = complex_powers(complex_of(cos, sin), layout.orbit_modes + 1)[:, 0]
+        basis = chebyshev * Ball.exact(layout.space(ORBIT).multiplicity)
+        # As ν ≥ 1 and |T_n| ≤ 1, a value errs by at most the norm of the series' error.
+        columns = [(basis @ self.centre(block)).widened(self._tube.error(block)) for block in ORBIT.blocks]
+        x = (cos + Ball.exact(1)) * Ball.exact(0.5) * self.first("length")
+        return Ball.stack([x, *columns], axis=1)
 
     def deviations(self, times: Array) -> Ball:
-        """x, and u, u', v and v' of the model less its flat state."""
-        x, p, dp, q, dq = (rows[:, k] for rows in [self.rows(times)] for k in range(5))
+        """Enclose x, and the model's u, u', v and v' less their values at the flat state, as `rows` does."""
+        rows = self.rows(times)
+        x, p, dp, q, dq = (rows[:, k] for k in range(5))
         if self._problem.layout.free_flat:
-            p, q = p - self.first(STABLE.blocks[0]), q - self.first(STABLE.blocks[1])
+            p = p - self.first(STABLE.blocks[0])
+            q = q - self.first(STABLE.blocks[1])
         shear = Ball.exact(self._problem.system.shear)
         return Ball.stack([x, p, dp, q + shear * p, dq + shear * dp], axis=1)

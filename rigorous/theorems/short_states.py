@@ -1,4 +1,4 @@
-"""The short states of a snake, as segments joined to its long ones (Theorem 29)."""
+"""The short states of a snake, as a chain of segments that joins its long states (Theorem 29)."""
 
 from __future__ import annotations
 
@@ -19,71 +19,105 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import PASSAGES, PLATEAU
 from snakeproof.rigorous.theorems.extremes import AlphaAlong, Fold
 from snakeproof.rigorous.theorems.long_states import LongStates
-from snakeproof.rigorous.theorems.loop import proved_chain
+from snakeproof.rigorous.theorems.loop import along_pieces, proved_chain
 
 STAGE = "short states"
 
 
 @dataclass(frozen=True)
 class Foot:
-    """A curve of even states that runs on into the long states of the snake with this number."""
+    """A proved curve of short even states, which runs on into the long states of one snake."""
 
     snake: int
+    """The number of that snake: the class of its steps j modulo the number of snakes."""
     folds: tuple[Fold, ...]
     from_length: float
+    """An upper bound on the half-length of the curve's first state."""
     tubes: tuple[Tube[Connection], ...]
 
 
+def _is_passage_of(states: Connection, fronts: Connection) -> bool:
+    """Return whether `states` is the map of `fronts` with ε and ℓ as unknowns, in any truncation."""
+    return (
+        states.layout.kind in PASSAGES.values()
+        and replace(states, layout=fronts.layout) == fronts
+        and states.layout.orientable == fronts.layout.orientable
+        and states.layout.free_flat == fronts.layout.free_flat
+    )
+
+
 def check_arrival(last: Segment[Connection], joint: Segment[Connection], direction: int) -> None:
-    """The short states end on the arclength row at the start of `joint`, and cross it in the loop's
-    direction.
+    """Raise NotProved unless `last` ends exactly on the plane on which the loop's segment `joint` starts.
+
+    It must also cross that plane in the `direction` in which the snake grows. Both segments then have the
+    same arclength row there (condition 1 of Theorem 29).
     """
-    own, front = last.problem, joint.problem
     require(
-        own.layout.kind in PASSAGES.values()
-        and replace(own, layout=front.layout) == front
-        and (own.layout.orientable, own.layout.free_flat)
-        == (front.layout.orientable, front.layout.free_flat),
+        _is_passage_of(last.problem, joint.problem),
         STAGE,
         "they must share the loop's equations, levels, scales and parity",
     )
-    entries = zip(last.scalars[-1].tolist(), joint.scalars[0].tolist(), joint.eta[0].tolist(), strict=False)
+    normal = joint.eta[0]
+    # The two zeros are for ε and ℓ, which the loop's row does not read.
+    has_same_normal = np.array_equal(last.eta[-1], [*direction * normal, 0, 0])
+    entries = zip(last.scalars[-1].tolist(), joint.scalars[0].tolist(), normal.tolist(), strict=False)
+    offset = sum((Fraction(end) - Fraction(start)) * Fraction(eta) for end, start, eta in entries)
     require(
-        np.array_equal(last.eta[-1], [*direction * joint.eta[0], 0, 0])
-        and sum((Fraction(end) - Fraction(start)) * Fraction(eta) for end, start, eta in entries) == 0,
+        has_same_normal and offset == 0,
         STAGE,
         "they do not end exactly on the plane of a joint of the loop, with its η in the direction of growth",
     )
 
 
-def _end(tube: Tube[Connection], node: int) -> dict[str, Ball]:
+def _true_scalars_at(tube: Tube[Connection], node: int) -> dict[str, Ball]:
+    """Enclose each scalar of the true zero at a node of the tube."""
     names = tube.segment.problem.scalars
     values = Ball.exact(tube.segment.scalars[node]).widened(tube.errors[: len(names)])
     return {name: values[k] for k, name in enumerate(names)}
+
+
+def _half_length(scalars: dict[str, Ball]) -> Ball:
+    """Return h = ωℓ + L (Lemma 27). The plateau ℓ of a short state can be negative."""
+    return scalars["omega"] * scalars[PLATEAU] + scalars["length"]
+
+
+def _snake_reached(long: LongStates, joint: int, plateau: Ball) -> int:
+    """Return the snake that has this plateau at the start of the loop's segment `joint` (condition 4)."""
+    piece = long.direction * joint * PIECES % (len(long.tubes) * PIECES)
+    count = (plateau - long.scalars["phase"][piece]) * elementary("reciprocal", long.step)
+    holds_one_integer = np.ceil(count.lower()) == np.floor(count.upper())
+    require(holds_one_integer, STAGE, "it is not certain on which snake they end")
+    steps = int(np.ceil(count.lower()))
+    require(long.lap > 0, STAGE, "a stack of isolas has no short part to join")
+    snake = steps % long.lap
+    start = long.starts[snake]
+    require((steps, piece) >= (start.steps, start.piece), STAGE, "they end before the long states start")
+    return snake
 
 
 @np.errstate(all="ignore")
 def joined(
     long: LongStates, joint: int, bounds: Sequence[SegmentBounds[Connection]], radii: Sequence[Radii]
 ) -> Foot:
-    """Return only if these segments end in a long state, at the start of the loop's segment `joint`."""
-    tubes, front = proved_chain(bounds, radii, closed=False), long.tubes[joint]
+    """Prove that a chain of segments is a curve of even states that ends in a long state, or raise NotProved.
+
+    That long state belongs to the start of the loop's segment `joint`, counted from 0.
+    """
+    tubes = proved_chain(bounds, radii, closed=False)
+    front = long.tubes[joint]
     check_arrival(tubes[-1].segment, front.segment, long.direction)
-    end, sigma0 = _end(tubes[-1], -1), Ball.exact(front.segment.problem.gauge.sigma0)
+    half_lengths = _half_length(along_pieces(tubes))
+    require((half_lengths.lower() > 0).all(), STAGE, "their half-length may not be positive")
+
+    # Conditions 2 and 3 make the chain's last zero the loop's zero for its own ε.
+    end = _true_scalars_at(tubes[-1], -1)
+    sigma0 = Ball.exact(front.segment.problem.gauge.sigma0)
     epsilon = sigma0 * sigma0 * elementary("exp", Ball.exact(-2) * end["floquet"] * end[PLATEAU])
     require(epsilon.upper() <= long.epsilon, STAGE, "at their end |ε| may exceed ε0")
-    inside = holds(front, distance((tubes[-1], -1), (front.segment, 0)))
-    require(inside, STAGE, "their last zero may lie outside the loop's ball of uniqueness")
+    is_inside = holds(front, distance((tubes[-1], -1), (front.segment, 0)))
+    require(is_inside, STAGE, "their last zero may lie outside the loop's ball of uniqueness")
 
-    piece = long.direction * joint * PIECES % (len(long.tubes) * PIECES)
-    count = (end[PLATEAU] - long.scalars["phase"][piece]) * elementary("reciprocal", long.step)
-    require(
-        np.ceil(count.lower()) == np.floor(count.upper()), STAGE, "it is not certain on which snake they end"
-    )
-    steps = int(np.ceil(count.lower()))
-    require(long.lap, STAGE, "a stack of isolas has no short part to join")
-    start = long.starts[steps % long.lap]
-    require((steps, piece) >= (start.steps, start.piece), STAGE, "they end before the long states start")
-    first = _end(tubes[0], 0)
-    length = first["omega"] * first[PLATEAU] + first["length"]
-    return Foot(steps % long.lap, AlphaAlong(tubes).folds(closed=False), length.upper().item(), tuple(tubes))
+    snake = _snake_reached(long, joint, end[PLATEAU])
+    first_half_length = _half_length(_true_scalars_at(tubes[0], 0))
+    folds = AlphaAlong(tubes).folds(closed=False)
+    return Foot(snake, folds, first_half_length.upper().item(), tuple(tubes))

@@ -12,36 +12,50 @@ from snakeproof.bridge.storage.files import replacing
 from snakeproof.bridge.storage.text_files import require_folder, write_csv, write_text
 from snakeproof.reports import latex, references
 from snakeproof.reports.figures import Figures
-from snakeproof.reports.theorem import as_latex
-from snakeproof.rigorous.certificate import statement
+from snakeproof.reports.theorem import loop_latex
 from snakeproof.rigorous.certificate.verdict import Theorem
+from snakeproof.rigorous.statement.content import LoopStatement
+from snakeproof.rigorous.statement.terminal import BOUND_COLUMNS, bound_rows
 
 
 def render(figure: Figure, file: BinaryIO, kind: str, dpi: int = 160) -> None:
+    """Save a figure as "pdf" or "png". Keep quiet about letters of a user's name that the font lacks."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(file, format=kind, dpi=dpi)
 
 
-def write_report(folder: Path, theorem: Theorem, result: statement.Result) -> list[Path]:
+def write_report(
+    folder: Path, theorem: Theorem, statement: LoopStatement, text: str, sha256: str | None
+) -> list[Path]:
+    """Write a report into `folder`, and return the paths of its files.
+
+    `statement` states the theorem, and `text` is how the terminal prints it. `sha256` is the hash of the
+    certificate, if there is a file.
+    """
     require_folder(folder)
-    model, figures = theorem.certificate.model, Figures(theorem)
-    drawn, captions = figures.all(), latex.captions(theorem, result, figures.data)
+    figures = Figures(theorem)
+    drawn = figures.all()
+    segments = theorem.as_dict()["segments"]
+    short_segments = sum(len(foot.tubes) for foot in theorem.feet)
+    theorem_tex = loop_latex(statement, len(segments), short_segments, sha256)
+    bounds_tex = latex.bounds(segments)
+    figures_tex = latex.figures(statement, figures.data)
     paths = [
-        write_text(folder / "theorem.txt", statement.as_text(model, result) + "\n"),
-        write_text(folder / "theorem.tex", as_latex(theorem, result)),
-        write_text(folder / "bounds.tex", latex.bounds(result)),
-        write_csv(folder / "bounds.csv", [["segment", *statement.COLUMNS], *statement.table_rows(result)]),
-        write_text(folder / "report.tex", latex.document(theorem, result, captions)),
-        write_text(folder / "figures.tex", latex.figures(captions)),
+        write_text(folder / "theorem.txt", text + "\n"),
+        write_text(folder / "theorem.tex", theorem_tex),
+        write_text(folder / "bounds.tex", bounds_tex),
+        write_csv(folder / "bounds.csv", [["segment", *BOUND_COLUMNS], *bound_rows(segments)]),
+        write_text(folder / "report.tex", latex.document(statement, theorem_tex, bounds_tex, figures_tex)),
+        write_text(folder / "figures.tex", figures_tex),
         write_text(folder / "references.bib", references.bibtex()),
     ]
     for name, figure in drawn.items():
         for kind in ("pdf", "png"):
-            paths.append(folder / f"{name}.{kind}")
-            with replacing(paths[-1]) as file:
+            path = folder / f"{name}.{kind}"
+            with replacing(path) as file:
                 render(figure, file, kind)
-    tables = figures.data.all()
-    return paths + [
-        write_csv(folder / f"{name}.csv", table.rows(model.names)) for name, table in tables.items()
-    ]
+            paths.append(path)
+    for name, table in figures.data.all().items():
+        paths.append(write_csv(folder / f"{name}.csv", table.rows(statement.model.names)))
+    return paths

@@ -1,95 +1,53 @@
-"""The table of bounds and the figures in LaTeX, with their captions, and the document that holds it all."""
+"""The table of bounds and the figures in LaTeX, and the document that holds a whole report."""
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 
-from snakeproof.reports import passages, references
+from snakeproof.reports import formulas, references
 from snakeproof.reports.data import Data
-from snakeproof.reports.formulas import named, number, text
-from snakeproof.reports.passages import fill
-from snakeproof.reports.theorem import as_latex
-from snakeproof.rigorous.certificate import statement
-from snakeproof.rigorous.certificate.claims import leading_digit
-from snakeproof.rigorous.certificate.statement import Result, interval
-from snakeproof.rigorous.certificate.verdict import Theorem
-
-_ROWS_A_TABLE = 36
-"""These fit a page, with the caption."""
+from snakeproof.reports.templating import filled
+from snakeproof.rigorous.certificate.decimals import leading_digit
+from snakeproof.rigorous.statement.content import LoopStatement
+from snakeproof.rigorous.statement.terminal import bound_rows
+from snakeproof.rigorous.statement.wording import counting, phase_name
 
 
-def bounds(result: Result) -> str:
-    rows = [" & ".join(f"${number(cell)}$" for cell in row) + " \\\\" for row in statement.table_rows(result)]
-    tables = []
-    for k in range(0, len(rows), _ROWS_A_TABLE):
-        caption = f"\\caption{{The bounds from segment {k + 1} on.}}" if k else passages.BOUNDS.strip()
-        tables.append(fill(passages.TABLE, rows="\n".join(rows[k : k + _ROWS_A_TABLE]), caption=caption))
-    return "\n\n".join(tables) + "\n"
+def bounds(segments: Sequence[Mapping[str, float]]) -> str:
+    """Return the bounds of the loop's segments, in as many tables as they need."""
+    return filled("bounds.tex", rows=bound_rows(segments))
 
 
-def _about(value: float, result: Result) -> str:
-    """With enough digits to tell where in the loop's range it lies."""
-    width = result["alpha_max"][1] - result["alpha_min"][0]
-    return number(repr(round(float(value), 3 - leading_digit(width))))
+def _roughly(value: float, statement: LoopStatement) -> str:
+    """Print a numerical value of the parameter, with enough digits to place it in the pinning region."""
+    width = statement.alpha_max[1] - statement.alpha_min[0]
+    return formulas.number(repr(round(float(value), 3 - leading_digit(width))))
 
 
-def _proved(result: Result, data: Data) -> str:
-    kinds = {part["proved"] for part in data.branches.parts}
-    if 1 not in kinds:
-        return "None of these curves is proved."
-    endless = "so are all between and above them" if result["verdict"] == "isolas" else "to go on without end"
-    return fill(passages.SOLID, endless=endless) + (" The dashed ones are not." if 0 in kinds else "")
-
-
-def _folds(theorem: Theorem, result: Result, data: Data, alpha: str) -> str:
-    listed = []
-    for letter, part, fold in zip(ascii_lowercase, data.folds.parts, theorem.loop.folds, strict=False):
-        around = [
-            f" in ${interval(one['alpha'])}$"
-            for one in result["folds"]
-            if one["alpha"][0] < fold.alpha[0] <= fold.alpha[1] < one["alpha"][1]
-        ]
-        listed.append(f"({letter})~a local {part['kind']} of ${alpha}${''.join(around[:1])}")
-    if not listed:
-        return "No fold of the loop is enclosed, so no front is shown."
-    which = "the first" if len(listed) < len(theorem.loop.folds) else "the"
-    return fill(passages.FOLDS, which=which, folds=";\n".join(listed))
-
-
-def captions(theorem: Theorem, result: Result, data: Data) -> dict[str, str]:
-    """By the name of each figure. Each says what in it is proved."""
-    model = theorem.certificate.model
-    u, _, alpha = (named(model, name) for name in model.names)
-    own = partial(fill, u=u, alpha=alpha, winding=result["winding"], counting=statement.counting(result))
-    curves = "A few, evenly spaced, of the isolas" if result["verdict"] == "isolas" else "The snakes"
-    values = ", ".join(f"({part['panel']})~${_about(part['alpha'], result)}$" for part in data.states.parts)
-    return {
-        "branches": own(passages.BRANCHES, curves=curves, proved=_proved(result, data), values=values),
-        "front": own(passages.FRONT, value=_about(data.front.parts[0]["alpha"], result)),
-        "loop": own(passages.PHASE, phase=statement.phase(result)),
-        "folds": _folds(theorem, result, data, alpha),
-        "roll": own(passages.ROLL, side="above $1$" if result["orientable"] else "below $-1$"),
-    }
-
-
-def figures(captioned: dict[str, str]) -> str:
-    floats = (fill(passages.FIGURE, name=name, caption=caption) for name, caption in captioned.items())
-    return "% Needs graphicx, and theorem.tex for its labels.\n" + "\n\n".join(floats) + "\n"
-
-
-def document(theorem: Theorem, result: Result, captioned: dict[str, str]) -> str:
-    """All of a report, in one file that compiles beside the figures, with no BibTeX."""
-    subject = "Homoclinic snaking" if result["verdict"] == "snaking" else "A stack of isolas"
-    numbers = (f"\\presume{{b@{work.key}}}{{{k}}}" for k, work in enumerate(references.works(), 1))
-    filled = fill(
-        passages.DOCUMENT,
-        citations="\n".join(numbers),
-        subject=subject if result["localized"] else "A loop of fronts",
-        name=text(theorem.certificate.model.name),
-        theorem=as_latex(theorem, result),
-        bibliography=references.bibliography(),
-        bounds=bounds(result),
-        figures=figures(captioned),
+def figures(statement: LoopStatement, data: Data) -> str:
+    """Return the figures of a report, with captions that say what in each is proved."""
+    model = statement.model
+    first, _, parameter = (formulas.named(model, name) for name in model.printed_names)
+    shown_folds = statement.folds[: len(data.folds.parts)]
+    return filled(
+        "figures.tex",
+        statement=statement,
+        u=first,
+        alpha=parameter,
+        has_proved_curves=any(part["proved"] for part in data.branches.parts),
+        has_numerical_curves=not all(part["proved"] for part in data.branches.parts),
+        states=[(part["panel"], _roughly(part["alpha"], statement)) for part in data.states.parts],
+        front_value=_roughly(data.front.parts[0]["alpha"], statement),
+        phase=phase_name(statement.orientable),
+        counting=counting(statement.winding),
+        folds=list(zip(ascii_lowercase, shown_folds, strict=False)),
     )
-    return filled + "\n"
+
+
+def document(statement: LoopStatement, theorem: str, bounds: str, figures: str) -> str:
+    """Return these three parts as one document, which compiles beside the figures in one pass."""
+    works = references.works()
+    return filled(
+        "report.tex", statement=statement, theorem=theorem, bounds=bounds, figures=figures, works=works
+    )

@@ -14,14 +14,16 @@ from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.results.loop import Loop, loop_of
 from snakeproof.results.profile import Profile, place_of, profile_of
 from snakeproof.results.state import State, Value, states_of
-from snakeproof.rigorous.certificate import statement
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError, NotProved
+from snakeproof.rigorous.statement import terminal
+from snakeproof.rigorous.statement.content import LoopStatement, loop_statement
+from snakeproof.rigorous.statement.wording import caveats
 from snakeproof.runtime.resources import resources
 from snakeproof.runtime.sources import Location
 
-NOT_PROVED = statement.NOT_PROVED
+NOT_PROVED = terminal.NOT_PROVED
 _KEYS = (
     *("verdict", "reason", "winding", "orientable", "alpha_min", "alpha_max", "folds", "segments"),
     *("backend", "products_on", "seconds", "resumed_segments", "problem", "flat", "localized", "devices"),
@@ -48,10 +50,13 @@ class Proof:
     """"snaking", "isolas" or "not proved"."""
     reason: str | None = None
     winding: int | None = None
+    """How often the fronts' phase turns along the loop. It is 0 for a stack of isolas."""
     orientable: bool | None = None
+    """Whether the roll's unstable Floquet multiplier is positive."""
     alpha_min: list[float] | None = None
-    """Encloses the least value of the parameter on the true loop."""
+    """Encloses the least value of the parameter on the loop: the lower edge of the pinning region."""
     alpha_max: list[float] | None = None
+    """Encloses the greatest value: the upper edge."""
     folds: list[dict[str, Any]] = field(default_factory=list)
     """Local extremes of the parameter along the loop, each with its kind and alpha. There may be more."""
     segments: list[dict[str, Any]] = field(default_factory=list)
@@ -67,11 +72,12 @@ class Proof:
     left_out: list[str] = field(default_factory=list)
     """A sentence on each part of the short states that `whole` asked for, and that is not proved."""
     certificate_sha256: str | None = None
-    """Of the file that `prove` wrote or `verify` read."""
+    """The hash of the file that `prove` wrote or `verify` read."""
     _theorem: Theorem | None = None
 
     @property
     def proved(self) -> bool:
+        """Whether there is a theorem. `bool(proof)` says the same."""
         return self.verdict != NOT_PROVED
 
     @property
@@ -80,29 +86,41 @@ class Proof:
         return self._model.table()
 
     def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return what `--json` prints."""
         return {key: getattr(self, key) for key in _KEYS if key != "reason" or not self.proved}
 
     def __bool__(self) -> bool:
         return self.proved
 
     def __repr__(self) -> str:
-        return f"<Proof: {self._model.name}, {self.verdict}>"
+        return f"<Proof: {self._model.printed_title}, {self.verdict}>"
 
     def __str__(self) -> str:
-        missing = [f"Not the whole of what was asked for. {sentence}" for sentence in self.left_out]
-        return "\n\n".join([statement.as_text(self._model, self.as_dict()), *missing])
+        shortfalls = [f"Not the whole of what was asked for. {sentence}" for sentence in self.left_out]
+        return "\n\n".join([self._text(), *shortfalls])
 
     def _proved(self) -> Theorem:
+        """Return the theorem, or raise InputError if there is none."""
         if self._theorem is None:
             raise InputError(f"there is no loop to show, since it was not proved: {self.reason}")
         return self._theorem
+
+    def _statement(self) -> LoopStatement:
+        return loop_statement(self._proved(), self.resumed_segments)
+
+    def _text(self) -> str:
+        """Return the theorem with a line on the run, or else the reason why there is no theorem."""
+        if self.reason is not None:
+            return terminal.not_proved_text(self._model, self.reason)
+        device = self.products_on.upper()
+        run = f"Backend {self.backend}, products on the {device}, {self.seconds['total']:.1f} s."
+        return f"{terminal.loop_text(self._statement(), self.segments)}\n\n{run}"
 
     @one_at_a_time
     def profile(
         self, at: float | None = None, *, value: Value | None = None, pick: int | None = None
     ) -> Profile:
-        """The front at the place `at`, from 0 to 1, of the loop, or at a `value` of the parameter.
+        """Return the front at the position `at` on the loop, from 0 to 1, or at a `value` of the parameter.
 
         Several fronts have each value. `pick` counts them along the loop, from 1, which is the default.
         """
@@ -112,8 +130,9 @@ class Proof:
 
     @one_at_a_time
     def loop(self, steps: int = 200) -> Loop:
-        """Enclosures of the parameter, phase, period and multiplier in so many steps along the loop."""
-        return loop_of(self._proved(), steps, statement.caveats(self.as_dict()))
+        """Enclose the parameter, phase, period and multiplier in so many steps along the loop."""
+        theorem = self._proved()
+        return loop_of(theorem, steps, caveats(theorem.products_on_cpu, self.resumed_segments))
 
     @one_at_a_time
     def states(self, value: Value, peaks: int = 9, *, backend: str = "auto") -> list[State]:
@@ -121,11 +140,13 @@ class Proof:
 
         A state that is expected and not proved is left out, with a warning.
         """
+        certificate = self._proved().certificate
         with resources(backend, progress=False) as using:
             try:
-                states, unproved = states_of(self._proved().certificate, value, peaks, using.runner(False))
+                states, unproved = states_of(certificate, value, peaks, using.runner(gpu_products=False))
             except NotProved as failure:
-                states, unproved = [], [str(failure)]
+                states = []
+                unproved = [str(failure)]
         for sentence in unproved:
             warnings.warn(sentence, stacklevel=2)
         return states
@@ -135,18 +156,20 @@ class Proof:
         """Write the figures, the tables and the theorem into `folder`, and return their paths."""
         from snakeproof.reports.files import write_report  # Matplotlib is slow to import.
 
-        return write_report(Path(folder), self._proved(), self.as_dict())
+        return write_report(
+            Path(folder), self._proved(), self._statement(), self._text(), self.certificate_sha256
+        )
 
     @one_at_a_time
     def _repr_html_(self) -> str:
-        """For a notebook: the theorem, and the picture of its branches."""
+        """Return what a notebook shows: the theorem, and the picture of its branches."""
         from snakeproof.reports.figures import Figures
         from snakeproof.reports.files import render
 
         text = f"<pre>{html.escape(str(self))}</pre>"
         if self._theorem is None:
             return text
-        render(Figures(self._theorem).branches(), image := io.BytesIO(), "png", dpi=90)
-        return (
-            f'{text}<img alt="branches" src="data:image/png;base64,{b64encode(image.getvalue()).decode()}">'
-        )
+        image = io.BytesIO()
+        render(Figures(self._theorem).branches(), image, "png", dpi=90)
+        encoded = b64encode(image.getvalue()).decode()
+        return f'{text}<img alt="branches" src="data:image/png;base64,{encoded}">'

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -11,23 +11,27 @@ import numpy as np
 
 from snakeproof.accel.curves.states import States
 from snakeproof.accel.curves.stored_loop import StoredLoop
+from snakeproof.accel.points.front import Front
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.input.formula import as_text as as_formula
 from snakeproof.bridge.input.formula import parse_number
 from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.storage.text_files import write_csv
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.certificate.claims import KINDS, leading_digit, outward
 from snakeproof.rigorous.certificate.content import Certificate
-from snakeproof.rigorous.certificate.statement import aligned, interval, rounded_up
+from snakeproof.rigorous.certificate.decimals import interval
 from snakeproof.rigorous.failure import InputError
+from snakeproof.rigorous.statement.content import StatesStatement, state_figures, states_statement
+from snakeproof.rigorous.statement.terminal import states_text
 from snakeproof.rigorous.theorems.single_state import EvenState
 from snakeproof.runtime.sources import Location
 
 Value = str | int | float | Fraction
 MOST_PEAKS = 200
-_DIGITS = 8
 _COLUMNS = ("x", "u", "du", "v", "dv")
+_ODD_COLUMNS = ("x", "du", "dv")
+"""These change their sign from one half of an even state to the other."""
+_LIKELY_CAUSE = "it may be too near a fold"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class State:
     flat: list[float]
     """Encloses its limit as |x| grows."""
     half_length: float
-    """From the centre to where the state enters the flat state's local manifold; numerical."""
+    """The distance from the centre to where the state enters the flat state's local manifold, roughly."""
     error: float
     """Bounds the error of every entry of `u`. The other arrays are numerical."""
     x: Array
@@ -52,98 +56,100 @@ class State:
     v: Array
     dv: Array
     file: str | None = None
+    _proof: EvenState | None = field(default=None, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
-        """An entry of what `states --json` prints."""
-        return {
-            key: getattr(self, key)
-            for key in ("centre", "peaks", "value", "flat", "half_length", "error", "file")
-        }
+        """Return this state's entry in what `states --json` prints."""
+        keys = "centre", "peaks", "value", "flat", "half_length", "error", "file"
+        return {key: getattr(self, key) for key in keys}
 
     def save(self, path: Location) -> None:
         """Write the columns x, u, du, v, dv as CSV."""
-        write_csv(
-            Path(path), [_COLUMNS, *zip(*(getattr(self, name).tolist() for name in _COLUMNS), strict=True)]
-        )
+        columns = [getattr(self, name).tolist() for name in _COLUMNS]
+        write_csv(Path(path), [_COLUMNS, *zip(*columns, strict=True)])
 
 
 def exact_value(certificate: Certificate, value: Value, peaks: int = 0, what: str = "states") -> Fraction:
-    """The value, if the certificate's curves cross it."""
-    name, claims = certificate.model.names[2], certificate.claims
+    """Read a value of the parameter exactly. Raise InputError unless the certificate's loop crosses it.
+
+    `what` names the things that a value too near a fold would not tell apart.
+    """
     if type(peaks) is not int or not 0 <= peaks <= MOST_PEAKS:
         raise InputError(f"the number of peaks must be a whole number from 0 to {MOST_PEAKS}")
+    name = certificate.model.printed_names[2]
     alpha = parse_number(as_formula(value, f"the value of {name}"), {}, f"the value of {name}")
+    claims = certificate.claims
     assert claims is not None
-    ends = interval([claims.alpha_min[0], claims.alpha_max[1]])
     if not claims.alpha_min[0] <= alpha <= claims.alpha_max[1]:
+        ends = interval((claims.alpha_min[0], claims.alpha_max[1]))
         raise InputError(f"{name} = {value} lies outside the range of the loop, which is within {ends}")
     for _, (low, high) in claims.folds:
         if low <= alpha <= high:
-            raise InputError(
-                f"{name} = {value} is too near the fold in {interval([low, high])} to tell its {what} apart"
-            )
+            fold = interval((low, high))
+            raise InputError(f"{name} = {value} is too near the fold in {fold} to tell its {what} apart")
     return alpha
 
 
 def _state(certificate: Certificate, alpha: Fraction, proved: EvenState, peaks: int) -> State:
-    loop = StoredLoop([proved.tube.segment])
-    rows = loop.front(0.0).states(proved.x)
-    rows[::2] += loop.offset(certificate.model.equilibrium, float(alpha))[:, None]
-    rows[0], (low, high) = proved.u, proved.bending
-    x, u, du, v, dv = (
-        np.concatenate([sign * half[:0:-1], half])
-        for sign, half in zip((-1, 1, -1, 1, -1), (proved.x, *rows), strict=True)
-    )
-    size, width = float(np.abs(u).max()), proved.value[1] - proved.value[0]
-    step = Fraction(10) ** max(leading_digit(size) - _DIGITS, leading_digit(width) - 1)
-    centre = KINDS[high < 0] if high < 0 or low > 0 else "undecided"
+    """Return a proved state on the whole line, with numerical values in the columns after the first two."""
+    numerical = StoredLoop([proved.tube.segment])
+    rows = numerical.front(0.0).states(proved.x)
+    rows[::2] += numerical.offset(certificate.model.equilibrium, float(alpha))[:, None]
+    columns = {}
+    for name, right in zip(_COLUMNS, (proved.x, proved.u, *rows[1:]), strict=True):
+        mirrored = right[:0:-1]
+        columns[name] = np.concatenate([-mirrored if name in _ODD_COLUMNS else mirrored, right])
+    figures = state_figures(proved)
     return State(
-        centre,
-        peaks,
-        list(outward(proved.value, step)),
-        list(outward(proved.flat, step)),
-        sum(proved.half_length) / 2,
-        proved.error,
-        x,
-        u,
-        du,
-        v,
-        dv,
+        centre=figures.centre,
+        peaks=peaks,
+        value=list(figures.value),
+        flat=list(figures.flat),
+        half_length=sum(proved.half_length) / 2,
+        error=figures.error,
+        **columns,
+        file=None,
+        _proof=proved,
     )
+
+
+def _attempts(
+    certificate: Certificate, alpha: Fraction, guesses: list[Front], runner: Runner
+) -> list[EvenState | str]:
+    """Return for each guess its proved state, or the cause of the failure."""
+    jobs = {number: (certificate.model, alpha, guess) for number, guess in enumerate(guesses)}
+    results = {}
+    for number, result in runner.each(prove_state, jobs):
+        results[number] = result
+        runner.progress.status("proving states", len(results), len(guesses))
+    return [results[number] for number in jobs]
 
 
 @np.errstate(all="ignore")
 def states_of(
     certificate: Certificate, value: Value, peaks: int, runner: Runner
 ) -> tuple[list[State], list[str]]:
-    """The proved states, by their centre and then the shortest first, and a sentence on each that is not.
+    """Return the proved states, by their centre and then the shortest first, and a sentence on each failure.
 
-    Each has a proof of its own, for the certificate's equations. The loop only supplies guesses.
+    Each state has a proof of its own, for the certificate's equations. The loop only supplies guesses.
     """
-    alpha, progress, results = exact_value(certificate, value, peaks), runner.progress, {}
+    alpha = exact_value(certificate, value, peaks)
     assert certificate.claims is not None
-    progress.status("looking for the states")
+    runner.progress.status("looking for the states")
     search = States(StoredLoop(certificate.segments), certificate.claims.winding, float(alpha), peaks)
     guesses = search.found()
-    for number, result in runner.each(
-        prove_state, {k: (certificate.model, alpha, one) for k, one in enumerate(guesses)}
-    ):
-        results[number] = result
-        progress.status("proving states", len(results), len(guesses))
-    states, kept, near = [], list[EvenState](), "it may be too near a fold"
     unproved = [
-        f"No state was found near the half-length {length:.4g}; {near}, or not exist."
+        f"No state was found near the half-length {length:.4g}; {_LIKELY_CAUSE}, or not exist."
         for length in search.missed
     ]
-    for number, guess in enumerate(guesses):
-        if isinstance(result := results[number], str):
-            unproved.append(
-                f"The state of half-length {guess['length']:.4g} is not proved: {result}; {near}."
-            )
+    kept: list[EvenState] = []
+    states = []
+    for guess, result in zip(guesses, _attempts(certificate, alpha, guesses, runner), strict=True):
+        subject = f"The state of half-length {guess['length']:.4g}"
+        if isinstance(result, str):
+            unproved.append(f"{subject} is not proved: {result}; {_LIKELY_CAUSE}.")
         elif not all(result.differs_from(other) for other in kept):
-            unproved.append(
-                f"The state of half-length {guess['length']:.4g} may be one of the others; {near}."
-            )
+            unproved.append(f"{subject} may be one of the others; {_LIKELY_CAUSE}.")
         else:
             kept.append(result)
             states.append(_state(certificate, alpha, result, search.peaks(guess)))
@@ -151,37 +157,24 @@ def states_of(
 
 
 def saved(states: list[State], folder: Path) -> list[State]:
-    """Write one CSV for each, and name it in the state."""
-    named = [
-        replace(state, file=str(folder / f"state-{number:02}-{state.centre}-{state.peaks}-peaks.csv"))
-        for number, state in enumerate(states, 1)
-    ]
-    for state in named:
-        state.save(str(state.file))
+    """Write one CSV file for each state, and return the states with the names of their files."""
+    named = []
+    for number, state in enumerate(states, start=1):
+        path = folder / f"state-{number:02}-{state.centre}-{state.peaks}-peaks.csv"
+        state.save(path)
+        named.append(replace(state, file=str(path)))
     return named
 
 
+def statement_of(certificate: Certificate, value: Value, states: list[State]) -> StatesStatement:
+    """State the theorem about one or more states that `states_of` has returned for this value."""
+    proofs = [state._proof for state in states if state._proof is not None]
+    return states_statement(certificate.model, exact_value(certificate, value), proofs)
+
+
 def as_text(certificate: Certificate, value: str, states: list[State], unproved: list[str]) -> str:
-    first, _, parameter = certificate.model.names
-    rows = [
-        [
-            state.centre,
-            str(state.peaks),
-            interval(state.value),
-            f"{state.half_length:.4g}",
-            rounded_up(state.error, 2),
-            str(state.file),
-        ]
-        for state in states
-    ]
-    table = aligned([["centre", "peaks", f"{first}(0)", "half-length", "error", "file"], *rows])
-    ends = [end for state in states for end in state.flat] or [0.0]
-    limits = interval([min(ends), max(ends)])
-    theorem = (
-        f"Theorem. At {parameter} = {value} exactly, the system\n\n{certificate.model}\n\n"
-        f"has these {len(states)} even localized states. As |x| grows, {first} tends to a "
-        f"value in {limits}.\n"
-        f"In each file, every value of {first} is within the error.\n"
-        "That they lie on the loop's curves, their peaks and the other columns are numerical."
-    )
-    return "\n\n".join([*([theorem, table] if states else ["No state is proved."]), *unproved])
+    """Return the theorem about these saved states, and then the sentences on those that are not proved."""
+    theorem = "No state is proved."
+    if states:
+        theorem = states_text(statement_of(certificate, value, states), [str(state.file) for state in states])
+    return "\n\n".join([theorem, *unproved])

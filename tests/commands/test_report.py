@@ -94,7 +94,7 @@ def test_one_pass_of_pdflatex_gets_every_number_right(report):
 
 def test_a_notebook_shows_the_theorem_and_a_picture(verified, monkeypatch):
     monkeypatch.setattr("snakeproof.accel.branches.diagram._WORK", 0)
-    page = replace(verified, _model=replace(verified._model, name="<b>"))._repr_html_()
+    page = replace(verified, left_out=["<b>"])._repr_html_()
     assert "&lt;b&gt;" in page
     assert "snaking proved" in page
     assert "data:image/png" in page

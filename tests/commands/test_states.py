@@ -94,7 +94,7 @@ def test_just_past_a_fold_of_the_short_states(run, stored_format_2):
     status, result, _ = run("states", stored_format_2, "--at", "0.4932679019", "--peaks", 2)
     assert (status == 1) == bool(result["unproved"] or not result["states"])
     assert all("too near a fold" in sentence for sentence in result["unproved"])
-    assert len({tuple(state["value"]) for state in result["states"]}) == len(result["states"])
+    assert len({tuple(state["value"]) for state in result["states"]}) == len(result["states"]) > 0
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-from snakeproof.rigorous.certificate.statement import interval
+from snakeproof.rigorous.certificate.decimals import interval
 
 ROOT = Path(__file__).resolve().parents[2]
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")

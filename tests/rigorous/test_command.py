@@ -163,7 +163,9 @@ def test_streams_that_take_nothing(forgery):
 @pytest.mark.slow
 def test_it_needs_only_numpy_flint_and_the_trusted_base(stored_short, stored_certificate, tmp_path):
     for name in ("rigorous", "snakeproof"):
-        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            ROOT / name, tmp_path / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__")
+        )
     venv.create(tmp_path / "venv", with_pip=True)
     python, clean = tmp_path / "venv" / "bin" / "python", {**os.environ, "PYTHONPATH": ""}
     subprocess.run(

@@ -8,13 +8,13 @@ import pytest
 
 from snakeproof.accel.tuning.weights import Weighing
 from snakeproof.rigorous.certificate.reader import read_certificate
-from snakeproof.rigorous.certificate.statement import as_text
 from snakeproof.rigorous.certificate.verdict import judge
 from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.loop import check_minimal_period, conclude
+from tests.rigorous.statement.printing import theorem_words
 from tests.rigorous.theorems.made_up import bounds_of, reversed_segment
 from tests.truth.cases import real_case
 from tests.truth.naive import unknown_coordinates
@@ -158,9 +158,9 @@ def test_a_constant_roll(snaking):
 def test_a_loop_stored_twice_is_said_to_be_counted_so(bounded, stored_format_2):
     once, bounds = bounded(stored_format_2)
     twice = replace(once, segments=2 * once.segments, radii=2 * once.radii, claims=None)
-    result = judge(twice, lambda _: 2 * bounds).as_dict()
-    text = " ".join(as_text(once.model, result).split())
+    theorem = judge(twice, lambda _: 2 * bounds)
+    text = theorem_words(theorem)
     assert "winding 2, counted along the stored loop" in text
     assert "at least 4 folds, counted along the stored loop" in text
     assert "4 unbounded curves, the snakes, counted along the stored loop, which may coincide" in text
-    assert not result["localized"]["distinct"]
+    assert not theorem.claims.localized.distinct

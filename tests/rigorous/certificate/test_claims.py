@@ -70,9 +70,8 @@ def test_more_than_is_proved_of_the_loop(change):
         *halves("alpha", LOCALIZED.alpha, CLAIMED.localized.alpha),
         {"alpha": (0.9, 0.1)},
         {"from_length": 10.0},
-        {"from_peaks": 2},
-        {"curves": (("minimum", ()), ("maximum", ()))},
-        {"curves": (("maximum", ()), ("minimum", CLAIMED.folds))},
+        {"curves": (("maximum", ()),)},
+        {"curves": (("maximum", CLAIMED.folds), ("minimum", CLAIMED.folds))},
         {"curves": (("maximum", 2 * CLAIMED.folds), ("minimum", ()))},
         {"centres_proved": True},
         {"distinct": True},
@@ -86,6 +85,36 @@ def test_more_than_is_proved_of_the_loop(change):
 def test_more_than_is_proved_of_the_states(change):
     with pytest.raises(NotProved, match=r"^claims: "):
         replace(CLAIMED, localized=replace(CLAIMED.localized, **change)).check(PROVED)
+
+
+@pytest.mark.parametrize(
+    "curves", [(("minimum", ()), ("maximum", ())), (("maximum", ()), ("minimum", CLAIMED.folds))]
+)
+def test_numerical_names_decide_nothing(curves):
+    """The same claims are false if the names of the snakes are proved."""
+    claimed = replace(CLAIMED.localized, curves=curves, from_peaks=0)
+    assert claimed.check(LOCALIZED) is None
+    with pytest.raises(NotProved, match=r"^claims: the snake"):
+        replace(claimed, centres_proved=True).check(replace(LOCALIZED, centres_proved=True))
+
+
+def test_a_claim_that_fits_two_unnamed_snakes_gives_way():
+    proved = replace(LOCALIZED, curves=(("maximum", FOLDS), ("minimum", FOLDS[:1])))
+    curves = ("maximum", CLAIMED.folds[:1]), ("minimum", CLAIMED.folds)
+    assert replace(CLAIMED.localized, curves=curves).check(proved) is None
+
+
+def test_stored_claims_can_only_sharpen_what_is_printed():
+    sharp = PROVED.rounded(9)
+    assert sharp != CLAIMED
+    assert PROVED.rounded(None, sharp) == sharp
+    weak = replace(
+        CLAIMED.localized, alpha=(0.5, 0.5), from_length=99.0, from_peaks=10**6, convergence=(99, 1, 0)
+    )
+    for localized in (weak, None):
+        stored = replace(CLAIMED, alpha_min=(0, 1), alpha_max=(0, 1), folds=(), localized=localized)
+        assert PROVED.rounded(None, stored) == CLAIMED
+    assert PROVED.rounded(None, CLAIMED) == CLAIMED
 
 
 @pytest.mark.parametrize("key", ["flat", "localized"])

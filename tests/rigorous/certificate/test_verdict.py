@@ -7,22 +7,19 @@ import pytest
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.certificate import verdict
-from snakeproof.rigorous.certificate.statement import as_text
+from snakeproof.rigorous.certificate.claims import Claims
 from snakeproof.rigorous.certificate.verdict import judge, judge_segment
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.connection import Connection
+from tests.rigorous.statement.printing import theorem_words
 from tests.rigorous.theorems.made_up import MODEL, Circle, bounds_of, radii_of, sealed
 
 pytestmark = pytest.mark.usefixtures("coarse_extremes")
 CIRCLE = Circle()
 CERTIFICATE, BOUNDS = CIRCLE.certificate(), CIRCLE.bounds
 NEAR = Model.read({"f1": "v", "f2": "-u + u^2/10^30"})
-
-
-def words(theorem):
-    return " ".join(as_text(theorem.certificate.model, theorem.as_dict()).split())
 
 
 def plain(candidates):
@@ -88,8 +85,8 @@ def test_unsound_arithmetic(monkeypatch):
 
 def test_one_segment_from_a_device_is_recorded():
     theorem = judge(CERTIFICATE, lambda _: [*BOUNDS[:3], sealed(replace(BOUNDS[3], products_on_cpu=False))])
-    assert "came from a GPU" in words(theorem)
-    assert "GPU" not in words(CIRCLE.theorem())
+    assert "came from a GPU" in theorem_words(theorem)
+    assert "GPU" not in theorem_words(CIRCLE.theorem())
 
 
 def test_stored_claims_are_checked():
@@ -173,12 +170,14 @@ def test_two_feet_on_one_snake():
 
 
 def test_centres_and_distinctness_are_claimed_only_where_proved():
-    assert "u has a maximum and a minimum. " in words(CIRCLE.theorem())
-    assert "share no long state" in words(CIRCLE.theorem())
-    unsure = words(
+    assert "(5) At the centre of the long states, u has a maximum on snake 1 and a minimum" in theorem_words(
+        CIRCLE.theorem()
+    )
+    assert "share no long state" in theorem_words(CIRCLE.theorem())
+    unsure = theorem_words(
         Circle(x=lambda t: {("roll_u", 0, 1): 200.0, ("roll_v", 0, 0): 0.9 + 0.2 * np.cos(t)}).theorem()
     )
-    assert "(numerically)" in unsure
+    assert "That is numerical too" in unsure
     assert "share no" not in unsure
 
 
@@ -187,20 +186,24 @@ def test_centres_and_distinctness_are_claimed_only_where_proved():
 def test_no_text_claims_curves_in_a_plane_or_a_loop_that_is_run_once(turns, epsilon):
     """Mirror images coincide in the plane of the parameter and the length."""
     circle = Circle(turns)
-    text = words(judge(replace(circle.certificate(), epsilon=epsilon), circle.supplier))
+    text = theorem_words(judge(replace(circle.certificate(), epsilon=epsilon), circle.supplier))
     assert not any(word in text for word in ("plane", "interlaced", "intertwined"))
     assert ("folds, counted along the stored loop" in text) == (abs(turns) != 1)
     assert ("cited and not proved" in text) == (epsilon is None)
 
 
-def test_a_claim_is_printed_with_all_its_digits():
-    theorem = CIRCLE.theorem()
-    localized = replace(
-        theorem.claims.localized, from_length=99.0000001, convergence=(98.0000001, 1.0000001, 0.0999999999)
-    )
-    text = words(replace(theorem, claims=replace(theorem.claims, localized=localized)))
-    assert "half-length 99.0000001 on" in text
-    assert "1.0000001*exp(-0.0999999999*(h - 98.0000001))" in text
+def test_a_weak_stored_claim_is_not_printed():
+    claims = CIRCLE.theorem().claims
+    localized = replace(claims.localized, from_peaks=10**6, convergence=(299.0, 1.0, 0.0))
+    weak = replace(claims, alpha_min=(-5.0, 5.0), folds=(), localized=localized)
+    theorem = judge(replace(CERTIFICATE, claims=weak), CIRCLE.supplier)
+    assert theorem.claims == theorem.certificate.claims == claims
+
+
+def test_the_rounded_figures_are_checked_too(monkeypatch):
+    monkeypatch.setattr(Claims, "rounded", lambda proved, *_: proved)
+    with pytest.raises(NotProved, match=r"^claims: "):
+        CIRCLE.theorem()
 
 
 def with_flat_state(table, origin, free):

@@ -5,15 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from snakeproof.cli.program import main
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge, judge_segment
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.layout import BLOCKS
+from snakeproof.rigorous.statement.content import loop_statement
 from snakeproof.rigorous.unproved.work import work
 from tests.known import assert_proves
 from tests.rigorous.certificate.forgery import ETA, FIRST, Forgery, X
+from tests.rigorous.statement.printing import theorem_words
 from tests.rigorous.theorems.known import SNAKE_FOLDS
 
 
@@ -190,7 +193,6 @@ def test_the_short_states_are_accepted(judged, stored_short):
         ("claims.localized.alpha.1", 0.49333324, "infinitely many states are proved only within"),
         ("claims.localized.alpha", [0.9, 0.4], "is empty"),
         ("claims.localized.from_length", lambda length: 0.95 * length, "start at the half-length"),
-        ("claims.localized.from_peaks", lambda peaks: peaks - 1, "peaks"),
         ("claims.localized.curves", lambda curves: curves[::-1], "the snakes have the centres"),
         ("claims.localized.curves", lambda curves: 2 * curves, "the snakes have the centres"),
         ("claims.localized.curves.0.folds", lambda folds: 2 * folds, "snake proves no further"),
@@ -212,6 +214,35 @@ def test_the_short_states_are_accepted(judged, stored_short):
 def test_more_than_is_proved_of_the_states(forgery_2, again, stored_short, place, value, cause):
     with pytest.raises(NotProved, match=cause):
         again(forgery_2.set(place, value).save(), stored_short)
+
+
+@pytest.mark.parametrize("peaks", [0, 10**6])
+def test_the_stored_count_of_peaks_decides_nothing(forgery_2, again, stored_short, peaks):
+    theorem = again(forgery_2.set("claims.localized.from_peaks", peaks).save(), stored_short)
+    assert theorem.claims.localized.from_peaks == 7
+
+
+def test_the_printed_distance_of_the_folds_is_the_verifiers_own(again, stored_format_2, tmp_path):
+    """These stored claims are true, and weak. Read as a bound on the first fold, they would be false."""
+    forgery = Forgery(stored_format_2, tmp_path / "forged.zip").set("proof.epsilon", 1e-100)
+    forgery.set("claims.localized.from_length", 299.0)
+    forgery.set("claims.localized.convergence", {"from_length": 299.0, "distance": 4e-103, "rate": 0.0})
+    theorem = again(forgery.save(), stored_format_2)
+    curves = loop_statement(theorem).curves
+    assert curves.rate > 0.8
+    # The first fold of one snake is 3.4 times as far from the loop's as the stored distance.
+    assert curves.fold_distance > 3.4 * 4e-103
+    assert "4e-103*" not in theorem_words(theorem)
+
+
+def test_equations_with_a_function_and_a_free_flat_state_are_accepted(judged, stored_with_function):
+    """The flat state solves (r − 1)u + 2u sin u − u³ + 1/100 = 0."""
+    claims = judged(stored_with_function).claims
+    assert claims == read_certificate(stored_with_function).claims
+    for r in (claims.alpha_min[1], claims.alpha_max[0]):
+        flat = brentq(lambda u, r=r: (r - 1) * u + 2 * u * np.sin(u) - u**3 + 0.01, 0, 0.1)
+        assert claims.flat[0][0] < flat < claims.flat[0][1]
+    assert (claims.verdict, claims.localized.distinct) == ("snaking", True)
 
 
 def test_claims_whose_proof_is_taken_out(forgery_2, again, stored_format_2):

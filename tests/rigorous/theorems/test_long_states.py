@@ -232,3 +232,17 @@ def test_whether_the_isolas_are_distinct(share):
     length = share * (1.5 - 1.01 * omega) * np.pi / 2 - longer * omega - (1.5 + 1.01 * omega) * phase
     circle = Circle(0, x=lambda t: {"length": 9}, moves={"omega": omega, "theta_im": phase, "length": length})
     assert circle.long.distinct is (share < 1)
+
+
+def test_the_folds_converge_lap_by_lap(circle):
+    """α moves by at most 0.01·|ε|/ε0, and λ is at least 1/2. A snake may start in the middle of an arc."""
+    distance, ratio = circle.long.fold_convergence
+    steps_apart = circle.long.lap or 1
+    assert just_above(distance, 0.01, 0.02)
+    assert just_above(ratio, np.exp(-2 * 0.5 * steps_apart * circle.step), 0.01)
+    for start in circle.long.starts:
+        for number in range(3):
+            later = replace(start, steps=start.steps + number * steps_apart)
+            values, plateau, _, at = along(circle, later)
+            moved = 0.01 / EPSILON * SIGMA0**2 * np.exp(-2 * values["floquet"] * plateau)
+            assert moved[at:].max() <= distance * ratio**number

@@ -8,14 +8,17 @@ import pytest
 
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.layout import FRONT
+from snakeproof.rigorous.theorems.plateau_steps import PlateauSteps
 from snakeproof.rigorous.theorems.short_states import check_arrival, joined
 from tests.rigorous.theorems.made_up import (
     COUNT,
+    DEGREE,
     EPSILON,
     QUARTER,
     SIGMA0,
     Circle,
     bounds_of,
+    lobatto,
     reversed_segment,
 )
 
@@ -152,3 +155,21 @@ def test_the_folds_and_the_first_half_length():
     assert fold.alpha[0] < 1 < fold.alpha[1] < fold.alpha[0] + 1e-3
     assert foot.from_length == pytest.approx(1.5 * (CIRCLE.phase(start) + 4 * np.pi + 0.01) + 2, abs=1e-6)
     assert join(FOOT).folds == ()
+
+
+@pytest.mark.parametrize(("first_plateau", "error"), [(-1.4, 1e-9), (-1.3, 0.05)])
+def test_a_half_length_that_may_not_be_positive(first_plateau, error):
+    """With ω = 3/2 and L = 2, the half-length vanishes at ℓ = −4/3."""
+
+    def starting_at(plateau):
+        last = LAST.scalars[-1, -1]
+        return CIRCLE.foot(1, 4, {"plateau": error}, plateau=plateau + (last - plateau) * lobatto(DEGREE))
+
+    assert 0 < join(starting_at(-1.2)).from_length < 0.3
+    with pytest.raises(NotProved, match="half-length may not be positive"):
+        join(starting_at(first_plateau))
+
+
+def test_the_sign_of_epsilon_alternates_if_the_period_is_doubled():
+    assert [PlateauSteps(False, 1).epsilon_sign(steps) for steps in range(-1, 3)] == [-1, 1, -1, 1]
+    assert {PlateauSteps(True, 1).epsilon_sign(steps) for steps in range(-1, 3)} == {1}

@@ -9,26 +9,11 @@ import pytest
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.theorems.single_state import even_state
 from snakeproof.rigorous.unproved.approx_peaks import count_peaks
-from tests.layouts import changed_layout, make_layout
-from tests.rigorous.theorems.made_up import bounds_of, radii_of, sealed
-from tests.truth.cases import GAUGE, LAYOUT, sparse_segment
-
-MODEL = Model.read({"f1": "v - alpha*(u - 2*alpha)", "f2": "2*alpha - u", "equilibrium": ["2*alpha", "0"]})
-ALPHA, LATER = Fraction(1, 2), np.array([2.5, 3.0, 7.0])
-STATE = make_layout(True, (), 3, (0, 1, 2, 1))
-X = {("orbit_u", 0, 0): 1.0, ("orbit_u", 1, 0): -0.25, ("orbit_v", 0, 0): -2.0, "phi_re": 0.6, "phi_im": 0.8}
-X |= {("stable_u", 1, 1): 0.5, ("stable_u", 2, 2, 1): 0.25}
-
-
-def segment_of(x=(), system=MODEL.system, layout=STATE, alpha=ALPHA, gauge=GAUGE):
-    return sparse_segment(X | dict(x), {}, layout, system=system, alpha=alpha, gauge=gauge)
-
-
-def state_of(segment=None, errors=(), later=LATER, model=MODEL, change=lambda bounds: bounds):
-    segment = segment or segment_of()
-    return even_state(model, ALPHA, change(bounds_of(segment)), radii_of(segment, dict(errors)), 8, later)
+from tests.layouts import changed_layout
+from tests.rigorous.theorems.made_up import sealed
+from tests.rigorous.theorems.made_up_state import ALPHA, LATER, MODEL, STATE, segment_of, state_of
+from tests.truth.cases import GAUGE, LAYOUT
 
 
 @pytest.mark.parametrize("named", [True, False])

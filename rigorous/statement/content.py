@@ -1,0 +1,203 @@
+"""The statement of each theorem as data. Every figure in it is already rounded to its safe side.
+
+The terminal and LaTeX both print these values through `wording`, and compute nothing themselves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+from snakeproof.rigorous.arithmetic.ball import Ball
+from snakeproof.rigorous.certificate.claims import Folds, Localized, rounded_distance, rounded_length
+from snakeproof.rigorous.certificate.conclusions import proved_snakes
+from snakeproof.rigorous.certificate.decimals import above, last_place, outward
+from snakeproof.rigorous.certificate.verdict import Theorem
+from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.failure import require
+from snakeproof.rigorous.problems.connection import require_of_model
+from snakeproof.rigorous.problems.gauge import Gauge
+from snakeproof.rigorous.theorems.extremes import Interval
+from snakeproof.rigorous.theorems.long_states import LongStates
+from snakeproof.rigorous.theorems.short_states import Foot
+from snakeproof.rigorous.theorems.single_state import STAGE, EvenState
+
+_STATE_DIGITS = 8
+_LENGTH_DIGITS = 5
+_AMPLITUDE_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class ShortCurve:
+    """A curve of short states that ends on a snake (Theorem 29)."""
+
+    from_length: float
+    """An upper bound on the half-length of its first state."""
+    folds: Folds
+
+
+@dataclass(frozen=True)
+class Snake:
+    centre: str
+    """"maximum" or "minimum". It is only a numerical name unless `CurvesOfStates.centres_proved`."""
+    short: ShortCurve | None
+
+
+@dataclass(frozen=True)
+class CurvesOfStates:
+    """What Theorems 28 and 29 say of the even localized states beside a loop."""
+
+    snakes: tuple[Snake, ...]
+    """Empty for a stack of isolas."""
+    centres_proved: bool
+    distinct: bool
+    alpha: Interval
+    """At each value in this interval there are infinitely many states."""
+    start: float
+    """An upper bound on the half-length where each snake starts, or on the first isola."""
+    distance: float
+    rate: float
+    """At a half-length h ≥ start, α is within distance·exp(−rate·(h − start)) of the α of the front."""
+    fold_distance: float
+    fold_ratio: float
+    """Fold number n is within fold_distance·fold_ratioⁿ of the fold of the loop."""
+    tail_amplitude: Interval
+    """Encloses the size of the local stable manifold, which defines the half-length (Lemma 32)."""
+    approx_peaks: int
+
+
+@dataclass(frozen=True)
+class LoopStatement:
+    """What Theorem 21 says of a loop of fronts, and what follows for the localized states."""
+
+    model: Model
+    winding: int
+    orientable: bool
+    alpha_min: Interval
+    alpha_max: Interval
+    folds: Folds
+    flat: Sequence[Interval] | None
+    """The ranges of both variables at the flat state, or None if that is the model's equilibrium or 0."""
+    curves: CurvesOfStates | None
+    products_on_cpu: bool
+    resumed_segments: int
+
+
+@dataclass(frozen=True)
+class StateFigures:
+    """What Theorem 30 says of the first variable of one even state."""
+
+    centre: str
+    """"maximum", "minimum", or "undecided" where the second derivative at x = 0 may vanish."""
+    value: Interval
+    flat: Interval
+    half_length: Interval
+    error: float
+    """Bounds the error of each tabulated value."""
+
+
+@dataclass(frozen=True)
+class StatesStatement:
+    """Different even localized states at one exact value of the parameter."""
+
+    model: Model
+    alpha: Fraction
+    states: tuple[StateFigures, ...]
+    flat: Interval
+    """Encloses the limit of the first variable, for all the states."""
+    tail_amplitude: Interval
+
+
+def _tail_amplitude(gauges: Sequence[Gauge]) -> Interval:
+    """Enclose 2·|level·scale|, the amplitude of the first variable on the edge of P, for all these gauges."""
+    levels = Ball.exact([abs(gauge.stable_level) for gauge in gauges])
+    scales = Ball.exact([abs(gauge.stable_scale) for gauge in gauges])
+    amplitudes = Ball.exact(2) * levels * scales
+    low = amplitudes.lower().min().item()
+    high = amplitudes.upper().max().item()
+    return outward((low, high), last_place(high, _AMPLITUDE_DIGITS))
+
+
+def _curves_of_states(claims: Localized, long: LongStates, feet: Sequence[Foot]) -> CurvesOfStates:
+    snakes = []
+    for proved, (centre, folds) in zip(proved_snakes(long, feet), claims.curves, strict=True):
+        short = None if proved.foot is None else ShortCurve(rounded_length(proved.foot.from_length), folds)
+        snakes.append(Snake(centre, short))
+    start, distance, rate = claims.convergence
+    fold_distance, fold_ratio = long.fold_convergence
+    return CurvesOfStates(
+        snakes=tuple(snakes),
+        centres_proved=claims.centres_proved,
+        distinct=claims.distinct,
+        alpha=claims.alpha,
+        start=start,
+        distance=distance,
+        rate=rate,
+        fold_distance=rounded_distance(fold_distance),
+        fold_ratio=above(fold_ratio, 3),
+        tail_amplitude=_tail_amplitude([long.tubes[0].segment.problem.gauge]),
+        approx_peaks=claims.from_peaks,
+    )
+
+
+def loop_statement(theorem: Theorem, resumed_segments: int = 0) -> LoopStatement:
+    """State what `judge` has proved. `resumed_segments` counts the bounds that came from saved work."""
+    claims = theorem.claims
+    curves = None
+    if claims.localized is not None and theorem.long is not None:
+        curves = _curves_of_states(claims.localized, theorem.long, theorem.feet)
+    return LoopStatement(
+        model=theorem.certificate.model,
+        winding=claims.winding,
+        orientable=claims.orientable,
+        alpha_min=claims.alpha_min,
+        alpha_max=claims.alpha_max,
+        folds=claims.folds,
+        flat=claims.flat,
+        curves=curves,
+        products_on_cpu=theorem.products_on_cpu,
+        resumed_segments=resumed_segments,
+    )
+
+
+def _centre_name(bending: Interval) -> str:
+    low, high = bending
+    if high < 0:
+        return "maximum"
+    if low > 0:
+        return "minimum"
+    return "undecided"
+
+
+def state_figures(state: EvenState) -> StateFigures:
+    """Round the enclosures of a state outward, to as many digits as they have."""
+    size = float(np.abs(state.u).max())
+    width = state.value[1] - state.value[0]
+    step = max(last_place(size, _STATE_DIGITS), last_place(width, 1))
+    return StateFigures(
+        centre=_centre_name(state.bending),
+        value=outward(state.value, step),
+        flat=outward(state.flat, step),
+        half_length=outward(state.half_length, last_place(state.half_length[1], _LENGTH_DIGITS)),
+        error=state.error,
+    )
+
+
+def states_statement(model: Model, alpha: Fraction, states: Sequence[EvenState]) -> StatesStatement:
+    """State that these states exist. Raise NotProved unless they differ, and fit the model and the value."""
+    model = Model.read(model.table())
+    problems = [state.tube.segment.problem for state in states]
+    for problem in problems:
+        require_of_model(problem, model)
+        require(problem.alpha == alpha, STAGE, "a state belongs to another value of the parameter")
+    are_different = all(first.differs_from(second) for first, second in combinations(states, 2))
+    require(are_different, STAGE, "two of the states may be the same")
+    figures = tuple(map(state_figures, states))
+    flat = min(state.flat[0] for state in figures), max(state.flat[1] for state in figures)
+    return StatesStatement(
+        model, alpha, figures, flat, _tail_amplitude([problem.gauge for problem in problems])
+    )

@@ -1,0 +1,383 @@
+"""The one wording of each theorem, for any output format.
+
+Each method names the part of the mathematics that its sentences rest on. The table at the end of
+docs/mathematics/states.md sets them side by side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from snakeproof.rigorous.certificate.claims import Folds
+from snakeproof.rigorous.certificate.decimals import exact_number, interval, rounded_up
+from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.statement.content import CurvesOfStates, LoopStatement, StatesStatement
+from snakeproof.rigorous.statement.document import (
+    Block,
+    Display,
+    Enclosures,
+    Notation,
+    Table,
+    Worded,
+    WordedTheorem,
+)
+from snakeproof.rigorous.theorems.extremes import Interval
+
+Blocks = tuple[Block, ...]
+
+
+def counting(winding: int) -> str:
+    """Return the words that qualify a count along the loop.
+
+    A loop that is stored twice passes every check. That is excluded only if the winding is ±1.
+    """
+    return "" if abs(winding) == 1 else ", counted along the stored loop"
+
+
+def phase_name(orientable: bool) -> str:
+    return "phase" if orientable else "phase, on the doubled period,"
+
+
+def forced_consequence(statement: LoopStatement) -> str:
+    """Return what the cited forcing theorem says of the localized states, where they are not proved here."""
+    return "lie on snaking curves" if statement.winding else "form an infinite stack of isolas"
+
+
+def caveats(products_on_cpu: bool, resumed_segments: int) -> list[str]:
+    """Return a sentence on each thing that a result assumes until `verify` has passed."""
+    notes = []
+    if not products_on_cpu:
+        notes.append(
+            "The products came from a GPU: this assumes IEEE arithmetic of it until `verify` passes."
+        )
+    if resumed_segments:
+        notes.append(
+            f"The run was resumed: the bounds of {resumed_segments} segments came from saved work, "
+            "which `verify` does not use."
+        )
+    return notes
+
+
+def _joined(words: Sequence[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+class _Vocabulary:
+    """The symbols and the definitions that all statements about one model share."""
+
+    def __init__(self, model: Model, notation: Notation) -> None:
+        self.model = model
+        self.notation = notation
+        self.term = notation.term
+        first, second, parameter = map(notation.name, model.printed_names)
+        self._fragments = {"u": first, "v": second, "alpha": parameter}
+        self._fragments |= {letter: notation.letter(letter) for letter in "aAchkmnOpRUw"}
+        self.u = self.math("{u}")
+        self.alpha = self.math("{alpha}")
+
+    def formula(self, pattern: str, **fragments: str) -> str:
+        """Write a formula. Its fields may name the model's u, v and alpha, and the statement's letters."""
+        return self.notation.formula(pattern, **self._fragments, **fragments)
+
+    def math(self, pattern: str, **fragments: str) -> str:
+        """Write a formula within a sentence."""
+        return self.notation.inline(self.formula(pattern, **fragments))
+
+    def figure(self, value: float) -> str:
+        """Return the fragment for a figure of the statement, which is printed with all its digits."""
+        return self.notation.number(repr(value))
+
+    def number(self, value: float) -> str:
+        return self.notation.inline(self.figure(value))
+
+    def interval(self, ends: Interval) -> str:
+        return self.notation.inline(interval(ends))
+
+    def folds(self, folds: Folds) -> Enclosures:
+        return Enclosures(tuple((f"a local {kind} of {self.alpha}", interval(ends)) for kind, ends in folds))
+
+    def flat_state_definition(self) -> str:
+        """Lemma 15: the flat state's eigenvalues are ±λ1 and their conjugates, with Re λ1 < 0."""
+        return (
+            f"Solutions depend on {self.math('x')} alone, and one is {self.term('even')} if each unknown is "
+            f"an even function of {self.math('x')}. A {self.term('flat state')} is a constant solution that "
+            "is a hyperbolic equilibrium of these ordinary differential equations."
+        )
+
+    def state_definition(self) -> str:
+        return (
+            f"An {self.term('even localized state')}, or homoclinic orbit, is an even solution that is not "
+            f"constant and tends to a flat state as {self.math('|x| -> infinity')}. "
+            f"Its {self.term('centre')} is {self.math('x = 0')}."
+        )
+
+    def half_length_definition(self, tail_amplitude: Interval) -> Blocks:
+        """Lemma 32."""
+        tail = "{u}(x) = {u}(infinity) + {A}*exp(-{m}*x)*cos({k}*x + {w}) + {O}(exp(-2*{m}*x))"
+        return (
+            f"{self.state_definition()} Each state below has a tail of the form",
+            Display(self.formula(tail)),
+            f"as {self.math('x -> infinity')}, for numbers {self.math('{A} > 0')}, {self.math('{m} > 0')}, "
+            f"{self.math('{k}')} and {self.math('{w}')}. Its {self.term('half-length')} {self.math('{h}')} "
+            f"is given by {self.math('{A}*exp(-{m}*{h}) = {a}')}. At {self.math('x = {h}')} the state enters "
+            f"the local stable manifold of the flat state, whose size {self.math('{a}')} is fixed by the "
+            f"proof and lies in {self.interval(tail_amplitude)}.",
+        )
+
+
+class _LoopWording(_Vocabulary):
+    """Theorem 21, and the definitions that it needs."""
+
+    def __init__(self, statement: LoopStatement, notation: Notation) -> None:
+        super().__init__(statement.model, notation)
+        self._statement = statement
+        self._is_scalar = len(self.model.variables) == 1 and not self.model.is_complex
+
+    def front_definitions(self) -> str:
+        term = self.term
+        return (
+            f"{self.flat_state_definition()} A {term('roll')} is an even periodic solution with one Floquet "
+            f"multiplier outside the unit circle. It is {term('orientable')} if that multiplier is positive, "
+            f"and {term('non-orientable')} if it is negative. A {term('front')}, or heteroclinic orbit, is a "
+            f"solution that tends to a roll as {self.math('x -> -infinity')} and to a flat state as "
+            f"{self.math('x -> infinity')}. It is {term('regular')} if the union of the unstable manifolds "
+            "of the nearby rolls meets the union of the stable manifolds of the nearby flat states "
+            f"transversely along it, in the phase space extended by {self.alpha}."
+        )
+
+    def loop_definitions(self) -> str:
+        term = self.term
+        period = "the least period" if self._statement.orientable else "twice the least period"
+        text = (
+            f"A {term('loop')} is a closed curve of fronts, each with its own {self.alpha}. It is "
+            f"continuously differentiable, uniformly on bounded intervals of {self.math('x')}, and its "
+            f"derivative never vanishes. Its {term('pinning region')} is the range of {self.alpha} on it. A "
+            f"{term('fold')} of a curve is a local extreme of {self.alpha} along it. Each front "
+            f"{self.math('{U}')} of the loop leaves the local unstable manifold of its roll "
+            f"{self.math('{R}')} at {self.math('x = 0')}; the certificate fixes that manifold's size. The "
+            f"front's {term('phase')} is the angle {self.math('{c}')} with "
+            f"{self.math('{U}(x) - {R}(x + {p}*{c}/(2*pi)) -> 0')} as {self.math('x -> -infinity')}, where "
+            f"{self.math('{p}')} is {period} of the roll. The {term('winding')} is the number of turns of "
+            "the phase along the loop, with a sign that depends on the direction of travel."
+        )
+        if counting(self._statement.winding):
+            text += (
+                f" The {term('stored loop')}, that of the certificate, may run round a shorter one "
+                "several times."
+            )
+        return text
+
+    def _flat_state(self) -> tuple[str, list[tuple[str, str]]]:
+        """Return the flat state by its formula, or else with a row that encloses each unknown there."""
+        fields = ["{u}"] if self._is_scalar else ["{u}", "{v}"]
+        if self._statement.flat is not None:
+            enclosed = zip(fields, self._statement.flat, strict=False)
+            rows = [(f"the flat state's {self.math(field)} lies", interval(ends)) for field, ends in enclosed]
+            return "a flat state", rows
+        first, second = map(self.notation.expression, self.model.equilibrium)
+        pattern = "{u} = {first}" if self._is_scalar else "({u}, {v}) = ({first}, {second})"
+        return f"the flat state {self.math(pattern, first=first, second=second)}", []
+
+    def theorem(self) -> WordedTheorem:
+        statement = self._statement
+        rolls = "orientable rolls" if statement.orientable else "non-orientable rolls"
+        flat_state, flat_rows = self._flat_state()
+        counted = counting(statement.winding)
+        ranges = [
+            (f"the least {self.alpha} lies", interval(statement.alpha_min)),
+            (f"the greatest {self.alpha} lies", interval(statement.alpha_max)),
+        ]
+        blocks: list[Block] = [
+            f"The system has a loop of regular fronts from {rolls} to {flat_state}, along which the "
+            f"{phase_name(statement.orientable)} has winding {self.number(statement.winding)}{counted}. "
+            "On this loop, which spans the pinning region,",
+            Enclosures((*ranges, *flat_rows)),
+        ]
+        if statement.folds:
+            blocks.append(f"The loop has at least {len(statement.folds)} folds{counted}:")
+            blocks.append(self.folds(statement.folds))
+        return WordedTheorem("loop", tuple(blocks))
+
+
+class _CurvesWording(_Vocabulary):
+    """Theorems 28 and 29."""
+
+    def __init__(self, statement: LoopStatement, curves: CurvesOfStates, notation: Notation) -> None:
+        super().__init__(statement.model, notation)
+        self._statement = statement
+        self._curves = curves
+        self._start = self.number(curves.start)
+        self._each_n = self.math("{n} = 0, 1, 2, ...")
+
+    def _opening(self) -> str:
+        """Theorem 28(2), (5) and (6)."""
+        curves = self._curves
+        if not curves.snakes:
+            shape = f"an infinite stack of closed curves, the {self.term('isolas')}"
+            shape += ", no two the same" if curves.distinct else ""
+        elif curves.distinct:
+            shape = f"two unbounded curves, the {self.term('snakes')}, which share no long state"
+        else:
+            shape = f"{len(curves.snakes)} unbounded curves, the {self.term('snakes')}"
+            shape += f"{counting(self._statement.winding)}, which may coincide"
+        return f"The system has even localized states, called {self.term('long')}, that form {shape}."
+
+    def _following_the_loop(self) -> Blocks:
+        """Theorem 28(1), (2) and (8)."""
+        n = self.math("{n}")
+        if self._curves.snakes:
+            extent = (
+                f"Each snake starts at a half-length of at most {self._start}, and the half-length tends to "
+                "infinity along it. A snake follows the loop round and round, so that each of its states "
+                f"belongs to one front of the loop. Its {self.term('laps')} are the passages round the "
+                f"loop, numbered {self._each_n} from its start."
+            )
+            member = "lap"
+        else:
+            extent = (
+                f"The isolas are numbered {self._each_n} so that the half-length is at most {self._start} on "
+                f"isola 0, and tends to infinity with {n}. An isola follows the loop once round, so that "
+                "each of its states belongs to one front of the loop."
+            )
+            member = "isola"
+        return (
+            f"{extent} Take the state of {member} {n} that belongs to a given front, and shift it to the "
+            f"left by its half-length. As {n} grows, this converges to a translate of that front, uniformly "
+            f"on bounded intervals of {self.math('x')}.",
+        )
+
+    def _infinitely_many(self) -> Blocks:
+        """Theorem 28(3)."""
+        within = self.interval(self._curves.alpha)
+        return (f"There are infinitely many even localized states at each {self.alpha} in {within}.",)
+
+    def _convergence(self) -> Blocks:
+        """Theorem 28(4)."""
+        curves = self._curves
+        start = self.figure(curves.start)
+        bound = self.formula(
+            "{distance}*exp(-{rate}*({h} - {start}))",
+            distance=self.figure(curves.distance),
+            rate=self.figure(curves.rate),
+            start=start,
+        )
+        return (
+            f"If a long state has the half-length {self.math('{h} >= {start}', start=start)}, then its "
+            f"{self.alpha} differs from that of its front by at most",
+            Display(f"{bound}."),
+        )
+
+    def _folds(self) -> Blocks:
+        """Theorem 28(7)."""
+        curves = self._curves
+        n = self.math("{n}")
+        bound = self.formula(
+            "{distance}*({ratio})^{n}",
+            distance=self.figure(curves.fold_distance),
+            ratio=self.figure(curves.fold_ratio),
+        )
+        if curves.snakes:
+            where = f"each snake has a fold of the same kind on lap {n} or {self.math('{n} + 1')}"
+        else:
+            where = f"isola {n} has a fold of the same kind"
+        return (
+            f"For each {n} and each fold of the loop that is listed above, {where}. Its {self.alpha} differs "
+            "from that of the loop's fold by at most",
+            Display(f"{bound}."),
+            "No fold is counted twice here, and there may be further folds.",
+        )
+
+    def _centres(self) -> str:
+        """Theorem 28(5), if `centres_proved`."""
+        kinds = [f"a {snake.centre} on snake {k}" for k, snake in enumerate(self._curves.snakes, start=1)]
+        return f"At the centre of the long states, {self.u} has {_joined(kinds)}."
+
+    def _short_curves(self) -> list[Blocks]:
+        """Theorem 29, and Lemma 19 for the folds."""
+        items: list[Blocks] = []
+        for number, snake in enumerate(self._curves.snakes, start=1):
+            if snake.short is None:
+                continue
+            text = (
+                f"A further curve of even localized states starts at a half-length of at most "
+                f"{self.number(snake.short.from_length)} and ends on snake {number}, which continues it."
+            )
+            if snake.short.folds:
+                text += " In order from its start, it has at least these folds:"
+                items.append((text, self.folds(snake.short.folds)))
+            else:
+                items.append((text,))
+        return items
+
+    def theorem(self) -> WordedTheorem:
+        items = [self._following_the_loop(), self._infinitely_many(), self._convergence()]
+        if self._statement.folds:
+            items.append(self._folds())
+        if self._curves.centres_proved:
+            items.append((self._centres(),))
+        return WordedTheorem("states", (self._opening(),), (*items, *self._short_curves()))
+
+    def remarks(self) -> tuple[str, ...]:
+        curves = self._curves
+        limits = (
+            "A curve of states is a continuous path. That its points are all different states is not proved, "
+            "not even on the two sides of a fold."
+        )
+        if not curves.snakes:
+            limits += " The shorter isolas are left out: nothing is claimed of them."
+        numerical = (
+            f"Numerical, and not proved: the curves start at no more than {curves.approx_peaks} peaks. A "
+            f"{self.term('peak')} is a local maximum of {self.u} that lies above the midpoint of its flat "
+            "value and its greatest value on the roll."
+        )
+        if curves.snakes and not curves.centres_proved:
+            numerical += f" {self._centres()} That is numerical too."
+        return limits, numerical
+
+
+def worded_loop(statement: LoopStatement, notation: Notation) -> Worded:
+    """Word the theorem about the loop of fronts, and the one about the localized states if it is proved."""
+    loop = _LoopWording(statement, notation)
+    definitions = (loop.front_definitions(),), (loop.loop_definitions(),)
+    if statement.curves is None:
+        return Worded((*definitions, (loop.state_definition(),)), (loop.theorem(),), ())
+    curves = _CurvesWording(statement, statement.curves, notation)
+    return Worded(
+        (*definitions, curves.half_length_definition(statement.curves.tail_amplitude)),
+        (loop.theorem(), curves.theorem()),
+        curves.remarks(),
+    )
+
+
+def worded_states(statement: StatesStatement, files: Sequence[str], notation: Notation) -> Worded:
+    """Word Theorem 30 for several states. `files` names the table of each, as text in this format."""
+    words = _Vocabulary(statement.model, notation)
+    value = words.math("{alpha} = {value}", value=notation.number(exact_number(statement.alpha)))
+    rows = []
+    for state, file in zip(statement.states, files, strict=True):
+        error = notation.number(rounded_up(state.error, 2))
+        rows.append((state.centre, interval(state.value), interval(state.half_length), error, file))
+    headings = "centre", words.math("{u}(0)"), "half-length", "error", "file"
+    count = (
+        "this even localized state"
+        if len(rows) == 1
+        else f"these {len(rows)} different even localized states"
+    )
+    theorem = WordedTheorem(
+        "single-states",
+        (
+            f"At {value} exactly, the system has {count}. As {words.math('|x| -> infinity')}, "
+            f"{words.u} tends to a value in {words.interval(statement.flat)}. The table says whether "
+            f"{words.u} has a local maximum or minimum at the centre, and encloses {words.math('{u}(0)')} "
+            f"and the half-length. In each row of a state's file, the second column is within the error "
+            f"of the true {words.u} at that row's {words.math('x')}.",
+            Table(headings, tuple(rows), text_columns=frozenset({0, 4})),
+        ),
+    )
+    remark = (
+        "Numerical, and not proved: that these states lie on the snakes or isolas, the counts of peaks in "
+        "the files' names, and the files' later columns. There may be other states."
+    )
+    definitions = (words.flat_state_definition(),), words.half_length_definition(statement.tail_amplitude)
+    return Worded(definitions, (theorem,), (remark,))
