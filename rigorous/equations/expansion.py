@@ -1,163 +1,248 @@
-"""Exact sums, products, functions and x-derivatives of complex expressions, in bounded work (Lemma 22)."""
+"""Exact sums, products, functions and x-derivatives of complex expressions, in bounded work (Lemma 22).
+
+`Expression` multiplies, substitutes and differentiates too. The two are kept apart because they obey
+different rules. `Expression` is real, takes partial derivatives, keeps no state and caches its results, and
+the proof's own equations are built with it. `ExactAlgebra` reads a stranger's formula: it has i² = −1, takes
+total derivatives in x, records each singular call that it forms, and charges every term to one budget while
+the term is formed. A shared loop would need a hook for each of these, and would be harder to check than the
+two short loops. What does not differ is shared: collecting terms, the normal form of a call, and its slope.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from snakeproof.rigorous.equations.expression import ONE, SINGULAR, Call, Expression, Monomial, Undefined
+from snakeproof.rigorous.equations.expression import (
+    ONE,
+    SINGULAR,
+    Call,
+    Expression,
+    Monomial,
+    Term,
+    Undefined,
+)
 from snakeproof.rigorous.equations.notation import LONGEST
 
 HIGHEST_DEGREE = 12
 MOST_DIGITS = 300
 HIGHEST_EXPONENT = 1000
 _MOST_FACTORS = 4 * HIGHEST_DEGREE
-"""In one term, with its functions, `i` and `d`, which the degree does not count."""
+"""The most factors in one term. Unlike the degree, this counts calls, `i` and `d` too."""
 _MOST_CALLS = 24
-"""Inside one call, at any depth. That bounds every recursion over the graph."""
+"""The most calls inside one call, at any depth. That bounds every recursion over an expression."""
 _MOST_WORK = 200_000
-"""Operations on terms, for a whole model. That takes a few seconds."""
+"""The most operations on terms, for a whole model. That many take a few seconds."""
+_CHARACTERS_PER_OPERATION = 10
+"""Forming a call also forms its text. This many characters of it are charged as one operation."""
 _TOO_MANY_DIGITS = 10**MOST_DIGITS
 
-IMAGINARY, D = Expression.term(1, "i"), Expression.term(1, "d")
-"""The imaginary unit, which no term holds twice, and d/dx in an operator."""
+IMAGINARY = Expression.term(1, "i")
+"""The imaginary unit. No term holds it twice, and no call holds it."""
+D_BY_DX = Expression.term(1, "d")
+"""d/dx. An operator is a polynomial in it."""
 HALF = Expression.term(Fraction(1, 2))
 
 
-def parts(value: Expression) -> tuple[Expression, Expression]:
-    """Real and imaginary. No call holds `i`, and every other name is real."""
-    return value.substituted({"i": Expression()}), value.derivative("i")
+def real_part(value: Expression) -> Expression:
+    """Return a for the value a + i b. Every name but `i` is real, and so is every call."""
+    return value.substituted({"i": Expression()})
+
+
+def imaginary_part(value: Expression) -> Expression:
+    """Return b for the value a + i b."""
+    return value.derivative("i")
 
 
 def conjugate(value: Expression) -> Expression:
+    """Return a − i b for the value a + i b."""
     return value.substituted({"i": -IMAGINARY})
 
 
-def small(value: Expression) -> Expression:
-    if sum(len(factor) for monomial, _ in value.terms for factor in monomial) > LONGEST:
+def within_size(value: Expression) -> Expression:
+    """Return the value, or raise Undefined if its factors have more text than a formula may have."""
+    characters = sum(len(factor) for monomial, _ in value.terms for factor in monomial)
+    if characters > LONGEST:
         raise Undefined("the formula is too large to expand")
     return value
 
 
-def _logistic(value: Expression) -> tuple[Fraction, Expression] | None:
-    """a and a polynomial x, if the value is a (1 + exp(x)). Another ratio would hide an exact equilibrium."""
-    match value.terms:
-        case (((), a), ((Call(function="exp", argument=x),), b)) if a == b and x.is_polynomial:
-            return a, x
+def _without(monomial: Monomial, name: str) -> Monomial:
+    return tuple(factor for factor in monomial if factor != name)
+
+
+def _require_low_degree(monomial: Monomial) -> None:
+    """Raise Undefined if the degree in the variables and the parameter, or the length, is over its limit."""
+    counted = [factor for factor in monomial if not isinstance(factor, Call) and factor not in ("i", "d")]
+    if len(counted) > HIGHEST_DEGREE or len(monomial) > _MOST_FACTORS:
+        raise Undefined(f"the degree exceeds the limit of {HIGHEST_DEGREE}")
+
+
+def _sigmoid_parts(denominator: Expression) -> tuple[Fraction, Expression] | None:
+    """Return a and q if the denominator is a (1 + exp(q)) with a rational a and a polynomial q, else None.
+
+    The two coefficients must be equal. Rewriting a + b exp(q) would bring in log(b/a), and so would hide
+    an exact equilibrium.
+    """
+    if len(denominator.terms) != 2:
+        return None
+    constant_monomial, constant = denominator.terms[0]
+    monomial, coefficient = denominator.terms[1]
+    if constant_monomial or len(monomial) != 1 or coefficient != constant:
+        return None
+    call = monomial[0]
+    if isinstance(call, Call) and call.function == "exp" and call.argument.is_polynomial:
+        return constant, call.argument
     return None
 
 
 class ExactAlgebra:
-    """`following` gives the name of each name's x-derivative. All but alpha and `i` depend on x."""
+    """The arithmetic for one model's formulas. Each operation raises Undefined once a limit is passed.
 
-    def __init__(self, following: Mapping[str, str]) -> None:
-        self._following, self._work = following, 0
+    `derivative_names` gives the name of each name's x-derivative, such as "du" for "u". The names alpha
+    and `i` do not depend on x.
+    """
+
+    def __init__(self, derivative_names: Mapping[str, str]) -> None:
+        self._derivative_names = derivative_names
+        self._work = 0
         self.singular: set[Call] = set()
         """Each call formed so far that is not defined everywhere."""
 
     def spend(self, work: int) -> None:
+        """Charge that many operations to the model's budget."""
         self._work += work
         if self._work > _MOST_WORK:
             raise Undefined("the formula is too large to expand")
 
-    def _collect(self, terms: Iterable[tuple[Monomial, Fraction]]) -> Expression:
+    def _collect(self, terms: Iterable[Term]) -> Expression:
+        """Add up terms with sorted factors, with i² = −1. Each is charged and checked as it arrives."""
         sums: dict[Monomial, Fraction] = {}
         for monomial, coefficient in terms:
             self.spend(1)
             if monomial.count("i") == 2:
-                monomial, coefficient = tuple(factor for factor in monomial if factor != "i"), -coefficient
-            degree = sum(not isinstance(factor, Call) and factor not in ("i", "d") for factor in monomial)
-            if degree > HIGHEST_DEGREE or len(monomial) > _MOST_FACTORS:
-                raise Undefined(f"the degree exceeds the limit of {HIGHEST_DEGREE}")
-            total = sums[monomial] = sums.get(monomial, 0) + coefficient
+                monomial = _without(monomial, "i")
+                coefficient = -coefficient
+            _require_low_degree(monomial)
+            total = sums.get(monomial, 0) + coefficient
             if max(abs(total.numerator), total.denominator) >= _TOO_MANY_DIGITS:
                 raise Undefined(f"a coefficient has more than {MOST_DIGITS} digits")
+            sums[monomial] = total
         return Expression.collect(sums.items())
 
     def sum(self, values: Iterable[Expression]) -> Expression:
         return self._collect(term for value in values for term in value.terms)
 
-    def times(self, a: Expression, b: Expression) -> Expression:
-        return self._collect((tuple(sorted(m + n)), p * q) for m, p in a.terms for n, q in b.terms)
+    def times(self, left: Expression, right: Expression) -> Expression:
+        return self._collect(
+            (tuple(sorted(left_monomial + right_monomial)), left_coefficient * right_coefficient)
+            for left_monomial, left_coefficient in left.terms
+            for right_monomial, right_coefficient in right.terms
+        )
 
     def power(self, base: Expression, exponent: Expression) -> Expression:
-        whole = exponent.number
-        if whole is None or whole.denominator != 1:
+        """Return base^exponent: by repeated squaring for a whole exponent, else exp(exponent log(base))."""
+        number = exponent.number
+        if number is None or number.denominator != 1:
             return self.call("exp", self.times(exponent, self.call("log", base)))
-        if abs(whole) > HIGHEST_EXPONENT:
+        if abs(number) > HIGHEST_EXPONENT:
             raise Undefined(f"the exponent is too large; the limit of the degree is {HIGHEST_DEGREE}")
-        value, base = ONE, self.call("reciprocal", base) if whole < 0 else base
-        for bit in f"{abs(whole.numerator):b}":
+        if number < 0:
+            base = self.call("reciprocal", base)
+        value = ONE
+        for binary_digit in f"{abs(number.numerator):b}":
             value = self.times(value, value)
-            value = self.times(value, base) if bit == "1" else value
+            if binary_digit == "1":
+                value = self.times(value, base)
         return value
 
     def call(self, function: str, argument: Expression) -> Expression:
-        """One of the graph's functions. Only a reciprocal and exp take a complex argument."""
-        self.spend(len(str(small(argument))) // 10)
+        """Return function(argument), for one of the functions of `expression`, and record singular calls.
+
+        Only a reciprocal and exp take a complex argument.
+        """
+        self.spend(len(str(within_size(argument))) // _CHARACTERS_PER_OPERATION)
         if len(argument.calls) > _MOST_CALLS:
             raise Undefined(f"a function's argument holds more than {_MOST_CALLS} functions")
-        if function == "reciprocal" and (logistic := _logistic(argument)):
-            # The norm of a steep exp(x) is too large to divide by, and that of the tanh is not.
-            a, angle = logistic[0], self.times(HALF, logistic[1])
-            return self.times(Expression.term(1 / (2 * a)), ONE - self.call("tanh", angle))
-        if "i" not in argument.variables:
-            value = argument.apply(function)
-            self.singular |= {call for call in value.calls if call.function in SINGULAR}
-            return value
+        if function == "reciprocal" and (sigmoid_parts := _sigmoid_parts(argument)):
+            return self._sigmoid(*sigmoid_parts)
+        if "i" in argument.variables:
+            return self._complex_call(function, argument)
+        value = argument.apply(function)
+        self.singular |= {call for call in value.calls if call.function in SINGULAR}
+        return value
+
+    def _sigmoid(self, scale: Fraction, exponent: Expression) -> Expression:
+        """Return 1/(a + a exp(q)) as (1 − tanh(q/2))/2a, where a is `scale` and q is `exponent`.
+
+        The norm of a steep exp(q) is too large to divide by, and that of the tanh is not.
+        """
+        tanh = self.call("tanh", self.times(HALF, exponent))
+        return self.times(Expression.term(1 / (2 * scale)), ONE - tanh)
+
+    def _complex_call(self, function: str, argument: Expression) -> Expression:
+        """Return 1/q = conj(q)/(q conj(q)) or exp(a + i b) = exp(a) (cos b + i sin b), in real calls."""
         if function == "reciprocal":
-            other = conjugate(argument)
-            return self.times(other, self.call(function, self.times(argument, other)))
+            conjugated = conjugate(argument)
+            squared_modulus = self.times(argument, conjugated)
+            return self.times(conjugated, self.call("reciprocal", squared_modulus))
         if function != "exp":
             raise Undefined("only exp, whole powers and quotients take a complex argument")
-        real, angle = parts(argument)
-        turn = self.call("cos", angle) + IMAGINARY * self.call("sin", angle)
-        return self.times(self.call("exp", real), turn)
+        angle = imaginary_part(argument)
+        rotation = self.call("cos", angle) + IMAGINARY * self.call("sin", angle)
+        return self.times(self.call("exp", real_part(argument)), rotation)
 
     def along_x(self, value: Expression) -> Expression:
-        """The total derivative: the product rule over each term, and the chain rule for a call."""
-
-        def slope(factor: str) -> Expression:
-            if isinstance(factor, Call):
-                inner = self.along_x(factor.argument)
-                self.spend(len(factor) // 10)
-                return self.times(factor.slope(), inner) if inner.terms else inner
-            if factor in ("alpha", "i"):
-                return Expression()
-            if factor not in self._following:
-                raise Undefined(
-                    "this derivative is of too high an order: the proof takes one real equation of "
-                    "fourth order, or two real equations or a complex one of second order"
-                )
-            return Expression.term(1, self._following[factor])
-
+        """Return the total derivative of the value in x."""
         self.spend(len(value.terms))
-        return self.sum(
-            self.times(Expression.term(coefficient, *monomial[:k], *monomial[k + 1 :]), slope(factor))
-            for monomial, coefficient in value.terms
-            for k, factor in enumerate(monomial)
-        )
+        return self.sum(self._product_rule(value))
+
+    def _product_rule(self, value: Expression) -> Iterator[Expression]:
+        """Yield, for each factor of each term, that term with the factor replaced by its x-derivative."""
+        for monomial, coefficient in value.terms:
+            for position, factor in enumerate(monomial):
+                rest = Expression.term(coefficient, *monomial[:position], *monomial[position + 1 :])
+                yield self.times(rest, self._factor_along_x(factor))
+
+    def _factor_along_x(self, factor: str) -> Expression:
+        """Return the x-derivative of a name, or of a call by the chain rule."""
+        if isinstance(factor, Call):
+            inner_derivative = self.along_x(factor.argument)
+            self.spend(len(factor) // _CHARACTERS_PER_OPERATION)
+            if not inner_derivative.terms:
+                return Expression()
+            return self.times(factor.slope(), inner_derivative)
+        if factor in ("alpha", "i"):
+            return Expression()
+        if factor not in self._derivative_names:
+            raise Undefined(
+                "this derivative is of too high an order: the proof takes one real equation of "
+                "fourth order, or two real equations or a complex one of second order"
+            )
+        return Expression.term(1, self._derivative_names[factor])
 
     def operate(self, operator: Expression, value: Expression) -> Expression:
-        """`operator` is a polynomial in `d`, whose coefficients do not depend on x."""
-        derivatives, terms = [value], []
+        """Apply an operator to the value. It is a polynomial in D_BY_DX, with coefficients free of x."""
+        derivatives = [value]
+        terms = []
         for monomial, coefficient in operator.terms:
             order = monomial.count("d")
             while len(derivatives) <= order:
                 derivatives.append(self.along_x(derivatives[-1]))
-            weight = Expression.term(coefficient, *(factor for factor in monomial if factor != "d"))
+            weight = Expression.term(coefficient, *_without(monomial, "d"))
             terms.append(self.times(weight, derivatives[order]))
         return self.sum(terms)
 
-    def substituted(self, value: Expression, values: Mapping[str, Expression]) -> Expression:
+    def substituted(self, expression: Expression, values: Mapping[str, Expression]) -> Expression:
+        """Return the expression with all names in `values` replaced at once, inside calls too."""
         terms = []
-        for monomial, coefficient in value.terms:
+        for monomial, coefficient in expression.terms:
             product = Expression.term(coefficient)
             for factor in monomial:
                 if isinstance(factor, Call):
-                    new = self.call(factor.function, self.substituted(factor.argument, values))
+                    new_factor = self.call(factor.function, self.substituted(factor.argument, values))
                 else:
-                    new = values.get(factor, Expression.term(1, factor))
-                product = self.times(product, new)
+                    new_factor = values.get(factor, Expression.term(1, factor))
+                product = self.times(product, new_factor)
             terms.append(product)
-        return small(self.sum(terms))
+        return within_size(self.sum(terms))

@@ -8,18 +8,26 @@ from functools import cached_property
 from snakeproof.rigorous.equations.expression import Expression, Undefined
 
 VARIABLES = ("u", "v", "alpha")
+"""The two unknown functions, and the parameter."""
 VELOCITIES = ("du", "dv")
+"""The first derivatives of u and v in x."""
 STATE = ("u", "du", "v", "dv")
+"""The coordinates of the phase space."""
 
 
 def reflected(expression: Expression) -> Expression:
-    """With x replaced by −x."""
+    """Return the expression with x replaced by −x, which changes the sign of the first derivatives."""
     return expression.substituted({name: Expression.term(-1, name) for name in VELOCITIES})
+
+
+def at_origin(expression: Expression) -> Expression:
+    """Return the value where u, du, v and dv are 0, as an expression in alpha."""
+    return expression.substituted(dict.fromkeys(STATE, Expression()))
 
 
 @dataclass(frozen=True)
 class System:
-    """u'' = f1, v'' = f2, in u, du, v, dv and alpha, with f even in (du, dv).
+    """The system u'' = f1, v'' = f2. Both are expressions in u, du, v, dv and alpha, and even in (du, dv).
 
     A proof works in variables (p, q) with u = origin[0] + p and v = origin[1] + q + shear·p. That
     change is exact, does not depend on alpha and commutes with the reverser, so it keeps every theorem.
@@ -41,33 +49,44 @@ class System:
                 raise ValueError(f"{label} is not even in the first derivatives")
 
     def moved(self, expression: Expression) -> Expression:
-        """In the proof's variables: u, du, v and dv now stand for p, p', q and q'."""
-        u, du, v, dv = (Expression.term(1, name) for name in STATE)
-        shear, u0, v0 = (Expression.term(number) for number in (self.shear, *self.origin))
-        return expression.substituted({"u": u0 + u, "v": v0 + v + shear * u, "dv": dv + shear * du})
+        """Return the expression in the proof's variables: u, du, v and dv then stand for p, p', q and q'."""
+        p, dp, q, dq = (Expression.term(1, name) for name in STATE)
+        u_origin, v_origin = map(Expression.term, self.origin)
+        shear = Expression.term(self.shear)
+        return expression.substituted(
+            {"u": u_origin + p, "v": v_origin + q + shear * p, "dv": dq + shear * dp}
+        )
 
     @cached_property
     def f(self) -> tuple[Expression, Expression]:
-        """p'' and q''."""
-        f1, f2 = self.moved(self.f1), self.moved(self.f2)
+        """The right-hand sides in the proof's variables: p'' = u'' and q'' = v'' − shear·u''."""
+        f1 = self.moved(self.f1)
+        f2 = self.moved(self.f2)
         return f1, f2 - Expression.term(self.shear) * f1
 
     def is_frame_of(self, other: System) -> bool:
-        """Whether these are the other's equations, in whatever variables of the proof."""
-        return type(self) is System and self.f == System(other.f1, other.f2, self.origin, self.shear).f
+        """Return whether `f` is what the other system's equations become with this origin and shear.
+
+        A subclass could override anything, so it never passes.
+        """
+        if type(self) is not System:
+            return False
+        return self.f == System(other.f1, other.f2, self.origin, self.shear).f
 
     @cached_property
     def origin_is_flat(self) -> bool:
         """Whether `f` is known to vanish at 0 for every alpha. If not, the flat state is an unknown."""
         try:
-            return not any(f.substituted(dict.fromkeys(STATE, Expression())).terms for f in self.f)
+            return not any(at_origin(f).terms for f in self.f)
         except Undefined:
             return False
 
     @property
     def has_velocities(self) -> bool:
+        """Whether a first derivative occurs in f1 or f2."""
         return any(name in VELOCITIES for name in self.f1.variables + self.f2.variables)
 
     @property
     def is_polynomial(self) -> bool:
+        """Whether f1 and f2 are polynomials in the state and the parameter."""
         return self.f1.is_polynomial and self.f2.is_polynomial

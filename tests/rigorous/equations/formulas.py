@@ -5,6 +5,8 @@ from fractions import Fraction
 from math import prod
 
 from flint import arb
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
 
 from snakeproof.rigorous.equations.expression import PI, Call, Expression
 
@@ -33,20 +35,37 @@ def direct(expression, point):
     return sum(terms, arb(0))
 
 
-def random_formula(random, depth=3):
-    """It is defined at every real point."""
+def seeded(examples):
+    """Settings under which Hypothesis tries the same examples in every run, and stores nothing."""
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        database=None,
+        phases=[Phase.explicit, Phase.generate, Phase.shrink],
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+
+
+@st.composite
+def formulas(draw, depth=3):
+    """Draw an expression that is defined at every real point, and a function that computes it in Arb."""
     if depth == 0:
-        name, numerator = str(random.choice([*POINT, "pi"])), int(random.choice([-2, -1, 1, 2]))
-        own = PI if name == "pi" else Expression.term(1, name)
+        name = draw(st.sampled_from([*POINT, "pi"]))
+        numerator = draw(st.sampled_from([-2, -1, 1, 2]))
+        factor = PI if name == "pi" else Expression.term(1, name)
         return Expression.term(
             Fraction(numerator, 3)
-        ) * own, lambda at: at.get(name, arb.pi()) * numerator / 3
-    (f, first), (g, second) = (random_formula(random, depth - 1) for _ in range(2))
-    combine = [operator.add, operator.sub, operator.mul][random.integers(3)]
-    function = str(random.choice(["reciprocal", "log", "exp", "sin", "cos", "tanh"]))
-    positive = function in ("reciprocal", "log")
-    argument = Expression.term(2) + g * g if positive else g
-    return (
-        combine(f, argument.apply(function)),
-        lambda at: combine(first(at), in_arb(function, 2 + second(at) ** 2 if positive else second(at))),
-    )
+        ) * factor, lambda at: at.get(name, arb.pi()) * numerator / 3
+    f, f_in_arb = draw(formulas(depth - 1))
+    g, g_in_arb = draw(formulas(depth - 1))
+    combine = draw(st.sampled_from([operator.add, operator.sub, operator.mul]))
+    function = draw(st.sampled_from(["reciprocal", "log", "exp", "sin", "cos", "tanh"]))
+    must_be_positive = function in ("reciprocal", "log")
+
+    def combined_in_arb(at):
+        argument = 2 + g_in_arb(at) ** 2 if must_be_positive else g_in_arb(at)
+        return combine(f_in_arb(at), in_arb(function, argument))
+
+    argument = Expression.term(2) + g * g if must_be_positive else g
+    return combine(f, argument.apply(function)), combined_in_arb

@@ -6,26 +6,26 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import arb
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.equations.evaluation import Balls, Evaluation, majorant
 from snakeproof.rigorous.equations.expression import ONE, Expression
-from tests.rigorous.equations.formulas import POINT, U, V, random_formula
+from tests.rigorous.equations.formulas import POINT, U, V, formulas, seeded
 from tests.rigorous.exact import assert_bounds, assert_encloses, exact, from_arb
 from tests.truth.cases import polynomial
 from tests.truth.naive import precise
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_balls_hold_the_value_at_each_member(seed):
-    random = np.random.default_rng(seed)
-    f, formula = random_formula(random)
+@seeded(25)
+@given(formulas(), st.fixed_dictionaries(dict.fromkeys(POINT, st.sampled_from([-1e-9, 1e-9]))))
+def test_balls_hold_the_value_at_each_member(drawn, offsets):
+    f, formula = drawn
     balls = {name: Ball(np.array(float(value)), np.array(1e-9)) for name, value in POINT.items()}
     with precise():
-        point = {
-            name: arb(ball.mid.item()) + random.choice([-1e-9, 1e-9]).item() for name, ball in balls.items()
-        }
+        point = {name: arb(ball.mid.item()) + offsets[name] for name, ball in balls.items()}
         truth = np.array(from_arb(formula(point)))
     for large in ([], ["u"], ["v", "alpha"], list(POINT)):
         assert_encloses(Evaluation(Balls(), balls, large)(f), truth, 1e-6)

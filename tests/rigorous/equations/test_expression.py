@@ -10,10 +10,11 @@ from math import prod
 import numpy as np
 import pytest
 from flint import arb_series
+from hypothesis import given
 
 from snakeproof.rigorous.equations import expression
 from snakeproof.rigorous.equations.expression import FUNCTIONS, ONE, PI, Expression, Undefined
-from tests.rigorous.equations.formulas import POINT, U, V, direct, in_arb, random_formula
+from tests.rigorous.equations.formulas import POINT, U, V, direct, formulas, in_arb, seeded
 from tests.truth.cases import polynomial, random_system
 from tests.truth.naive import precise
 
@@ -51,10 +52,11 @@ def assert_close(found, truth):
     assert abs(found - truth) < 1e-50
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_a_formula_keeps_its_value_and_has_its_derivatives(seed):
+@seeded(50)
+@given(formulas())
+def test_a_formula_keeps_its_value_and_has_its_derivatives(drawn):
     """The truth is the formula as it was drawn, in Arb's power series."""
-    f, formula = random_formula(np.random.default_rng(seed))
+    f, formula = drawn
     point = {name: direct(Expression.term(value), {}) for name, value in POINT.items()}
     for name in POINT:
         series = {one: arb_series([value, int(one == name)], prec=3) for one, value in point.items()}
@@ -64,10 +66,11 @@ def test_a_formula_keeps_its_value_and_has_its_derivatives(seed):
         assert_close(direct(f.derivative(name).derivative(name), point), 2 * bend)
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_substitution_is_simultaneous_and_reaches_into_calls(seed):
-    random = np.random.default_rng(seed)
-    (f, formula), (g, inner) = random_formula(random), random_formula(random, 1)
+@seeded(25)
+@given(formulas(), formulas(depth=1))
+def test_substitution_is_simultaneous_and_reaches_into_calls(drawn, replacement):
+    f, formula = drawn
+    g, inner = replacement
     point = {name: direct(Expression.term(value), {}) for name, value in POINT.items()}
     moved = point | {"u": inner(point), "v": -point["u"]}
     assert_close(direct(f.substituted({"u": g, "v": -U}), point), formula(moved))

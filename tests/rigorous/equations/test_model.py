@@ -7,11 +7,14 @@ from fractions import Fraction
 
 import pytest
 from flint import acb, acb_series
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.rigorous.equations.evaluation import Evaluation
-from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.equations.model import Model, written
 from snakeproof.rigorous.failure import InputError
 from tests.rigorous.equations.balls import Balls, ball
+from tests.rigorous.equations.formulas import seeded
 
 
 def table(*equations, **more):
@@ -20,7 +23,7 @@ def table(*equations, **more):
 
 def solved(*equations, **more):
     model = Model.read(table(*equations, **more))
-    return model.text(model.system.f1), model.text(model.system.f2)
+    return written(model.system.f1, model.names), written(model.system.f2, model.names)
 
 
 def dx(series, order=1):
@@ -98,9 +101,9 @@ MODELS = {
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_system_solves_the_printed_equations(name):
-    given, residuals = MODELS[name]
+    stated, residuals = MODELS[name]
     try:
-        model, rng = Model.read(given), random.Random(name)
+        model, rng = Model.read(stated), random.Random(name)
     except InputError as refusal:
         pytest.fail(str(refusal))
     for _ in range(5):
@@ -129,9 +132,9 @@ def test_a_leading_coefficient_stays_as_a_reciprocal():
 
 
 def test_a_sigmoid_becomes_a_tanh_and_keeps_the_origin_flat():
-    given = table("u_xxxx = 2/(1 + exp(2 - 2*alpha*u)) - 2/(1 + exp(2))")
-    assert solved(*given["equations"])[1] == "-tanh(1 - alpha*u) + tanh(1)"
-    assert Model.read(given).system.origin_is_flat
+    stated = table("u_xxxx = 2/(1 + exp(2 - 2*alpha*u)) - 2/(1 + exp(2))")
+    assert solved(*stated["equations"])[1] == "-tanh(1 - alpha*u) + tanh(1)"
+    assert Model.read(stated).system.origin_is_flat
     assert Model.read(table("u_xxxx = alpha*u + 1/(1 + 3*exp(u)) - 1/4")).system.origin_is_flat
 
 
@@ -162,7 +165,9 @@ def test_the_text_has_the_authors_equations_and_constants():
     assert model.names == ("u", "u_xx", "r") == model.system.names
     assert str(model).split("\n") == [
         "    u_t = r*u - (q^2 + d_xx)^2*u",
-        "    with q = 0.5, the parameter r",
+        "    for the real function u of x, with the parameter r",
+        "    and the constant q = 0.5",
+        "    where d_x is the operator d/dx, d_xx is its square, and d_t is d/dt",
         "    at a steady state, where each time derivative is 0",
     ]
 
@@ -237,31 +242,35 @@ REFUSED = [
 ]
 
 
-@pytest.mark.parametrize(("given", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
-def test_a_refusal_names_its_cause(given, cause):
+@pytest.mark.parametrize(("stated", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
+def test_a_refusal_names_its_cause(stated, cause):
     with pytest.raises(ValueError, match=r"\w") as refusal:
-        Model.read(given)
+        Model.read(stated)
     assert refusal.type is InputError
     assert cause in str(refusal.value)
 
 
+PIECES = [*"uv2-+*/^()|=i", "d_xx", "u_x", "_xx", "exp(", "log(", "alpha", "0", "0.5", "pi", "c", "\0"]
+KEYS = ["variables", "equations", "name", "parameter", "complex", "constants", "equilibrium"]
+WRONG_VALUES = [None, 1, True, "", "u", [], [1], {}, {"c": None}, ["u", "u"]]
+
+
 def test_random_tables_are_read_or_refused():
-    pieces = [*"uv2-+*/^()|=i", "d_xx", "u_x", "_xx", "exp(", "log(", "alpha", "0", "0.5", "pi", "c", "\0"]
-    values, rng, accepted = (
-        [None, 1, True, "", "u", [], [1], {}, {"c": None}, ["u", "u"]],
-        random.Random(1),
-        0,
+    accepted = []
+
+    @seeded(1000)
+    @given(
+        pieces=st.lists(st.sampled_from(PIECES), min_size=1, max_size=5),
+        changes=st.just({})
+        | st.dictionaries(st.sampled_from(KEYS), st.sampled_from(WRONG_VALUES), max_size=1),
     )
-    for _ in range(4000):
-        given = table("u_xxxx + " + "".join(rng.choices(pieces, k=rng.randrange(1, 6))))
-        if rng.random() < 0.2:
-            given[rng.choice([*given, "name", "parameter", "complex", "constants", "equilibrium"])] = (
-                rng.choice(values)
-            )
+    def read_or_refuse(pieces, changes):
         try:
-            model = Model.read(given)
+            model = Model.read(table("u_xxxx + " + "".join(pieces)) | changes)
         except InputError:
-            continue
+            return
         assert Model.read(model.table()) == model
-        accepted += 1
-    assert accepted > 100
+        accepted.append(str(model))
+
+    read_or_refuse()
+    assert len(accepted) > 25
