@@ -1,194 +1,139 @@
-"""The inverse of DF's finite block, by eliminating each family's higher modes.
+"""Solving with DF's finite block, and inverting it, by eliminating each family's higher modes.
 
-A manifold's higher orders are not resonant, and in an orbit's higher modes the diagonal dominates. So their
-own block is invertible, and they leave a small core. As in `assembly`, all matrices are transposed.
+The higher modes of a manifold are its Taylor orders from 2 on, and those of an orbit are the upper half
+of its Chebyshev modes. All other unknowns form the core, which is small. With the equations divided in
+the same way,
+
+    DF = [[K, B],      K: the core's equations in the core's unknowns,
+          [C, H]],     H: the higher equations in the higher modes.
+
+Families are coupled only through the core, so H has one diagonal block for each family. That block is
+invertible: a manifold's higher orders are not resonant, and in an orbit's higher modes the diagonal
+dominates. A manifold's block is also triangular in the Taylor order, which `triangular` exploits.
+
+Eliminating the higher modes leaves the Schur complement S = K − B H⁻¹ C, which is inverted densely. Then
+DF (x, y) = (r, t) has the solution
+
+    x = S⁻¹ (r − B H⁻¹ t),      y = H⁻¹ (t − C x).
+
+As in `assembly`, every matrix is stored transposed. So vectors are rows, and each product in the code
+stands in the reverse order of these formulas. The first axis of every array counts the Jacobians.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from snakeproof.accel.floats.backends import Backend
-from snakeproof.rigorous.arithmetic.rounding import Indices, frozen
-from snakeproof.rigorous.contraction.assembly import Panel, panel, rows_reached
-from snakeproof.rigorous.contraction.problem import Family, ZeroProblem
-from snakeproof.rigorous.sequences.space import Blocks
-
-_FIRST_INNER_ORDER = 2
-"""Order 1 is an eigenproblem, which is singular without its scale row."""
-_SMALLEST_SPLIT = 96
-"""A smaller triangular block is inverted whole."""
+from snakeproof.accel.floats.backend import Backend
+from snakeproof.accel.floats.partition import HigherModes, partition
+from snakeproof.accel.floats.triangular import TriangularInverse, invert_in_place
+from snakeproof.rigorous.contraction.problem import ZeroProblem
 
 
 @dataclass(frozen=True)
 class Part:
-    """Blocks of equations, and the blocks of unknowns to solve them for."""
+    """Some blocks of equations, and the blocks of unknowns to solve them for. All others stay fixed."""
 
     rows: tuple[str, ...]
     unknowns: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class _Inner:
-    """One family's higher modes: their own block, the core's rows on them, and their rows on the core."""
+class _EliminatedFamily:
+    """The factors that eliminating one family's higher modes leaves on the backend."""
 
-    own: Panel
-    seen: Panel
-    driven: Panel
-    seen_at: Indices
-    driven_at: Indices
-    """Where the rows of `seen` and the columns of `driven` stand in the core."""
-    orders: Indices
-    """Of the columns of `own`, ascending. No column reaches a row of a lower order."""
-
-    @cached_property
-    def runs(self) -> list[tuple[int, int, int]]:
-        """Among the sorted columns of `own`, where each run of consecutive ones starts and stops, and
-        its first.
-        """
-        columns = np.sort(self.own.columns)
-        ends = [0, *(np.flatnonzero(np.diff(columns) > 1) + 1).tolist(), len(columns)]
-        return [(start, stop, int(columns[start])) for start, stop in pairwise(ends)]
-
-
-def _split(blocks: Blocks, family: Family) -> tuple[Indices, Indices, Indices]:
-    """The positions of the family's lower modes and of its higher ones, and the orders of those."""
-    n, m, _ = (np.tile(index, len(family.blocks)) for index in blocks.spaces[family.blocks[0]].coordinates)
-    higher = m >= _FIRST_INNER_ORDER if family.space.box[0] > 1 else 2 * n > family.space.box[1]
-    positions = blocks.positions(family.blocks)
-    return positions[~higher], positions[higher], m[higher]
-
-
-def _reordered(one: Panel, columns: Indices | None, rows: Indices | None) -> Panel:
-    """With its columns, or its rows, taken in another order."""
-    j = np.arange(len(one.columns)) if columns is None else columns
-    i = np.arange(len(one.rows)) if rows is None else rows
-    layers = tuple(
-        (
-            frozen(direct[j].take(i, axis=1)),
-            frozen(conjugate[j].take(i, axis=1)),
-            None if factors is None else frozen(factors[j]),
+    def __init__(self, modes: HigherModes, backend: Backend, signed: Any, units: Any) -> None:
+        diagonal_block = modes.diagonal_block.on(backend)
+        self.columns = diagonal_block.columns
+        """The positions of the higher modes among all unknowns."""
+        self.rows = diagonal_block.rows
+        """The positions of the higher equations among all equations."""
+        self.runs = modes.runs
+        self.forcing = modes.forcing_by_core.on(backend).entries(signed)
+        """C."""
+        self.inverse = TriangularInverse(
+            backend, diagonal_block.entries(signed), units[self.columns], modes.orders
         )
-        for direct, conjugate, factors in one.layers
-    )
-    diagonal = np.array([np.argsort(j)[one.diagonal[0]], np.argsort(i)[one.diagonal[1]], one.diagonal[2]])
-    return Panel(frozen(one.columns[j]), frozen(one.rows[i]), layers, frozen(diagonal))
-
-
-@lru_cache(maxsize=2)
-def _structure(problem: ZeroProblem, part: Part | None) -> tuple[Panel, tuple[_Inner, ...]]:
-    unknowns, rows = problem.unknowns, problem.rows
-    if part is not None:
-        chosen = np.sort(unknowns.positions(part.unknowns)), np.sort(rows.positions(part.rows))
-        return panel(problem, *chosen), ()
-    splits = [(family, _split(unknowns, family), _split(rows, family)) for family in problem.families]
-    scalars, border = np.arange(len(problem.scalars)), np.arange(len(rows.spaces) - len(problem.family_of))
-    columns = np.concatenate([scalars, *(low for _, (low, _, _), _ in splits)])
-    equations, inners = np.concatenate([border, *(low for _, _, (low, _, _) in splits)]), []
-    for family, (low, high, orders), (_, own, _) in splits:
-        if len(high):
-            seen = np.setdiff1d(rows_reached(problem, family.name, orders.min()), own)
-            driving = np.concatenate([scalars, low])
-            orders = 0 * orders if problem.mirrored_orders(family) else orders
-            order = np.argsort(orders, kind="stable")
-            blocks = (
-                _reordered(panel(problem, high, own), order, order),
-                _reordered(panel(problem, high, seen), order, None),
-                _reordered(panel(problem, driving, own), None, order),
-            )
-            places = frozen(np.searchsorted(equations, seen)), frozen(np.searchsorted(columns, driving))
-            inners.append(_Inner(*blocks, *places, orders[order]))
-    return panel(problem, columns, equations), tuple(inners)
-
-
-class _Inverse:
-    """Of a stack of matrices in which no column reaches a row of a lower order: [[A, B], [0, D]].
-
-    The diagonal blocks are inverted in place. They are equilibrated first, so that units do not matter.
-    """
-
-    def __init__(self, backend: Backend, matrices: Any, units: Any, orders: Indices) -> None:
-        self._xp, self._matrices, self._halves = backend.xp, matrices, list[_Inverse]()
-        self._cut = cut = int(np.searchsorted(orders, orders[len(orders) // 2]))
-        if cut and len(orders) >= _SMALLEST_SPLIT:
-            for half in (slice(cut), slice(cut, None)):
-                self._halves.append(_Inverse(backend, matrices[:, half, half], units[half], orders[half]))
-            self._corner = matrices[:, :cut, cut:]
-        else:
-            scaled = matrices * units[:, None]
-            sizes = abs(scaled).max(axis=1)
-            scaled /= sizes[:, None]
-            matrices[:] = backend.inverses(scaled) * units / sizes[:, :, None]
-
-    def times(self, columns: Any) -> Any:
-        if not self._halves:
-            return self._matrices @ columns
-        lower = self._halves[1].times(columns[:, self._cut :])
-        upper = self._halves[0].times(columns[:, : self._cut] - self._corner @ lower)
-        return self._xp.concatenate([upper, lower], axis=1)
-
-    def after(self, rows: Any) -> Any:
-        """rows times the inverse."""
-        if not self._halves:
-            return rows @ self._matrices
-        left = self._halves[0].after(rows[..., : self._cut])
-        right = self._halves[1].after(rows[..., self._cut :] - left @ self._corner)
-        return self._xp.concatenate([left, right], axis=2)
-
-    def whole(self) -> Any:
-        if self._halves:
-            self._corner[:] = -self._halves[0].whole() @ self._corner @ self._halves[1].whole()
-            self._halves = []
-        return self._matrices
+        """H⁻¹."""
+        self.effect = self.inverse.times_columns(modes.effect_on_core.on(backend).entries(signed))
+        """B H⁻¹."""
+        self.affected_rows = backend.upload(modes.affected_rows)
+        self.forcing_columns = backend.upload(modes.forcing_columns)
 
 
 class Elimination:
-    """For the Jacobians with these signed entries. `units` are the unknowns' natural sizes."""
+    """The factorisation of a batch of Jacobians.
+
+    `signed` holds their entries, as `FloatTerms.signed_entries` returns them, and `units` the natural size
+    of each unknown. With a `part`, only that square block of DF is factored. A singular Jacobian raises
+    `numpy.linalg.LinAlgError` or gives NaN, as `Backend.inverses` does.
+    """
 
     def __init__(
         self, problem: ZeroProblem, backend: Backend, signed: Any, units: Any, part: Part | None = None
     ) -> None:
-        core, inners = _structure(problem, part)
-        self._backend, self._size, self._core = backend, problem.unknowns.size, core.on(backend)
-        schur, self._inners, self._runs = self._core.entries(signed), [], [inner.runs for inner in inners]
-        for inner in inners:
-            own, driven = inner.own.on(backend), inner.driven.on(backend).entries(signed)
-            inverse = _Inverse(backend, own.entries(signed), units[own.columns], inner.orders)
-            seen = inverse.times(inner.seen.on(backend).entries(signed))
-            seen_at, driven_at = backend.upload(inner.seen_at), backend.upload(inner.driven_at)
-            schur[:, driven_at[:, None], seen_at] -= driven @ seen
-            self._inners.append((own, inverse, seen, seen_at, driven, driven_at))
-        self._schur = _Inverse(backend, schur, units[self._core.columns], 0 * core.columns).whole()
+        subsystem = None if part is None else (part.rows, part.unknowns)
+        core, higher_modes = partition(problem, subsystem)
+        self._xp = backend.xp
+        self._size = problem.unknowns.size
+        self._core = core.on(backend)
+        self._families: list[_EliminatedFamily] = []
+        schur = self._core.entries(signed)
+        for modes in higher_modes:
+            family = _EliminatedFamily(modes, backend, signed, units)
+            schur[:, family.forcing_columns[:, None], family.affected_rows] -= family.forcing @ family.effect
+            self._families.append(family)
+        invert_in_place(backend, schur, units[self._core.columns])
+        self._schur_inverse = schur
 
-    def solve(self, right: Any) -> Any:
-        """DF⁻¹ times one vector for each Jacobian."""
-        right, step = right[:, None], self._backend.xp.zeros((len(right), 1, self._size))
-        reduced = right.take(self._core.rows, axis=2)
-        for own, _, seen, seen_at, _, _ in self._inners:
-            reduced[..., seen_at] -= right.take(own.rows, axis=2) @ seen
-        step[..., self._core.columns] = core = reduced @ self._schur
-        for own, inverse, _, _, driven, driven_at in self._inners:
-            own_rows = right.take(own.rows, axis=2) - core.take(driven_at, axis=2) @ driven
-            step[..., own.columns] = inverse.after(own_rows)
-        return step[:, 0]
+    def solve(self, right_sides: Any) -> Any:
+        """Return DF⁻¹ times a vector, for each Jacobian and its row of `right_sides`.
 
-    def write(self, result: Any) -> None:
-        """The whole inverses, transposed, into `result`."""
-        xp, schur = self._backend.xp, self._schur
-        parts = [
-            -(schur.take(at, axis=2) @ inverse.after(driven)) for _, inverse, _, _, driven, at in self._inners
-        ]
-        order = xp.argsort(xp.concatenate([self._core.columns, *(own.columns for own, *_ in self._inners)]))
-        result[:, self._core.rows] = core = xp.concatenate([schur, *parts], axis=2).take(order, axis=2)
-        for (own, inverse, seen, seen_at, _, _), runs in zip(self._inners, self._runs, strict=True):
-            # Gathering the columns in order, and adding them run by run, is far quicker than scattering.
-            rows, places = seen @ -core.take(seen_at, axis=1), xp.argsort(own.columns)
-            ordered = inverse.whole().take(places, axis=2)
-            for start, stop, first in runs:
-                rows[..., first : first + stop - start] += ordered[..., start:stop]
-            result[:, own.rows] = rows
+        The unknowns outside a `part` get 0.
+        """
+        right_sides = right_sides[:, None]
+        solution = self._xp.zeros((len(right_sides), 1, self._size))
+        # x = S⁻¹ (r − B H⁻¹ t)
+        reduced = right_sides.take(self._core.rows, axis=2)
+        for family in self._families:
+            reduced[..., family.affected_rows] -= right_sides.take(family.rows, axis=2) @ family.effect
+        core_solution = reduced @ self._schur_inverse
+        solution[..., self._core.columns] = core_solution
+        # y = H⁻¹ (t − C x)
+        for family in self._families:
+            higher_side = right_sides.take(family.rows, axis=2)
+            forced = core_solution.take(family.forcing_columns, axis=2) @ family.forcing
+            solution[..., family.columns] = family.inverse.rows_times(higher_side - forced)
+        return solution[:, 0]
+
+    def write_inverses(self, result: Any) -> None:
+        """Write each DF⁻¹, transposed, into `result`: it is indexed by Jacobian, equation and unknown."""
+        core_responses = self._responses_to_core()
+        result[:, self._core.rows] = core_responses
+        for family in self._families:
+            result[:, family.rows] = self._responses_to_higher(family, core_responses)
+
+    def _responses_to_core(self) -> Any:
+        """Return the columns of DF⁻¹ that belong to the core's equations: x = S⁻¹ and y = −H⁻¹ C S⁻¹."""
+        xp = self._xp
+        responses = [self._schur_inverse]
+        columns = [self._core.columns]
+        for family in self._families:
+            forcing_unknowns = self._schur_inverse.take(family.forcing_columns, axis=2)
+            responses.append(-(forcing_unknowns @ family.inverse.rows_times(family.forcing)))
+            columns.append(family.columns)
+        by_position = xp.argsort(xp.concatenate(columns))
+        return xp.concatenate(responses, axis=2).take(by_position, axis=2)
+
+    def _responses_to_higher(self, family: _EliminatedFamily, core_responses: Any) -> Any:
+        """Return the columns of DF⁻¹ that belong to one family's higher equations.
+
+        A right side t there acts on the core's equations as −B H⁻¹ t, and adds H⁻¹ t to the higher modes.
+        """
+        responses = family.effect @ -core_responses.take(family.affected_rows, axis=1)
+        # Gathering the columns in order, and adding them run by run, is far quicker than scattering.
+        by_position = self._xp.argsort(family.columns)
+        sorted_inverse = family.inverse.dense().take(by_position, axis=2)
+        for run in family.runs:
+            responses[..., run.among_unknowns] += sorted_inverse[..., run.among_higher_modes]
+        return responses

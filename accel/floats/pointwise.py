@@ -1,4 +1,4 @@
-"""Expressions at arrays of floats, real or complex, entry by entry."""
+"""The arithmetic with which an expression is evaluated at arrays of floats, entry by entry."""
 
 from __future__ import annotations
 
@@ -15,12 +15,16 @@ from snakeproof.rigorous.equations.expression import Call
 
 
 class Pointwise:
-    """The algebra of the arrays of `xp`, which is NumPy or a module like it, and of Python's floats."""
+    """An algebra for `Evaluation`, whose values are Python's floats and real or complex arrays of `xp`.
+
+    `xp` is NumPy or a module like it.
+    """
 
     def __init__(self, xp: Any = np) -> None:
         self._xp = xp
 
     def number(self, value: Fraction) -> Any:
+        """Return the float nearest to an exact constant."""
         return value.numerator / value.denominator
 
     def sum(self, terms: Sequence[Any]) -> Any:
@@ -30,7 +34,9 @@ class Pointwise:
         return left * right
 
     def call(self, call: Call, argument: Any) -> Any:
+        """Return the call's function at the argument. A constant stays on the host, and π ignores it."""
         if call.function == "pi":
             return math.pi
-        xp = np if isinstance(argument, float) else self._xp
-        return getattr(xp, call.function)(argument)
+        module = np if isinstance(argument, float) else self._xp
+        function = getattr(module, call.function)
+        return function(argument)

@@ -81,7 +81,7 @@ def test_other_problems(device, on_numpy, front, kind):
         assert_same_solutions((None, ours.x, spectrum), (None, theirs.x, sizes))
     problem = replace(theirs.problem, alpha=Fraction(theirs["alpha"])) if kind is single else theirs.problem
     nodes = np.array([one.in_layout(theirs.layout).x for one, _ in solved[1]])
-    weights = Tolerances().nu(sizes, theirs).weights
+    weights = Tolerances().nu(sizes, theirs)
     nu = {family.name: weights[family.name] for family in problem.families}
     segment = Segment(problem, nu, nodes, np.array([normal] * len(nodes)), len(nodes) - 1, len(nodes) - 1)
     assert_agree(device, on_numpy, segment, reach_near(theirs))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import snakeproof
-from snakeproof.accel.floats import backends
+from snakeproof.accel.floats import cupy_backend
 from snakeproof.accel.floats.backends import select_backend
 from snakeproof.accel.floats.inverses import approximate_inverse
 from snakeproof.accel.floats.newton import Newton
@@ -35,8 +35,10 @@ def no_collector():
 
 
 def test_solving_reads_once_a_newton_step_and_never_for_a_node(card, engine, real_job, monkeypatch):
-    steps, step, sent = [], Newton._solve, []
-    monkeypatch.setattr(Newton, "_solve", lambda self, rows: steps.append(len(rows)) or step(self, rows))
+    steps, step, sent = [], Newton._solve_linear, []
+    monkeypatch.setattr(
+        Newton, "_solve_linear", lambda self, rows: steps.append(len(rows)) or step(self, rows)
+    )
     size = real_job[0].problem.unknowns.size
     for degree in (3, 9):
         card.reset_counts()
@@ -73,7 +75,7 @@ def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector
 
 @pytest.mark.parametrize("ending", ["a result", "a shortage", "a failure"])
 def test_large_work_leaves_the_card_empty(card, engine, point_job, no_collector, monkeypatch, ending):
-    monkeypatch.setattr(backends, "_WORTH_RETURNING", 2**12)
+    monkeypatch.setattr(cupy_backend, "_BYTES_WORTH_RETURNING", 2**12)
     point, reach = point_job
     if ending == "a shortage":
         failing_at(card, 4, MemoryError)
@@ -91,7 +93,9 @@ def test_small_work_keeps_its_pool_and_its_plans(card, engine, point_job):
 def test_the_clock_is_read_when_the_device_has_finished(card, monkeypatch):
     backend = select_backend("cupy")
     card.reset_counts()
-    monkeypatch.setattr(backends, "time", SimpleNamespace(perf_counter=lambda: 7.0 * card.waits))
+    monkeypatch.setattr(
+        "snakeproof.accel.floats.backend.time", SimpleNamespace(perf_counter=lambda: 7.0 * card.waits)
+    )
     with backend.working(), backend.working():
         pass
     assert backend.seconds == 7

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.polynomial.chebyshev import chebpts1, chebval
 
-from snakeproof.accel.floats import elimination
+from snakeproof.accel.floats import triangular
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.elimination import Elimination, Part
 from snakeproof.accel.floats.interpolation import lobatto_coefficients
@@ -30,7 +30,7 @@ def assert_close(ours, theirs):
 @pytest.mark.parametrize("kind", [*QUICK, "passage", "flat+shear", "centre"])
 @pytest.mark.parametrize("smallest_split", [4, 1000])
 def test_inverse_and_solution_are_the_dense_ones(kind, smallest_split, monkeypatch):
-    monkeypatch.setattr(elimination, "_SMALLEST_SPLIT", smallest_split)
+    monkeypatch.setattr(triangular, "_SMALLEST_SPLIT", smallest_split)
     segment, random = mixed_case(kind).segment, np.random.default_rng(0)
     signed, matrices = jacobians(segment.problem, segment.nodes, segment.eta)
     units, right = 10 ** random.uniform(-1, 1, matrices.shape[1]), random.normal(size=matrices.shape[:2])
@@ -38,7 +38,7 @@ def test_inverse_and_solution_are_the_dense_ones(kind, smallest_split, monkeypat
         Elimination(segment.problem, NumpyBackend(), signed, units),
         np.full_like(matrices, np.nan),
     )
-    factors.write(result)
+    factors.write_inverses(result)
     assert_close(result, np.linalg.inv(matrices))
     assert_close(factors.solve(right), np.linalg.solve(matrices.swapaxes(1, 2), right[..., None])[..., 0])
 
