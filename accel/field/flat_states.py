@@ -1,196 +1,177 @@
-"""Flat states: the one near a system's origin, all real ones, and how they move with the parameter."""
+"""Finding the flat states of a system: the constant solutions, at which f at rest vanishes.
+
+Nothing is known about their sizes. So Newton's method runs from a grid of starting points of both signs
+and of many orders of magnitude, all at once, and the repeats among its limits are dropped. It may miss some.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.floats.pointwise import Pointwise
+from snakeproof.accel.field.at_rest import jet, solve_2x2
 from snakeproof.rigorous.arithmetic.rounding import Array, Mask
-from snakeproof.rigorous.equations.evaluation import Evaluation
-from snakeproof.rigorous.equations.expression import Expression, Undefined
-from snakeproof.rigorous.equations.system import VARIABLES, VELOCITIES, System
+from snakeproof.rigorous.equations.system import System
 
 _NEWTON_STEPS = 80
 """Far from its root, Newton's method on a polynomial gains only a fixed factor in a step."""
 _CONVERGED = 1e-9
-_SAME = 1e-6
-_BITS = 30
-"""Enough that the flat state's offset from the origin is negligible, and that 5 is met exactly."""
-_POWERS = (-6, *np.arange(-3, 4.1, 0.5), 6, 9, 12)
-_SIZES = np.array([0.0, *(sign * 10 ** (power + 0.03) for power in _POWERS for sign in (1, -1))])
-"""Newton's method starts from every pair of these. None is round, as a pole may be."""
-_FACTORS = np.array([0.2, 0.5, 0.8, 1.25, 2.0, 5.0])
+"""Newton's method stops at a relative step of this size."""
+_SAME_STATE = 1e-6
+"""Two states that agree to this relative accuracy are one."""
+_RELATIVE_NOISE = 1e-13
+_LARGEST_NOISY_SIZE = 1e3
+_LEAST_NOISE = 1e-100
+"""These three give the size below which a component counts as 0: see `noise`."""
+_ORIGIN_BITS = 30
+"""So many bits make the flat state's offset from a new origin negligible, and still meet 5 exactly."""
+_START_EXPONENTS = (-6, *np.arange(-3, 4.1, 0.5), 6, 9, 12)
+_START_VALUES = np.array(
+    [0.0, *(sign * 10 ** (exponent + 0.03) for exponent in _START_EXPONENTS for sign in (1, -1))]
+)
+"""Newton's method starts from every pair of these. But for 0 none is a round number, as a pole may be."""
+_NEIGHBOUR_FACTORS = np.array([0.2, 0.5, 0.8, 1.25, 2.0, 5.0])
+"""It starts again from each state that it found, with u and v multiplied by every pair of these."""
 _MOST_STATES = 12
-"""A periodic function has infinitely many flat states."""
-
-
-@lru_cache(maxsize=16)
-def _derivatives(system: System, order: int) -> list[Expression]:
-    """Those of f at rest, of one order, in u, v and alpha."""
-    if order == 0:
-        try:
-            return [f.substituted(dict.fromkeys(VELOCITIES, Expression())) for f in system.f]
-        except Undefined:
-            return [Expression.term(1)] * 2  # f has no value at rest, so no state is flat.
-    return [f.derivative(name) for f in _derivatives(system, order - 1) for name in VARIABLES]
-
-
-@np.errstate(all="ignore")
-def jet(system: System, order: int, points: Array) -> list[Array]:
-    """f at rest and its derivatives, at points whose last axis is u, v, alpha.
-
-    After the points' own axes comes that of f's component, and then one for each derivative.
-    """
-    values: dict[str, Any] = dict(zip(VARIABLES, np.moveaxis(points, -1, 0), strict=True))
-    evaluate, shape, results = Evaluation(Pointwise(), values, VARIABLES[:2]), points.shape[:-1], []
-    for k in range(order + 1):
-        expressions = _derivatives(system, k)
-        result = np.empty((*shape, len(expressions)))
-        for i, expression in enumerate(expressions):
-            result[..., i] = evaluate(expression)
-        results.append(result.reshape(*shape, 2, *[3] * k))
-    return results
-
-
-@np.errstate(all="ignore")
-def solve_pairs(matrices: Array, right: Array) -> Array:
-    """Cramer's rule for many 2×2 systems, with inf or NaN where one is singular."""
-    (a, b), (c, d) = np.moveaxis(matrices, (-2, -1), (0, 1))
-    x, y = np.moveaxis(right, -1, 0)
-    return np.stack([(d * x - b * y) / (a * d - b * c), (a * y - c * x) / (a * d - b * c)], axis=-1)
+"""A periodic function has infinitely many flat states, so only so many are returned."""
 
 
 def noise(states: Array) -> Array:
-    """Below this a component of u, v counts as 0. It is capped, as one may be far larger than the other."""
-    return np.asarray(1e-13 * np.minimum(np.abs(states).max(axis=-1, keepdims=True), 1e3) + 1e-100)
+    """Return for each row the size below which one of its components counts as 0.
+
+    It is relative to the largest component, but capped, as one component may be far larger than the other.
+    """
+    largest = np.abs(states).max(axis=-1, keepdims=True)
+    return np.asarray(_RELATIVE_NOISE * np.minimum(largest, _LARGEST_NOISY_SIZE) + _LEAST_NOISE)
+
+
+def _sizes(system: System, points: Array) -> Array:
+    """Return the sizes of u and v at each point, counting the origin from which the system measures them."""
+    return np.asarray(np.abs(points[:, :2]) + np.abs(system.origin))
+
+
+def _allowed_errors(sizes: Array) -> Array:
+    """Return the errors in u and v at which Newton's method has converged, for components of these sizes."""
+    return _CONVERGED * sizes + noise(sizes)
+
+
+def _are_flat(system: System, points: Array) -> Mask:
+    """Return for each point whether it is a flat state, to the accuracy of Newton's method.
+
+    A short step alone may come from cancellation in a nearly singular gradient, so f must be small too.
+    """
+    f, slopes = jet(system, 1, points)
+    gradients = slopes[..., :2]
+    allowed = _allowed_errors(_sizes(system, points))
+    step_is_short = np.abs(solve_2x2(gradients, f)) <= allowed
+    f_is_small = np.abs(f) <= np.einsum("kij,kj->ki", np.abs(gradients), allowed)
+    return np.asarray((step_is_short & f_is_small).all(axis=1))
 
 
 @np.errstate(all="ignore")
-def settled(system: System, starts: Array) -> Array:
-    """Newton's method from each row u, v, alpha, with alpha fixed. NaN where it finds no flat state."""
-    points, moving = starts.astype(float), np.arange(len(starts))
+def newton_limits(system: System, starts: Array) -> Array:
+    """Return the flat state that Newton's method reaches from each row u, v, alpha, with alpha fixed.
+
+    A row from which it reaches none is NaN. A component that is mere noise is set to exactly 0.
+    """
+    points = starts.astype(float)
+    moving = np.arange(len(starts))
     for _ in range(_NEWTON_STEPS):
         f, slopes = jet(system, 1, points[moving])
-        step = solve_pairs(slopes[..., :2], f)
-        points[moving, :2] -= step
-        sizes = np.abs(points[moving, :2]) + np.abs(system.origin)
-        moving = moving[(np.abs(step) > _CONVERGED * sizes + noise(sizes)).any(axis=1)]
+        steps = solve_2x2(slopes[..., :2], f)
+        points[moving, :2] -= steps
+        allowed = _allowed_errors(_sizes(system, points[moving]))
+        moving = moving[(np.abs(steps) > allowed).any(axis=1)]
         if not len(moving):
             break
     points[moving] = np.nan
-    # A short step alone may come from cancellation in a nearly singular gradient, so f must be small too.
-    f, slopes = jet(system, 1, points)
-    sizes = np.abs(points[:, :2]) + np.abs(system.origin)
-    allowed = _CONVERGED * sizes + noise(sizes)
-    short = np.abs(solve_pairs(slopes[..., :2], f)) <= allowed
-    small = np.abs(f) <= np.einsum("kij,kj->ki", np.abs(slopes[..., :2]), allowed)
+    are_flat = _are_flat(system, points)
+    sizes = _sizes(system, points)
     points[:, :2] = np.where(sizes > noise(sizes), points[:, :2], 0.0)
-    points[~(short & small).all(axis=1)] = np.nan
+    points[~are_flat] = np.nan
     return points
 
 
+def newton_limit(system: System, start: Array) -> Array:
+    """Return the flat state u, v, alpha that Newton's method reaches from one such point, or NaN."""
+    return np.asarray(newton_limits(system, start[None])[0])
+
+
 @lru_cache(maxsize=4096)
-def flat_state(system: System, alpha: float) -> tuple[float, float]:
-    """The flat state that Newton's method reaches from the origin, or NaN."""
+def flat_state_near_origin(system: System, alpha: float) -> tuple[float, float]:
+    """Return u and v of the flat state that Newton's method reaches from the origin, or NaN."""
     if system.origin_is_flat:
         return 0.0, 0.0
-    u, v, _ = settled(system, np.array([[0.0, 0.0, alpha]]))[0].tolist()
+    u, v, _ = newton_limit(system, np.array([0.0, 0.0, alpha])).tolist()
     return u, v
 
 
 def same_states(states: Array, state: Array) -> Mask:
-    """For each row u, v, whether it is this state, to the accuracy of Newton's method."""
-    return np.asarray((np.abs(states - state) <= _SAME * np.abs(state) + 10 * noise(state)).all(axis=1))
+    """Return for each row u, v of `states` whether it is `state`, to the accuracy of Newton's method."""
+    allowed = _SAME_STATE * np.abs(state) + 10 * noise(state)
+    return np.asarray((np.abs(states - state) <= allowed).all(axis=1))
 
 
 def distinct(points: Array, most: int = 64) -> Array:
-    """The first few finite rows, without those that repeat an earlier one."""
-    points, kept = points[np.isfinite(points).all(axis=1)], list[Array]()
-    while len(points) and len(kept) < most:
-        kept.append(points[0])
-        states = ~same_states(points[:, :2], points[0, :2])
-        points = points[states | ~np.isclose(points[:, 2], points[0, 2], rtol=1e-9, atol=1e-12)]
+    """Return the first `most` finite rows u, v, alpha that do not repeat an earlier row."""
+    remaining = points[np.isfinite(points).all(axis=1)]
+    kept: list[Array] = []
+    while len(remaining) and len(kept) < most:
+        first = remaining[0]
+        kept.append(first)
+        same_state = same_states(remaining[:, :2], first[:2])
+        same_alpha = np.isclose(remaining[:, 2], first[2], rtol=1e-9, atol=1e-12)
+        remaining = remaining[~(same_state & same_alpha)]
     return np.array(kept).reshape(-1, 3)
 
 
+def _all_pairs(values: Array, last: float) -> Array:
+    """Return the row (a, b, last) for every a and b among the values."""
+    columns = np.broadcast_arrays(values[:, None], values, last)
+    return np.stack(columns, axis=-1).reshape(-1, 3)
+
+
 def starting_points(alpha: float, thinning: int = 1) -> Array:
-    """Rows u, v, alpha, with u and v of both signs and of many sizes."""
-    sizes = _SIZES[::thinning]
-    return np.stack(np.broadcast_arrays(sizes[:, None], sizes, alpha), axis=-1).reshape(-1, 3)
+    """Return rows u, v, alpha with u and v of both signs and many sizes. `thinning` = k takes every k-th."""
+    return _all_pairs(_START_VALUES[::thinning], alpha)
 
 
 def flat_states(system: System, alpha: float, near: Array | None = None) -> Array:
-    """Rows u, v, alpha of the isolated real flat states found, the nearest to `near` or to 0 first.
+    """Return rows u, v, alpha of the isolated real flat states that are found, the nearest to `near` first.
 
-    `near` may give u alone.
+    `near` gives u and v, or u alone. By default it is the origin.
     """
-    near = np.zeros(2) if near is None else near
+    if near is None:
+        near = np.zeros(2)
     starts = starting_points(alpha)
     if near.any():
-        beside = starts.copy()
-        beside[:, : len(near)] = near
-        starts = np.concatenate([beside, starts])
-    points = settled(system, starts)
-    # Flat states come in pairs from a fold, closer together than the starts are.
-    factors = np.stack(np.broadcast_arrays(_FACTORS[:, None], _FACTORS, 1.0), axis=-1).reshape(-1, 3)
-    beside = (distinct(points, _MOST_STATES)[:, None] * factors).reshape(-1, 3)
-    points = np.concatenate([points, settled(system, beside)])
-    order = np.argsort(np.linalg.norm(points[:, : len(near)] - near, axis=1), kind="stable")
-    return distinct(points[order], _MOST_STATES)
+        from_near = starts.copy()
+        from_near[:, : len(near)] = near
+        starts = np.concatenate([from_near, starts])
+    points = newton_limits(system, starts)
+    # A fold makes flat states in pairs, which may lie closer together than the starting points do.
+    neighbours = distinct(points, _MOST_STATES)[:, None] * _all_pairs(_NEIGHBOUR_FACTORS, 1.0)
+    points = np.concatenate([points, newton_limits(system, neighbours.reshape(-1, 3))])
+    distances = np.linalg.norm(points[:, : len(near)] - near, axis=1)
+    return distinct(points[np.argsort(distances, kind="stable")], _MOST_STATES)
 
 
-def _short(value: float) -> float:
+def _shortened(value: float) -> float:
+    """Return the value, rounded to _ORIGIN_BITS significant bits."""
     mantissa, exponent = math.frexp(value)
-    return math.ldexp(round(mantissa * 2**_BITS), exponent - _BITS)
+    return math.ldexp(round(mantissa * 2**_ORIGIN_BITS), exponent - _ORIGIN_BITS)
 
 
 def centred(system: System, point: Array) -> System:
-    """The same equations, about a short double near this flat state. `system` has no origin or shear."""
-    u, v = map(_short, point[:2].tolist())
-    return replace(system, origin=(u, v)) if u or v else system
+    """Return the same equations, with their origin at this flat state, rounded to a few bits.
 
-
-def discriminant(gradient: Array) -> Array:
-    """Negative exactly at a saddle-focus, for ∂f/∂(u, v) on the last two axes."""
-    (a, b), (c, d) = np.moveaxis(gradient, (-2, -1), (0, 1))
-    return np.asarray((a - d) ** 2 + 4 * b * c)
-
-
-def are_saddle_foci(system: System, points: Array) -> Mask:
-    return discriminant(jet(system, 1, points)[1][..., :2]) < 0
-
-
-def eigenvalue_kind(gradient: Array) -> str:
-    if discriminant(gradient) < 0:
-        return "complex"
-    return "real" if np.linalg.det(gradient) > 0 and np.trace(gradient) > 0 else "not all hyperbolic"
-
-
-@dataclass(frozen=True)
-class Linearisation:
-    """∂f/∂(u, v) at a flat state, and the derivatives of both along its branch."""
-
-    gradient: Array
-    state_rate: Array
-    gradient_rate: Array
-
-    @staticmethod
-    @np.errstate(all="ignore")
-    def at(system: System, point: Array) -> Linearisation:
-        _, slopes, curvatures = jet(system, 2, point)
-        rate = -solve_pairs(slopes[:, :2], slopes[:, 2]) if slopes[:, 2].any() else np.zeros(2)
-        return Linearisation(slopes[:, :2], rate, curvatures[:, :2] @ np.append(rate, 1.0))
-
-    @property
-    @np.errstate(all="ignore")
-    def speed(self) -> float:
-        """The relative change of the eigenvalues for a unit change of the parameter."""
-        (a, b), (c, d) = self.gradient
-        (da, db), (dc, dd) = self.gradient_rate
-        size = abs(a * d - b * c)
-        return float(abs(da * d + a * dd - db * c - b * dc) / size + abs(da + dd) / np.sqrt(size))
+    `system` must have no origin or shear yet. If the flat state is 0, it is returned itself.
+    """
+    u, v = point[:2].tolist()
+    origin = (_shortened(u), _shortened(v))
+    if not any(origin):
+        return system
+    return replace(system, origin=origin)

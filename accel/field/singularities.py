@@ -13,21 +13,27 @@ from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.expression import Call
 from snakeproof.rigorous.equations.system import STATE
 
-_KINDS = {"reciprocal": "the denominator {}", "log": "{}, under a root or a logarithm,"}
-"""The functions that are singular at a real point."""
+_PHRASES = {"reciprocal": "the denominator {}", "log": "{}, under a root or a logarithm,"}
+"""How a message names the argument of each function that is singular at 0. A root is held as exp(log/2)."""
+_LONGEST_FORMULA = 200
+"""A message shows so many characters of an argument."""
 
 
 @dataclass(frozen=True)
 class Singularity:
+    """A quotient, a root or a logarithm in the equations, which is singular where its argument vanishes."""
+
     field: Field
     call: Call
-    """In the variables of f1 and f2."""
+    """It is in the variables of f1 and f2, which have neither the origin nor the shear of a proof."""
 
     @property
     def name(self) -> str:
+        """The argument in the user's variables, as a phrase such as "the denominator 1 + u^2"."""
         u, v, alpha = self.field.system.names
-        names = {"u": u, "du": f"{u}_x", "v": v, "dv": f"{v}_x", "alpha": alpha}
-        return _KINDS[self.call.function].format(str(self.call.argument.renamed(names))[:200])
+        user_names = {"u": u, "du": f"{u}_x", "v": v, "dv": f"{v}_x", "alpha": alpha}
+        formula = str(self.call.argument.renamed(user_names))
+        return _PHRASES[self.call.function].format(formula[:_LONGEST_FORMULA])
 
     @cached_property
     def _program(self) -> Program:
@@ -35,30 +41,46 @@ class Singularity:
 
     @np.errstate(all="ignore")
     def values(self, states: Array) -> Array:
-        """The call's argument, at states in the variables of a proof."""
-        (u, du, v, dv), system = states, self.field.system
-        v, dv = system.origin[1] + v + system.shear * u, dv + system.shear * du
-        return np.asarray(self._program(system.origin[0] + u, v, du, dv)[0])
+        """Return the argument at states p, p', q, q' in the variables of a proof, which `System` defines."""
+        system = self.field.system
+        p, dp, q, dq = states
+        u = system.origin[0] + p
+        v = system.origin[1] + q + system.shear * p
+        dv = dq + system.shear * dp
+        return np.asarray(self._program(u, v, dp, dv)[0])
 
     @np.errstate(all="ignore")
     def margins(self, states: Array) -> Array:
-        """The argument as a share of its value at the flat state: negative beyond the singularity."""
+        """Return the argument as a share of its value at the flat state. It is negative beyond the zero."""
         return self.values(states) / self.values(self.field.flat)
 
 
 def singularities(field: Field) -> list[Singularity]:
-    """Those that are not constants."""
+    """Return the quotients, roots and logarithms of the equations whose arguments are not constants."""
     calls = sorted(field.system.f1.calls | field.system.f2.calls)
-    return [Singularity(field, call) for call in calls if call.function in _KINDS and call.argument.variables]
+    return [
+        Singularity(field, call) for call in calls if call.function in _PHRASES and call.argument.variables
+    ]
+
+
+def _place(singularity: Singularity) -> str:
+    """Return " at (u, v) = …" for the flat state, or "" if the argument depends on the parameter alone."""
+    if set(STATE).isdisjoint(singularity.call.argument.variables):
+        return ""
+    field = singularity.field
+    u, v = field.flat[::2] + field.system.origin
+    return f" at ({', '.join(field.system.names[:2])}) = ({u:.6g}, {v:.6g})"
 
 
 def undefined_at_rest(field: Field) -> str:
-    """A clause on what is singular at the flat state, or at the origin if there is none; or ""."""
-    for one in singularities(field):
-        value = float(one.values(field.flat))
-        if value == 0 or (value < 0 and one.call.function == "log"):
-            u, v = field.flat[::2] + field.system.origin
-            moves = not set(STATE).isdisjoint(one.call.argument.variables)
-            place = f" at ({', '.join(field.system.names[:2])}) = ({u:.6g}, {v:.6g})" if moves else ""
-            return f"{one.name} is {'negative' if value else 'zero'}{place}"
+    """Return a clause on a term that is undefined at the flat state, or "" if all are defined.
+
+    If there is no flat state, the origin is examined.
+    """
+    for singularity in singularities(field):
+        value = float(singularity.values(field.flat))
+        if value == 0:
+            return f"{singularity.name} is zero{_place(singularity)}"
+        if value < 0 and singularity.call.function == "log":
+            return f"{singularity.name} is negative{_place(singularity)}"
     return ""

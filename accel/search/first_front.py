@@ -1,18 +1,26 @@
-"""From the equations and one alpha to a first front, with no initial guess."""
+"""Turning a shot into a front: an approximate zero of the F that a proof is about.
+
+A front has three parts, and each is solved for by Newton's method before the next is added.
+
+1. The flat state's stable manifold grows from the eigenvector.
+2. The roll's unstable manifold grows from the roll and its bundle.
+3. The orbit between the two is the shot, reversed, from where it crosses the edge of the roll's manifold.
+
+Until the last step, the `Front` that carries them holds placeholders for the parts that are missing. The
+first truncations are empirical, and `resolve` enlarges them until they suffice.
+"""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from snakeproof.accel.field.singularities import Singularity, singularities, undefined_at_rest
-from snakeproof.accel.field.vector_field import Field, value_of
+from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.floats.elimination import Part
-from snakeproof.accel.floats.newton import Diverged
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.scales import (
     SIGMA0,
@@ -24,201 +32,181 @@ from snakeproof.accel.points.scales import (
 )
 from snakeproof.accel.points.solver import newton, resolve
 from snakeproof.accel.points.spectrum import Spectrum
-from snakeproof.accel.search.rolls import Roll, roll_of
-from snakeproof.accel.search.shooting import Range, Shot
-from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.equations.system import System
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.accel.search.orbits import reversed_states
+from snakeproof.accel.search.rolls import Roll
+from snakeproof.accel.search.shooting import Shot
 from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.problems.layout import FRONT, ORBIT, ROLL, STABLE, Layout, Manifold
 
 TRACING = 1e-7
-"""The relative accuracy of fronts until the loop is known."""
+"""The relative accuracy to which fronts are solved until the whole loop is known."""
 
 _PARTS = {
-    ROLL: Part(("bundle scale", *ROLL.blocks), ("floquet", *ROLL.blocks)),
+    ROLL: Part(rows=("bundle scale", *ROLL.blocks), unknowns=("floquet", *ROLL.blocks)),
     STABLE: Part(
-        ("eigenvector scale", "eigenvector angle", *STABLE.blocks), ("decay", "spin", *STABLE.blocks)
+        rows=("eigenvector scale", "eigenvector angle", *STABLE.blocks),
+        unknowns=("decay", "spin", *STABLE.blocks),
     ),
 }
-_LINEAR = 200
-"""At this fraction of the nonlinear amplitude, the linear spiral serves a scan for the manifold."""
-_GROWTH, _LINEAR_GROWTH = 4.0, 6.5
-"""The e-foldings that an orbit is given to grow, from the manifold's edge and from that spiral."""
+"""The equations and the unknowns of each manifold alone. The roll keeps the period that its shot gave."""
+_RESCALINGS = 2
+"""A manifold is rescaled and solved again so many times."""
 
-
-def _reversed(states: Array) -> Array:
-    """The same points of space, passed in the other direction."""
-    return np.asarray(states * np.array([[1.0], [-1.0], [1.0], [-1.0]]))
+_FIRST_WIDTHS = {ROLL: (4, 4), ORBIT: (8,), STABLE: tuple(range(8))}
+"""The truncation in which the stable manifold is first solved."""
+_EIGENVECTOR_SHRINKING = 100
+"""The first eigenvector is so many times smaller than the nonlinear amplitude, so that its order 1 rules."""
+_BUNDLE_SHARE = 1e-3
+"""For the same reason, the first bundle has this share of the roll's size."""
+_SIGNIFICANT_MODE = 1e-3
+"""The roll's first truncation has twice the modes that exceed this share of its largest."""
+_FEWEST_ROLL_MODES = 6
+_MOST_ROLL_MODES = 40
+_FIRST_ROLL_ORDERS = 6
+_PLACEHOLDER_ORBIT_MODES = 32
+_FEWEST_ORBIT_MODES = 16
+_ORBIT_MODES_PER_RADIAN = 4
+"""The orbit's first truncation has so many more modes for each radian that the linear spiral turns on it."""
+_EDGE_SAMPLES = 2048
+_SHOT_SAMPLES = 16384
+"""So many points of the manifold's edge and of the shot are compared, to find where they cross."""
 
 
 def pinned(front: Front) -> Front:
-    """The front, in a gauge that its manifolds obey as they are."""
+    """Return the same front, in a gauge whose two scales its manifolds obey as they are.
+
+    The bundle's scale is a linear functional that must be 1 on the bundle's lowest modes. It becomes the
+    multiple of those modes that does so, with u and v in their natural units. The stable manifold's
+    scale becomes the u of its eigenvector, which is the mode n = m = 1.
+    """
     modes = bundle_modes(front)
-    weighted = modes / np.array([front.units[block] for block in ROLL.blocks])[:, None, None] ** 2
-    gauge = with_bundle_scale(front.gauge, weighted / (np.vdot(weighted, modes) or 1.0))
+    units = np.array([front.units[block] for block in ROLL.blocks])
+    weighted_modes = modes / units[:, None, None] ** 2
+    squared_norm = np.vdot(weighted_modes, modes) or 1.0  # A placeholder for the roll has no bundle.
+    gauge = with_bundle_scale(front.gauge, weighted_modes / squared_norm)
     stable = front.series(STABLE)
-    scale = float(stable[0, 1, stable.shape[2] // 2 + 1].real)
-    return replace(front, gauge=replace(gauge, stable_scale=scale))
+    mode_zero = stable.shape[2] // 2
+    stable_scale = float(stable[0, 1, mode_zero + 1].real)
+    return replace(front, gauge=replace(gauge, stable_scale=stable_scale))
 
 
-def _grown(front: Front, manifold: Manifold) -> Front:
-    """Solve for one manifold from a guess of its orders 0 and 1, and give it a good scale."""
-    plane = front.at_alpha
-    front = newton(pinned(front), plane, TRACING, _PARTS[manifold])
-    for _ in range(2):
-        front = rescaled(front, manifold, best_rescaling(front, Spectrum.of(front), manifold))
-        front, _ = resolve(pinned(front), plane, TRACING, _PARTS[manifold])
+def _with_solved_manifold(guess: Front, manifold: Manifold) -> Front:
+    """Solve for one manifold from a guess of its orders 0 and 1, and give it a good size and truncation."""
+    plane = guess.at_alpha
+    part = _PARTS[manifold]
+    front = newton(pinned(guess), plane, TRACING, part)
+    for _ in range(_RESCALINGS):
+        factor = best_rescaling(front, Spectrum.of(front), manifold)
+        front = rescaled(front, manifold, factor)
+        front, _ = resolve(pinned(front), plane, TRACING, part)
     return front
 
 
-def _stable_manifold(system: System, field: Field) -> Front:
-    """A front of which only the stable manifold is known."""
+def stable_manifold(field: Field) -> Front:
+    """Return a front of which only the stable manifold of the saddle-focus is solved. May raise Diverged."""
+    system = field.system
     eigenvalue, ratio = field.stable_eigenpair()
-    layout = Layout.of(
-        FRONT, {ROLL: (4, 4), ORBIT: (8,), STABLE: tuple(range(8))}, free_flat=not system.origin_is_flat
-    )
+    layout = Layout.of(FRONT, _FIRST_WIDTHS, free_flat=not system.origin_is_flat)
     front = Front(system, Gauge(SIGMA0, STABLE_LEVEL, (), 1.0), layout, np.zeros(layout.unknowns.size))
-    scalars = {"alpha": field.alpha, "decay": eigenvalue.real, "spin": eigenvalue.imag}
-    front = front.with_scalars(scalars | {"omega": 1.0, "floquet": 1.0})
-    amplitude = field.nonlinear_amplitude / 100
-    vector = amplitude * np.array([1, ratio])
-    front = front.with_series(ROLL, 100 * np.abs(vector)[:, None, None])
-    linear = np.zeros((2, 2, 3), dtype=complex)
-    linear[:, 0, 1], linear[:, 1, 0], linear[:, 1, 2] = field.flat[::2], vector.conj(), vector
-    return _grown(front.with_series(STABLE, linear), STABLE)
+    front = front.with_scalars({"alpha": field.alpha, "decay": eigenvalue.real, "spin": eigenvalue.imag})
+    eigenvector = field.nonlinear_amplitude / _EIGENVECTOR_SHRINKING * np.array([1, ratio])
+
+    # A front takes its units from its roll, so the placeholder is a constant of the nonlinear amplitude.
+    front = front.with_scalars({"omega": 1.0, "floquet": 1.0})
+    front = front.with_series(ROLL, _EIGENVECTOR_SHRINKING * np.abs(eigenvector)[:, None, None])
+
+    # The axes are the component u or v, the order m = 0, 1, and the mode n = −1, 0, 1.
+    linear_manifold = np.zeros((2, 2, 3), dtype=complex)
+    linear_manifold[:, 0, 1] = field.flat[::2]
+    linear_manifold[:, 1, 0] = eigenvector.conj()
+    linear_manifold[:, 1, 2] = eigenvector
+    return _with_solved_manifold(front.with_series(STABLE, linear_manifold), STABLE)
 
 
-def _roll_manifold(front: Front, roll: Roll) -> Front:
-    laps = 1 if roll.orientable else 2
-    bundle = roll.bundle if roll.orientable else np.hstack([roll.bundle, -roll.bundle])
-    relative = (np.abs(roll.modes) / np.abs(roll.modes).max(axis=1, keepdims=True)).max(axis=0)
-    width = laps * int(np.clip(np.flatnonzero(relative > 1e-3).max() * 2, 6, 40))
+def _needed_modes(roll: Roll) -> int:
+    """Return the highest Fourier mode, over one period, with which to start solving for a roll's manifold."""
+    sizes = np.abs(roll.modes)
+    relative_sizes = (sizes / sizes.max(axis=1, keepdims=True)).max(axis=0)
+    last_significant = np.flatnonzero(relative_sizes > _SIGNIFICANT_MODE).max()
+    return int(np.clip(2 * last_significant, _FEWEST_ROLL_MODES, _MOST_ROLL_MODES))
+
+
+def _linear_roll_manifold(roll: Roll, periods: int, width: int) -> NDArray[np.complex128]:
+    """Return the roll as order 0 and its bundle as order 1, indexed by component, order and mode.
+
+    The series span `periods` periods of the roll, and have the modes n = −width, …, width.
+    """
     n = np.arange(-width, width + 1)
+    bundle = roll.bundle if roll.orientable else np.hstack([roll.bundle, -roll.bundle])
     series = np.zeros((2, 2, len(n)), dtype=complex)
-    series[:, 0, ::laps] = roll.modes[:, np.abs(n[::laps]) // laps]
+    series[:, 0, ::periods] = roll.modes[:, np.abs(n[::periods]) // periods]
     series[:, 1] = np.fft.fft(bundle)[:, n]
-    series[:, 1] *= 1e-3 / (np.abs(series[:, 1]).sum(axis=1) / np.abs(series[:, 0]).sum(axis=1)).max()
-    layout = replace(front.layout, orientable=roll.orientable).with_widths({ROLL: (width,) * 6, ORBIT: (32,)})
-    scalars = {
-        "omega": laps * roll.period / (2 * np.pi),
-        "floquet": laps * float(np.log(abs(roll.multiplier))) / (2 * np.pi),
-    }
-    return _grown(front.in_layout(layout).with_scalars(scalars).with_series(ROLL, series), ROLL)
+    roll_sizes = np.abs(series[:, 0]).sum(axis=1)
+    bundle_sizes = np.abs(series[:, 1]).sum(axis=1)
+    series[:, 1] *= _BUNDLE_SHARE / (bundle_sizes / roll_sizes).max()
+    return series
 
 
-def _connected(front: Front, shot: Shot) -> Front:
-    """Reverse the shot, and cut it where it crosses the edge of the roll's manifold."""
-    angles, times = np.linspace(0, 2 * np.pi, 2048), np.linspace(0, shot.settles + shot.period, 16384)
+def with_roll_manifold(front: Front, roll: Roll) -> Front:
+    """Add the roll's unstable manifold to what `stable_manifold` returned. May raise Diverged."""
+    periods = 1 if roll.orientable else 2  # A non-orientable bundle closes only after two periods.
+    width = periods * _needed_modes(roll)
+    widths = {ROLL: (width,) * _FIRST_ROLL_ORDERS, ORBIT: (_PLACEHOLDER_ORBIT_MODES,)}
+    front = front.in_layout(replace(front.layout, orientable=roll.orientable).with_widths(widths))
+    # Both scalars refer to the angle θ, which grows by 2π over those periods.
+    omega = periods * roll.period / (2 * np.pi)
+    floquet = periods * float(np.log(abs(roll.multiplier))) / (2 * np.pi)
+    front = front.with_scalars({"omega": omega, "floquet": floquet})
+    front = front.with_series(ROLL, _linear_roll_manifold(roll, periods, width))
+    return _with_solved_manifold(front, ROLL)
+
+
+class _Crossing(NamedTuple):
+    """Where the reversed shot comes nearest to one edge of the roll's manifold. The least is the best."""
+
+    miss: float
+    """The distance that is left, as a share of the edge's distance from the roll."""
+    side: float
+    """1 for the edge at σ = SIGMA0, and −1 for that on the other side of the roll."""
+    angle: float
+    """The angle θ on that edge."""
+    length: float
+    """The shot's x there, which is the length of the orbit between the manifolds."""
+
+
+def _edge_crossing(front: Front, shot: Shot) -> _Crossing:
+    """Return where the reversed shot crosses an edge of the roll's manifold, by comparing samples of both."""
+    angles = np.linspace(0, 2 * np.pi, _EDGE_SAMPLES)
+    places = np.linspace(0, shot.settles + shot.period, _SHOT_SAMPLES)
     units = np.array([front.units[block] for block in ORBIT.blocks])[:, None]
-    path = KDTree((_reversed(shot.states(times)) / units).T)
-    centre = front.on_manifold(ROLL, angles, 0 * angles)
+    shot_samples = KDTree((reversed_states(shot.states(places)) / units).T)
+    roll_states = front.on_manifold(ROLL, angles, np.zeros_like(angles))
     crossings = []
     for side in (1.0, -1.0):
-        edge = front.on_manifold(ROLL, angles, np.full(len(angles), side * SIGMA0))
-        distances, nearest = path.query((edge / units).T)
-        misses = distances / np.linalg.norm((edge - centre) / units, axis=0)
-        i = misses.argmin()
-        crossings.append((misses[i], side, angles[i], times[np.asarray(nearest)[i]]))
-    _, side, angle, length = min(crossings)
-    front = pinned(rescaled(front, ROLL, side)).with_scalars({"length": length})
-    front = front.with_phase(ROLL, np.exp(1j * angle)).with_phase(STABLE, np.exp(1j * shot.angle))
-    front = front.in_layout(front.layout.with_widths({ORBIT: (int(16 + 4 * length * abs(front["spin"])),)}))
-    front = front.with_orbit(lambda t: _reversed(shot.states(length - t)))
-    return resolve(front, front.at_alpha, TRACING)[0]
+        edge = front.on_manifold(ROLL, angles, np.full_like(angles, side * SIGMA0))
+        distances, nearest_samples = shot_samples.query((edge / units).T)
+        misses = distances / np.linalg.norm((edge - roll_states) / units, axis=0)
+        best = misses.argmin()
+        length = places[np.asarray(nearest_samples)[best]]
+        crossings.append(_Crossing(misses[best], side, angles[best], length))
+    return min(crossings)
 
 
-def flat_state_name(system: System) -> str:
-    return "the flat state" if any(system.origin) or not system.origin_is_flat else "the origin"
+def connected(manifolds: Front, shot: Shot) -> Front:
+    """Return the front along a shot, from a front that has both manifolds. May raise Diverged or NotProved.
 
-
-def _require_saddle_focus(field: Field) -> None:
-    system, name = field.system, field.system.names[2]
-    where = value_of(system, field.alpha)
-    if undefined := undefined_at_rest(field):
-        raise NotProved(
-            "first front", f"at {where}, {undefined}", f"Check the equations, or try another {name}."
-        )
-    if field.kind != "complex":
-        raise NotProved(
-            "first front",
-            f"at {where} {flat_state_name(system)}'s eigenvalues are {field.kind}",
-            f"The method needs a saddle-focus, with eigenvalues ±a ± ib: try another {name}.",
-        )
-    if field.nonlinear_amplitude == np.inf:
-        cause = f"the equations are linear at {where}, so they have no roll"
-        raise NotProved("first front", cause, "Check the nonlinear terms.")
-
-
-def returning_share(system: System, alpha: float) -> float:
-    """The share of the orbits from the flat state that turn back. It changes quickly in a pinning window."""
-    field = Field(system, alpha)
-    _require_saddle_focus(field)
-    rate, ratio = field.stable_eigenpair()
-    vector = np.array([1, rate, ratio, rate * ratio])[:, None] * field.nonlinear_amplitude / _LINEAR
-
-    def circle(angles: Array) -> Array:
-        return _reversed(field.flat[:, None] + 2 * (vector * np.exp(1j * angles)).real)
-
-    return Range(field, circle, _LINEAR_GROWTH / -rate.real).returning_share()
-
-
-class Search:
-    """The orbits that leave the flat state at one value of the parameter."""
-
-    def __init__(self, system: System, alpha: float) -> None:
-        self.system, self.alpha, self.field = system, alpha, Field(system, alpha)
-        _require_saddle_focus(self.field)
-        try:
-            self._start = start = _stable_manifold(system, self.field)
-        except Diverged:
-            whose, where = flat_state_name(system), value_of(system, alpha)
-            cause = f"{whose}'s stable manifold could not be computed at {where}"
-            raise NotProved("first front", cause, f"Try another {system.names[2]}.") from None
-
-        def circle(angles: Array) -> Array:
-            return _reversed(start.on_manifold(STABLE, angles, np.full(len(angles), STABLE_LEVEL)))
-
-        self.turn = 2 * np.pi / start["spin"]
-        self.range = Range(self.field, circle, _GROWTH / -start["decay"])
-        self._fronts: dict[Roll, Front | None] = {}
-        self._manifolds: dict[Roll, Front] = {}
-
-    @np.errstate(all="ignore")
-    def find_rolls(self, quick: bool) -> list[Roll]:
-        """One for each distinct orbit that settles on a hyperbolic roll, the simplest first."""
-        rolls: list[Roll] = []
-        for shot in self.range.shots(quick):
-            if not any(roll.shot.resembles(shot) for roll in rolls):
-                rolls += filter(None, [roll_of(self.field, shot)])
-        return rolls
-
-    @cached_property
-    def rolls(self) -> list[Roll]:
-        return self.find_rolls(quick=False)
-
-    def crossed(self, roll: Roll) -> Singularity | None:
-        """A pole or a branch point that the shot has stepped over, so that it is no orbit."""
-        for one in singularities(self.field):
-            states = roll.shot.states(np.linspace(0, roll.shot.settles + roll.period, 4096))
-            if not one.margins(states).min() > 0:
-                return one
-        return None
-
-    def _manifold(self, roll: Roll) -> Front:
-        """Both manifolds. Many fronts reach one roll, whose manifold is most of their cost."""
-        known = next((other for other in self._manifolds if roll.is_same_as(other)), roll)
-        if known not in self._manifolds:
-            self._manifolds[known] = _roll_manifold(self._start, roll)
-        return self._manifolds[known]
-
-    @np.errstate(all="ignore")
-    def front(self, roll: Roll) -> Front | None:
-        """The front along that roll's shot, or None if Newton's method finds none there."""
-        if roll not in self._fronts:
-            self._fronts[roll] = None
-            if not self.crossed(roll):
-                with suppress(Diverged, NotProved):
-                    front = _connected(self._manifold(roll), roll.shot)
-                    self._fronts[roll] = front if abs(front.period / roll.period - 1) < 0.02 else None
-        return self._fronts[roll]
+    The guess for the orbit is the reversed shot, from the edge of the roll's manifold to its start, which
+    lies on the edge of the stable manifold.
+    """
+    crossing = _edge_crossing(manifolds, shot)
+    length = crossing.length
+    # The orbit always starts at σ = SIGMA0, so σ changes its sign if the shot lies on the other side.
+    front = pinned(rescaled(manifolds, ROLL, crossing.side))
+    front = front.with_scalars({"length": length})
+    front = front.with_phase(ROLL, np.exp(1j * crossing.angle))
+    front = front.with_phase(STABLE, np.exp(1j * shot.angle))
+    orbit_modes = int(_FEWEST_ORBIT_MODES + _ORBIT_MODES_PER_RADIAN * length * abs(front["spin"]))
+    front = front.in_layout(front.layout.with_widths({ORBIT: (orbit_modes,)}))
+    front = front.with_orbit(lambda x: reversed_states(shot.states(length - x)))
+    front, _ = resolve(front, front.at_alpha, TRACING)
+    return front

@@ -1,4 +1,8 @@
-"""From a problem to the fronts at which a proof may start."""
+"""From a problem to the fronts at which a proof may start.
+
+This applies the choices of the problem's [start] section to the search of `accel/search`, and tells the user
+which flat state and which front were taken, and which others there are.
+"""
 
 from __future__ import annotations
 
@@ -16,163 +20,204 @@ from snakeproof.accel.field.flat_states import flat_states, same_states
 from snakeproof.accel.field.program import Program
 from snakeproof.accel.field.vector_field import value_of
 from snakeproof.accel.points.front import Front
-from snakeproof.accel.search.first_front import Search
+from snakeproof.accel.search.messages import describe_other_rolls, describe_roll, no_front
+from snakeproof.accel.search.parameter_range import best_search
 from snakeproof.accel.search.rolls import Roll
-from snakeproof.accel.search.selection import (
-    describe,
-    listed_fronts,
-    no_front,
-    other_rolls,
-    search,
-    wanted_fronts,
-)
+from snakeproof.accel.search.search import Search
+from snakeproof.accel.search.selection import listed_fronts, wanted_fronts
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.failure import NotProved
 
-_OFFERED = 4
-"""How many first fronts a proof may try."""
-_QUIET = 3.0
-"""Seconds between two counts of progress, each of which is a line when the output is piped."""
+_MOST_OFFERED = 4
+"""A proof may try so many first fronts."""
+_MOST_NAMED = 4
+"""A note names at most so many other flat states."""
+_QUIET_SECONDS = 3.0
+"""The time between two counts of progress, each of which is a line when the output is piped."""
 
 
 class Counter:
-    """Tells how far a search has come, but not too often."""
+    """Passes counts of a search's steps on to `progress`, and drops those that follow too quickly."""
 
     def __init__(self, progress: Progress) -> None:
-        self._progress, self._last = progress, time.monotonic()
+        self._progress = progress
+        self._last_time = time.monotonic()
 
     def __call__(self, text: str, done: int, total: int) -> None:
-        if time.monotonic() - self._last > _QUIET:
+        if time.monotonic() - self._last_time > _QUIET_SECONDS:
             self._progress.status(text, done, total)
-            self._last = time.monotonic()
+            self._last_time = time.monotonic()
 
 
 def _equilibrium(problem: Problem, alpha: float) -> Array:
-    """What the model's system has subtracted from the user's variables."""
+    """Return u and v of the problem's `equilibrium`, which its system has shifted to 0. By default 0."""
     return Program(problem.model.equilibrium, alpha)(0.0, 0.0)
 
 
-def flat_state(problem: Problem, here: Search) -> Array:
-    """The flat state that a search starts from, in the user's variables."""
-    return np.asarray(_equilibrium(problem, here.alpha) + here.system.origin + here.field.flat[::2])
+def flat_state(problem: Problem, search: Search) -> Array:
+    """Return u and v of the flat state that a search starts from, in the user's variables."""
+    return np.asarray(_equilibrium(problem, search.alpha) + search.system.origin + search.field.flat[::2])
 
 
 def _state_text(problem: Problem, state: Array) -> str:
-    model, (u, v) = problem.model, state
+    """Return a flat state under the user's names. One equation of fourth order has only its u to show."""
+    model = problem.model
+    u, v = state
     if len(model.variables) == 1 and not model.is_complex:
         return f"{model.names[0]} = {u:.6g}"
     return f"({model.names[0]}, {model.names[1]}) = ({u:.6g}, {v:.6g})"
 
 
-def _branches(problem: Problem) -> Iterator[FlatBranch]:
-    def near(alpha: float) -> Array:
-        given = np.array(problem.flat)
-        return np.asarray(given - _equilibrium(problem, alpha)[: len(given)])
+def _wanted_flat_state(problem: Problem, alpha: float) -> Array:
+    """Return the one or two values of `flat` in [start], in the variables of the model's system."""
+    given = np.array(problem.flat)
+    return np.asarray(given - _equilibrium(problem, alpha)[: len(given)])
 
-    system, wanted = problem.model.system, near if problem.flat else None
-    if any(
-        value.terms for value in problem.model.equilibrium
-    ):  # An author who names the flat state means that one.
-        if not problem.from_turing:
-            return iter([FlatBranch(lambda _: system, *problem.alpha)])
-        branches = beside_turing_points(system, lambda _: np.zeros(2))
-        return (replace(branch, system_at=lambda _: system) for branch in branches)
-    return (
-        beside_turing_points(system, wanted)
-        if problem.from_turing
-        else at_values(system, *problem.alpha, wanted)
-    )
+
+def _equilibrium_branches(problem: Problem) -> Iterator[FlatBranch]:
+    """Return the branches to search for a problem that names its `equilibrium`, which is then the origin."""
+    system = problem.model.system
+    if not problem.from_turing:
+        return iter([FlatBranch(lambda _: system, *problem.alpha)])
+    branches = beside_turing_points(system, near=lambda _: np.zeros(2))
+    return (replace(branch, system_at=lambda _: system) for branch in branches)
+
+
+def _branches(problem: Problem) -> Iterator[FlatBranch]:
+    """Return the flat states to search from, in order, each with its values of the parameter."""
+    has_equilibrium = any(component.terms for component in problem.model.equilibrium)
+    if has_equilibrium:  # An author who names the flat state means that one.
+        return _equilibrium_branches(problem)
+    near = partial(_wanted_flat_state, problem) if problem.flat else None
+    if problem.from_turing:
+        return beside_turing_points(problem.model.system, near)
+    low, high = problem.alpha
+    return at_values(problem.model.system, low, high, near)
 
 
 def _where(problem: Problem, branch: FlatBranch) -> str:
-    name, low, high = problem.model.names[2], branch.low, branch.high
-    if low == high:
-        return f"at {value_of(problem.model.system, low)}"
-    where = f"for {name} in [{shown(low, high - low)}, {shown(high, high - low)}]"
+    """Return a phrase for the branch's values of the parameter: "at r = 0.3" or "for r in [0.2, 0.4]"."""
+    if branch.low == branch.high:
+        return f"at {value_of(problem.model.system, branch.low)}"
+    width = branch.high - branch.low
+    where = f"for {problem.model.names[2]} in [{shown(branch.low, width)}, {shown(branch.high, width)}]"
     if branch.turing is None:
         return where
-    return f"{where}, beside the Turing point at {shown(branch.turing, high - low)}"
+    return f"{where}, beside the Turing point at {shown(branch.turing, width)}"
 
 
-def _name_flat_states(problem: Problem, here: Search, progress: Progress) -> None:
-    own, offset = flat_state(problem, here), _equilibrium(problem, here.alpha)
-    states = flat_states(problem.model.system, here.alpha)[:, :2] + offset
-    others = list(states[~same_states(states, own)])
-    note = f"Flat state: {_state_text(problem, own)} at {value_of(here.system, here.alpha)}."
-    if others:
-        names = "; ".join(map(partial(_state_text, problem), others[:4])) + (
-            "; and more" if others[4:] else ""
-        )
-        note += f" The others are {names}; flat = […] in [start] picks one."
-    progress.note(note)
+def _flat_states_note(problem: Problem, search: Search) -> str:
+    """Return a note that names the flat state of a search, and the others at its value of the parameter."""
+    chosen = flat_state(problem, search)
+    note = f"Flat state: {_state_text(problem, chosen)} at {value_of(search.system, search.alpha)}."
+    states = flat_states(problem.model.system, search.alpha)[:, :2] + _equilibrium(problem, search.alpha)
+    others = states[~same_states(states, chosen)]
+    if not len(others):
+        return note
+    names = [_state_text(problem, state) for state in others[:_MOST_NAMED]]
+    if len(others) > _MOST_NAMED:
+        names.append("and more")
+    return f"{note} The others are {'; '.join(names)}; flat = […] in [start] picks one."
 
 
-def _searched(problem: Problem, progress: Progress) -> tuple[Search, NotProved | None]:
-    """From the first flat state that has a wanted front, or else the most telling one and its failure."""
-    searches, failures, counter = list[tuple[Search, FlatBranch]](), list[NotProved](), Counter(progress)
+def _most_telling_failure(
+    problem: Problem, fruitless: list[tuple[Search, FlatBranch]]
+) -> tuple[Search, NotProved]:
+    """Return one of the searches that have no wanted front, and the failure that says why.
+
+    It is the first that has reached any roll, or else the very first.
+    """
+    with_rolls = [(search, branch) for search, branch in fruitless if search.rolls]
+    search, branch = with_rolls[0] if with_rolls else fruitless[0]
+    failure = no_front(search, branch, _where(problem, branch))
+    if len(fruitless) > 1:
+        states = "; ".join(_state_text(problem, flat_state(problem, searched)) for searched, _ in fruitless)
+        failure = replace(failure, advice=f"{failure.advice} The flat states searched were {states}.")
+    return search, failure
+
+
+def _search_branches(problem: Problem, progress: Progress) -> tuple[Search, NotProved | None]:
+    """Search from one flat state after another, and return what `search_start` does."""
+    fruitless: list[tuple[Search, FlatBranch]] = []
+    failures: list[NotProved] = []
+    counter = Counter(progress)
     for branch in _branches(problem):
         where = _where(problem, branch)
         if branch.low < branch.high:
             progress.note(f"Searching for a front {where}.")
         progress.status(f"searching for a front {where}")
         try:
-            here = search(branch, problem.period, problem.orientable, counter)
+            search = best_search(branch, problem.period, problem.orientable, counter)
         except NotProved as failure:
             failures.append(failure)
             continue
-        if any(wanted_fronts(here, problem.period, problem.orientable)):
-            return here, None
-        searches.append((here, branch))
-    if not searches:
+        if any(wanted_fronts(search, problem.period, problem.orientable)):
+            return search, None
+        fruitless.append((search, branch))
+    if not fruitless:
         raise failures[0]
-    here, branch = next((pair for pair in searches if pair[0].rolls), searches[0])
-    why = no_front(here, branch, _where(problem, branch))
-    if len(searches) > 1:
-        states = "; ".join(_state_text(problem, flat_state(problem, one)) for one, _ in searches)
-        why = replace(why, advice=f"{why.advice} The flat states searched were {states}.")
-    return here, why
+    return _most_telling_failure(problem, fruitless)
 
 
 @np.errstate(all="ignore")
 def search_start(problem: Problem, progress: Progress) -> tuple[Search, NotProved | None]:
-    """The search that `fronts` lists, and why it has no wanted front, if it has none."""
-    here, failure = _searched(problem, progress)
-    if here.system is not problem.model.system or not here.system.origin_is_flat:
-        _name_flat_states(problem, here, progress)
-    return here, failure
+    """Return the search from the first flat state that has a wanted front, and None.
+
+    If no flat state has one, return the most telling search and its failure, since that search may still
+    have fronts of other kinds. Raises NotProved if no flat state could be searched at all.
+    """
+    search, failure = _search_branches(problem, progress)
+    starts_at_origin = search.system is problem.model.system and search.system.origin_is_flat
+    if not starts_at_origin:
+        progress.note(_flat_states_note(problem, search))
+    return search, failure
 
 
-def _picked(here: Search, row: int) -> tuple[Front, Roll]:
-    rows = list(islice(listed_fronts(here), row))
+def _listed_front(search: Search, row: int) -> tuple[Front, Roll]:
+    """Return the front in this row of `fronts`, counted from 1, with its roll, or raise NotProved."""
+    rows = list(islice(listed_fronts(search), row))
     if len(rows) < row:
-        cause = f"there is no front {row} at {value_of(here.system, here.alpha)}: {len(rows)} were found"
+        cause = f"there is no front {row} at {value_of(search.system, search.alpha)}: {len(rows)} were found"
         raise NotProved("first front", cause, "`fronts` lists them.")
     return rows[-1]
 
 
+def _offered_fronts(
+    problem: Problem, search: Search, failure: NotProved | None
+) -> Iterator[tuple[Front, Roll]]:
+    """Return the fronts that a proof may try, with their rolls, or raise the search's failure.
+
+    A row that `front` in [start] picks need not be of the wanted kind, so it overrules that failure as
+    long as any front is listed.
+    """
+    if problem.front is not None and (failure is None or any(listed_fronts(search))):
+        return iter([_listed_front(search, problem.front)])
+    if failure is not None:
+        raise failure
+    return islice(wanted_fronts(search, problem.period, problem.orientable), _MOST_OFFERED)
+
+
 def first_fronts(problem: Problem, progress: Progress) -> Iterator[Front]:
-    """The front that the problem asks for, and then, lazily, the next few of the wanted kind.
+    """Yield the front that the problem asks for, and then, lazily, the next few of the wanted kind.
 
     Raises NotProved if there is none at all.
     """
-    here, failure = search_start(problem, progress)
-    if problem.front is not None and (failure is None or any(listed_fronts(here))):
-        found: Iterator[tuple[Front, Roll]] = iter([_picked(here, problem.front)])
-    elif failure is None:
-        found = islice(wanted_fronts(here, problem.period, problem.orientable), _OFFERED)
-    else:
-        raise failure
-    for k, (front, roll) in enumerate(found):
-        where = value_of(here.system, here.alpha)
-        progress.note(
-            f"{'Next' if k else 'First'} front: at {where}, to the roll of {describe(roll, front)}."
-        )
-        if not k and (others := other_rolls(here.rolls, [roll])):
-            progress.note(f"There are other fronts, to rolls of {others}; `fronts` lists them.")
+    search, failure = search_start(problem, progress)
+    where = value_of(search.system, search.alpha)
+    for number, (front, roll) in enumerate(_offered_fronts(problem, search, failure)):
+        description = f"at {where}, to the roll of {describe_roll(roll, front)}"
+        if number == 0:
+            progress.note(f"First front: {description}.")
+            others = describe_other_rolls(search.rolls, [roll])
+            if others:
+                progress.note(f"There are other fronts, to rolls of {others}; `fronts` lists them.")
+        else:
+            progress.note(f"Next front: {description}.")
         yield front
 
 
 def find_front(problem: Problem, progress: Progress) -> Front:
+    """Return the front that the problem asks for, or raise NotProved."""
     return next(first_fronts(problem, progress))

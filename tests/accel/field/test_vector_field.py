@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.field.vector_field import Field, alpha_unit, nearby_bifurcation
+from snakeproof.accel.field.bifurcations import nearby_bifurcation
+from snakeproof.accel.field.vector_field import Field, alpha_unit
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.system import STATE

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from snakeproof.accel.search.causes import measured_cause, shown
+from snakeproof.accel.search.causes import measured_cause
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.pipeline.first_fronts import find_front
 from snakeproof.rigorous.failure import NotProved
@@ -12,19 +12,6 @@ from snakeproof.rigorous.failure import NotProved
 @pytest.fixture(scope="module")
 def front(published):
     return find_front(published("swift-hohenberg"), Progress())
-
-
-@pytest.mark.parametrize(
-    ("value", "scale", "text"),
-    [
-        (0.35, 1, "0.35"),
-        (1e6 + 0.35, 1, "1000000.35"),
-        (-24.4495781, 0.1, "-24.4495781"),
-        (2 / 3, 0, "0.666667"),
-    ],
-)
-def test_a_value_is_shown_to_its_scale(value, scale, text):
-    assert shown(value, scale) == text
 
 
 def test_a_sound_front_has_no_known_cause(front):

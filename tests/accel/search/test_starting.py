@@ -101,7 +101,7 @@ def test_a_flat_origin_with_no_front_gives_way(scalar):
 
 @pytest.mark.slow
 def test_a_range_follows_a_moving_flat_state_and_counts_aloud(published, heard, monkeypatch):
-    monkeypatch.setattr(starting, "_QUIET", 0.0)
+    monkeypatch.setattr(starting, "_QUIET_SECONDS", 0.0)
     assert 0.913955 < find_front(published("klausmeier", (0.89, 0.94)), heard)["alpha"] < 0.917525
     assert len(heard.counts) > 10
     assert all(done < total for done, total in heard.counts)

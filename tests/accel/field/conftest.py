@@ -1,0 +1,3 @@
+from tests.accel.field.models import published, scalar
+
+__all__ = ["published", "scalar"]
