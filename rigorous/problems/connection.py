@@ -14,7 +14,8 @@ import numpy as np
 from snakeproof.rigorous.contraction.problem import Piece, View, ZeroProblem
 from snakeproof.rigorous.contraction.segment import STAGE
 from snakeproof.rigorous.equations.expression import Expression
-from snakeproof.rigorous.equations.model import Model, written
+from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.equations.stated import written
 from snakeproof.rigorous.equations.system import STATE, System
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems import pieces
@@ -144,6 +145,9 @@ class Connection(ZeroProblem):
         A row holds the argument in the proof's variables, with views of series in place of u and v. So this
         looks for the call of the model that turns into it. It finds none if the argument holds u' or v' on
         a manifold, where those are sums of views.
+
+        The text uses `system.names`, and is in the system's variables: if the model names an equilibrium,
+        those are the deviations from it. It goes only into refusals, and never into a theorem.
         """
         system = self.system
         argument = expression.renamed(_state_variables_of_views())

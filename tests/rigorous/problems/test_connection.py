@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from snakeproof.rigorous.contraction.problem import View
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
@@ -35,3 +36,15 @@ def test_only_a_model_that_names_no_equilibrium_leaves_the_flat_state_open(chang
     assert require_of_model(connection(NAMED, shear=0.5), NAMED) is None
     with pytest.raises(NotProved, match="another flat state"):
         require_of_model(connection(NAMED, **change), NAMED)
+
+
+def test_an_argument_is_described_in_the_names_of_the_model():
+    """The model's `alpha` is a variable, so our name for the parameter would mislead."""
+    model = Model.read({"variables": ["alpha", "w"], "parameter": "r", "f1": "w/(1 + alpha)", "f2": "r*w"})
+    problem = connection(model, origin=(1.0, 0.0))
+    one = Expression.term(1)
+    for block in ("orbit_u", "roll_u", "stable_u"):
+        assert problem.describe(one + Expression.term(0.5, View(block).name)) == "1 + alpha"
+    assert problem.describe(one + Expression.term(1, "alpha")) == "1 + r"
+    velocity = View("roll_u", n_power=1).symbol
+    assert problem.describe(one + velocity * velocity) == "an expression in the first derivatives"
