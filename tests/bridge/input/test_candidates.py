@@ -1,11 +1,12 @@
 """The reader of the authors' JLD2 segments."""
 
-import random
 import shutil
 import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
@@ -14,6 +15,7 @@ from snakeproof.bridge.input.jld2 import read_segment
 from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.runtime.sources import load
+from tests.bridge.input.fuzzing import seeded
 
 SYSTEM = load("sh-snaking").model.system
 
@@ -162,12 +164,19 @@ def test_another_hdf5_file_is_refused(tmp_path):
 
 
 def test_random_nodes_never_make_a_loop(tmp_path):
-    rng = random.Random(5)
-    for seed in range(60):
+    pytest.importorskip("h5py")
+    scalings = st.tuples(st.integers(0, LENGTH - 1), st.sampled_from([0, 0, 1e-30, 1e30]))
+    few_or_many = st.lists(scalings, max_size=39) | st.lists(scalings, min_size=20, max_size=39)
+
+    @seeded(60)
+    @given(st.integers(0, 2**16), few_or_many)
+    def check(seed, scaled_entries):
         vectors = noise(seed)
-        for _ in range(rng.randrange(40)):
-            vectors[:, rng.randrange(LENGTH)] *= rng.choice([0, 0, 1e-30, 1e30])
+        for entry, factor in scaled_entries:
+            vectors[:, entry] *= factor
         vectors[-1] = vectors[0]
         write_segment(tmp_path / "1.jld2", vectors)
         with pytest.raises((InputError, NotProved), match=r"1\.jld2"):
             candidate_loop(tmp_path, SYSTEM)
+
+    check()

@@ -1,15 +1,20 @@
 """The formula parser: what it reads, what it refuses, and seeded fuzzing of both."""
 
-import random
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cache, partial
 from math import prod
+from typing import NamedTuple
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.bridge.input.names import spelled
 from snakeproof.rigorous.equations.expansion import HIGHEST_DEGREE
 from snakeproof.rigorous.equations.notation import DEEPEST, LONGEST, is_name
 from snakeproof.rigorous.failure import InputError
+from tests.bridge.input.fuzzing import fractions, seeded, texts_of
 from tests.bridge.input.reading import formula_of, read
 
 
@@ -134,59 +139,127 @@ def test_names():
     assert not any(map(is_name, ["", "2u", "u v", "u²", "x" * 41, "２", "½", "uˆ2", "\u3164"]))
 
 
-def tree(rng, point, depth):
-    """Text, how tightly it binds (0 for a sum up to 3 for an atom), its exact value, and its degree."""
-    if depth == 0:
-        if rng.random() < 0.6:
-            name = rng.choice(["u", "v", "α", "alpha"])
-            return name, 3, point[spelled(name)], 1
-        whole, part = rng.randrange(30), rng.randrange(100)
-        return f"{whole}.{part:02}", 3, whole + Fraction(part, 100), 0
+POINTS = st.fixed_dictionaries(dict.fromkeys(("u", "v", "alpha"), fractions))
+SUM, PRODUCT, POWER, ATOM = range(4)
+"""How tightly a text binds, from the loosest to the tightest."""
 
-    def operand(tightness):
-        text, binds, value, degree = tree(rng, point, rng.randrange(depth))
-        return text if binds >= tightness else f"({text})", value, degree
 
-    kind = rng.choice("+-*/^n")
-    a, x, p = operand({"+": 0, "-": 0, "*": 1, "/": 1, "^": 3, "n": 2}[kind])
-    k = rng.randrange(1, 4)
-    if kind == "n":
-        return f"{rng.choice('-−')}{a}", 1, -x, p
-    if kind == "^":
-        return a + rng.choice([f"^{k}", f"**{k}", "⁰¹²³"[k]]), 2, x**k, p * k
-    if kind == "/":
-        return f"{a}/{k}", 1, x / k, p
-    b, y, q = operand(2 if kind == "*" else 1)
-    if kind == "*":
-        implied = [" "] if b[0] in "uvαa" and "/" not in a else []
-        return a + rng.choice(["*", " · ", "×", *implied]) + b, 1, x * y, p + q
-    return f"{a} {kind} {b}", 0, x + y if kind == "+" else x - y, max(p, q)
+class Drawn(NamedTuple):
+    """A formula's text, with what the reader should make of it."""
+
+    text: str
+    binds: int
+    value_at: Callable[[dict[str, Fraction]], Fraction]
+    degree: int
+
+    def __repr__(self):
+        return repr(self.text)
+
+    def operand(self, tightness):
+        return self.text if self.binds >= tightness else f"({self.text})"
+
+
+def named(text):
+    return Drawn(text, ATOM, lambda point: point[spelled(text)], 1)
+
+
+def decimal(hundredths):
+    return Drawn(f"{hundredths // 100}.{hundredths % 100:02}", ATOM, lambda _: Fraction(hundredths, 100), 0)
+
+
+def added(left, right):
+    text = f"{left.text} + {right.operand(PRODUCT)}"
+    return Drawn(text, SUM, lambda at: left.value_at(at) + right.value_at(at), max(left.degree, right.degree))
+
+
+def subtracted(left, right):
+    text = f"{left.text} - {right.operand(PRODUCT)}"
+    return Drawn(text, SUM, lambda at: left.value_at(at) - right.value_at(at), max(left.degree, right.degree))
+
+
+def multiplied(sign, left, right):
+    first = left.operand(PRODUCT)
+    second = right.operand(POWER)
+    if sign == " " and (second[0] not in "uvαa" or "/" in first):
+        sign = "*"  # A space alone would have two readings here.
+    degree = left.degree + right.degree
+    return Drawn(first + sign + second, PRODUCT, lambda at: left.value_at(at) * right.value_at(at), degree)
+
+
+def negated(sign, inner):
+    return Drawn(sign + inner.operand(POWER), PRODUCT, lambda at: -inner.value_at(at), inner.degree)
+
+
+def divided(divisor, inner):
+    text = f"{inner.operand(PRODUCT)}/{divisor}"
+    return Drawn(text, PRODUCT, lambda at: inner.value_at(at) / divisor, inner.degree)
+
+
+def raised(typed, exponent, base):
+    text = base.operand(ATOM) + typed
+    return Drawn(text, POWER, lambda at: base.value_at(at) ** exponent, base.degree * exponent)
+
+
+ATOMS = st.sampled_from([named(text) for text in ("u", "v", "α", "alpha")]) | st.integers(0, 2999).map(
+    decimal
+)
+OF_ONE = [
+    *(partial(negated, sign) for sign in "-−"),
+    *(partial(divided, divisor) for divisor in (1, 2, 3)),
+    *(partial(raised, typed, k) for k in (1, 2, 3) for typed in (f"^{k}", f"**{k}", "⁰¹²³"[k])),
+]
+OF_TWO = [added, subtracted, *(partial(multiplied, sign) for sign in ("*", " · ", "×", " "))]
+LEVELS = [ATOMS]
+"""Entry d draws formulas whose operations are nested at most d deep."""
+for _ in range(6):
+    operands = st.one_of(LEVELS)
+    calls = st.tuples(st.sampled_from(OF_ONE), operands) | st.tuples(
+        st.sampled_from(OF_TWO), operands, operands
+    )
+    LEVELS.append(calls.map(lambda call: call[0](*call[1:])))
 
 
 def test_random_expressions_agree_with_exact_evaluation():
-    rng, compared = random.Random(1), 0
-    for _ in range(1500):
-        point = {name: Fraction(rng.randrange(-99, 99), 97) for name in ("u", "v", "alpha")}
-        text, _, value, degree = tree(rng, point, 6)
-        if degree <= HIGHEST_DEGREE:
-            terms = read(text).terms
-            assert sum(c * prod(point[name] for name in monomial) for monomial, c in terms) == value, text
-            compared += 1
-    assert compared > 1400
+    compared = []
+
+    @seeded(1500)
+    @given(LEVELS[-1], POINTS)
+    def check(formula, point):
+        if formula.degree <= HIGHEST_DEGREE:
+            terms = read(formula.text).terms
+            value = sum(c * prod(point[factor] for factor in monomial) for monomial, c in terms)
+            assert value == formula.value_at(point)
+            compared.append(formula.text)
+
+    check()
+    assert len(compared) > 1400
+
+
+COMMON_PIECES = [*"uvbα0129.+-*/^()"]
+ODD_PIECES = [*"[]²³⁻−·e, _'\\\n\0½２₁\u0307\ud800", "**", "alpha", "sin", "1e30", "^12"]
+
+
+@cache
+def is_read(text):
+    """Check that the text is read, and its strict text alike, or else refused with a printable message."""
+    try:
+        found = formula_of(text)
+    except InputError as refusal:
+        message = str(refusal)
+    else:
+        assert read(found.strict) == found.value, text
+        return True
+    assert all(line.isprintable() for line in message.split("\n")), text
+    return False
 
 
 def test_random_text_is_read_or_refused():
-    pieces = [*"uvbα0129.+-*/^()", *"[]²³⁻−·e, _'\\\n\0½２₁\u0307\ud800", "**", "alpha", "sin", "1e30", "^12"]
-    rng, accepted = random.Random(2), 0
-    for _ in range(20_000):
-        text = "".join(rng.choices(pieces[: rng.choice([16, 99])], k=rng.randrange(1, 10)))
-        try:
-            value = read(text)
-        except InputError as refusal:
-            value, message = None, str(refusal)
-        if value is None:
-            assert all(line.isprintable() for line in message.split("\n")), text
-        else:
-            assert read(formula_of(text).strict) == value, text
-            accepted += 1
-    assert 1000 < accepted < 19_000
+    outcomes = []
+
+    @seeded(750)
+    @given(texts_of(COMMON_PIECES, 9, count=30) | texts_of(COMMON_PIECES + ODD_PIECES, 9, count=30))
+    def check(texts):
+        outcomes.extend(map(is_read, texts))
+
+    check()
+    assert 1000 < sum(outcomes) < 19_000

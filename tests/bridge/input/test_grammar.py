@@ -1,14 +1,15 @@
 """Equations as papers print them and as programs spell them."""
 
-import random
 from contextlib import suppress
-from fractions import Fraction
 
 import pytest
 from flint import acb_series
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.failure import InputError
+from tests.bridge.input.fuzzing import fractions, seeded, texts_of
 from tests.bridge.input.reading import formula_of, read
 from tests.rigorous.equations.balls import Balls, ball
 
@@ -121,58 +122,63 @@ def test_a_constant_keeps_its_value_whatever_its_name(typed, name, exact):
     assert str(read(typed, **{name: 5})) == exact
 
 
-def series(rng, jets, depth):
-    """A formula with functions and derivatives, and its power series in x, from python-flint."""
-    if depth == 0:
-        name = rng.choice(["u", "u", "α", "1.5"])
-        return name, jets[name]
-    (a, x), (b, y) = (series(rng, jets, rng.randrange(depth)) for _ in range(2))
-    forms = [
-        ([f"({a} + {b})", f"[{a} − -{b}]"], lambda: x + y),
-        ([f"({a}·{b})", rf"\left({a} \cdot {b}\right)", f"({a} .* {b})"], lambda: x * y),
-        ([f"({a}/(1 + {b}²))", rf"\frac{{{a}}}{{1 + |{b}|^2}}"], lambda: x / (1 + y * y)),
-        ([f"sin({a})", f"Sin[{a}]", rf"\sin{{{a}}}"], x.sin),
-        ([f"exp(-{a})", f"(e^{{-{a}}})"], (-x).exp),
-        ([f"sqrt(2 + {a}^2)", f"pow(2 + {a}**2, 0.5)"], (2 + x * x).sqrt),
-        ([f"((u*{b})')", f"diff(u*{b}, x)", f"(∂x (u*{b}))"], (jets["u"] * y).derivative),
-        ([f"((2 + ∂x) (u + {a}))"], lambda: 2 * (jets["u"] + x) + (jets["u"] + x).derivative()),
-    ]
-    texts, value = rng.choice(forms)
-    return rng.choice(texts), value()
+OPERATIONS = [
+    (["(<a> + <b>)", "[<a> − -<b>]"], lambda u, a, b: a + b),
+    (["(<a>·<b>)", r"\left(<a> \cdot <b>\right)", "(<a> .* <b>)"], lambda u, a, b: a * b),
+    (["(<a>/(1 + <b>²))", r"\frac{<a>}{1 + |<b>|^2}"], lambda u, a, b: a / (1 + b * b)),
+    (["sin(<a>)", "Sin[<a>]", r"\sin{<a>}"], lambda u, a, b: a.sin()),
+    (["exp(-<a>)", "(e^{-<a>})"], lambda u, a, b: (-a).exp()),
+    (["sqrt(2 + <a>^2)", "pow(2 + <a>**2, 0.5)"], lambda u, a, b: (2 + a * a).sqrt()),
+    (["((u*<b>)')", "diff(u*<b>, x)", "(∂x (u*<b>))"], lambda u, a, b: (u * b).derivative()),
+    (["((2 + ∂x) (u + <a>))"], lambda u, a, b: 2 * (u + a) + (u + a).derivative()),
+]
+"""The spellings of each operation on two operands, and what it does to their power series in x."""
+ON_SERIES = {spelling: operation for spellings, operation in OPERATIONS for spelling in spellings}
 
 
-def test_random_functions_and_derivatives_agree_with_power_series():
-    rng = random.Random(5)
-    for _ in range(300):
-        at = {name: ball(Fraction(rng.randrange(-99, 99), 97)) for name in ("u", "du", "v", "dv", "alpha")}
-        u = acb_series([at["u"], at["du"], at["v"] / 2, at["dv"] / 6])
-        text, value = series(rng, {"u": u, "α": acb_series([at["alpha"]]), "1.5": acb_series([1.5])}, 3)
-        found = Evaluation(Balls(), at)(formula_of(text, ("u",)).value)
-        assert abs(found - value[0]) < 1e-9, text
+def trees(depth):
+    """Return trees that are nested at most so deep. Each is a leaf's text, or a spelling and two trees."""
+    levels = [st.sampled_from(["u", "u", "α", "1.5"])]
+    for _ in range(depth):
+        operands = st.one_of(levels)
+        levels.append(st.tuples(st.sampled_from(list(ON_SERIES)), operands, operands))
+    return levels[-1]
+
+
+def text_and_series(tree, leaves):
+    """Return the formula of a tree, and its power series in x from python-flint."""
+    if isinstance(tree, str):
+        return tree, leaves[tree]
+    spelling, left, right = tree
+    left_text, left_series = text_and_series(left, leaves)
+    right_text, right_series = text_and_series(right, leaves)
+    text = spelling.replace("<a>", left_text).replace("<b>", right_text)
+    return text, ON_SERIES[spelling](leaves["u"], left_series, right_series)
+
+
+@seeded(300)
+@given(trees(3), st.fixed_dictionaries(dict.fromkeys(("u", "du", "v", "dv", "alpha"), fractions)))
+def test_random_functions_and_derivatives_agree_with_power_series(tree, point):
+    at = {name: ball(value) for name, value in point.items()}
+    u = acb_series([at["u"], at["du"], at["v"] / 2, at["dv"] / 6])
+    text, series = text_and_series(tree, {"u": u, "α": acb_series([at["alpha"]]), "1.5": acb_series([1.5])})
+    found = Evaluation(Balls(), at)(formula_of(text, ("u",)).value)
+    assert abs(found - series[0]) < 1e-9, text
+
+
+PIECES = [*"uA2b()|'^*+ /,x[]_.∂²eidDΔ√", "∂x", "sin", "_xx", r"\frac", "diff", "dx"]
 
 
 def test_random_pastes_are_read_or_refused():
-    pieces = [
-        *"uA2b()|'^*+ /,x[]_.",
-        "∂x",
-        "∂",
-        "²",
-        "sin",
-        "e",
-        "i",
-        "_xx",
-        "d",
-        r"\frac",
-        "D",
-        "diff",
-        "dx",
-        "Δ",
-        "√",
-    ]
-    rng, accepted = random.Random(6), 0
-    for _ in range(10_000):
-        text = "".join(rng.choices(pieces, k=rng.randrange(1, 7)))
-        with suppress(InputError):
-            formula_of(text, rng.choice([("u",), ("A",)]))
-            accepted += 1
-    assert accepted > 200
+    accepted = []
+
+    @seeded(150)
+    @given(texts_of(PIECES, 6, count=40), texts_of(PIECES, 6, count=40))
+    def check(in_a_real_equation, in_a_complex_one):
+        for variable, texts in (("u", in_a_real_equation), ("A", in_a_complex_one)):
+            for text in texts:
+                with suppress(InputError):
+                    accepted.append(formula_of(text, (variable,)))
+
+    check()
+    assert len(accepted) > 200

@@ -1,7 +1,6 @@
 """Models as published, and the exact text of them that a certificate stores."""
 
 import json
-import random
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations_with_replacement
@@ -9,10 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime.sources import BUILT_IN, constant_in, load
+from tests.bridge.input.fuzzing import seeded
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.toml"))
 MONOMIALS = [m for k in range(13) for m in combinations_with_replacement(range(3), k)]
@@ -93,40 +95,36 @@ def test_shipped_models_come_back_unchanged(source):
     assert read_back(model) == model
 
 
-def test_random_models_come_back_unchanged():
-    rng = random.Random(3)
-    pool = [
-        "u",
-        "v",
-        "alpha",
-        "U",
-        "e",
-        "E",
-        "e2",
-        "β",
-        "λ_1",
-        "x",
-        "dx",
-        "D",
-        "sin",
-        "ñ",
-        "𝑤",
-        "_",
-        "w" * 40,
-    ]
-    for _ in range(150):
-        u, v, p = names = rng.sample(pool, 3)
-        at = [f"{rng.randrange(-9, 9)}/7 + {rng.randrange(3)}*{p}" for _ in range(2)]
-        factors = [f"({u} - ({at[0]}))", f"({v} - ({at[1]}))", p]
+NAMES = ["u", "v", "alpha", "U", "e", "E", "e2", "β", "λ_1", "x", "dx", "D", "sin", "ñ", "𝑤", "_", "w" * 40]
+EQUILIBRIA = st.tuples(st.integers(-9, 8), st.integers(0, 2)).map(lambda c: f"{c[0]}/7 + {c[1]}*{{p}}")
+TERMS = st.builds(
+    lambda digits, power, vanishing, others: "*".join(
+        [f"{digits / 1000:.3f}*10^{power}", vanishing, *others]
+    ),
+    st.integers(-9000, 9000),
+    st.integers(-20, 19),
+    st.sampled_from(["{du}", "{dv}"]),
+    st.lists(st.sampled_from(["{du}", "{dv}", "{p}"]), max_size=2),
+)
+"""Templates in the parameter p and in du and dv, the variables' deviations from the equilibrium."""
+SUMS = st.lists(TERMS, min_size=1, max_size=3).map(" + ".join)
 
-        def term(factors=factors):
-            chosen = [rng.choice(factors[:2]), *rng.choices(factors, k=rng.randrange(3))]
-            return "*".join([f"{rng.uniform(-9, 9):.3f}*10^{rng.randrange(-20, 20)}", *chosen])
 
-        table = {key: " + ".join(term() for _ in range(rng.randrange(1, 4))) for key in ("f1", "f2")}
-        table |= {"variables": names[:2], "parameter": p, "equilibrium": at}
-        model = model_of(table | {"name": rng.choice(["", " ", "a\x1b\n", "é" * 300])}, "file")
-        assert read_back(model) == model
+@seeded(150)
+@given(
+    names=st.lists(st.sampled_from(NAMES), min_size=3, max_size=3, unique=True),
+    equilibrium=st.tuples(EQUILIBRIA, EQUILIBRIA),
+    f1=SUMS,
+    f2=SUMS,
+    title=st.sampled_from(["", " ", "a\x1b\n", "é" * 300]),
+)
+def test_random_models_come_back_unchanged(names, equilibrium, f1, f2, title):
+    u, v, parameter = names
+    flat = [value.format(p=parameter) for value in equilibrium]
+    factors = {"du": f"({u} - ({flat[0]}))", "dv": f"({v} - ({flat[1]}))", "p": parameter}
+    table = {"name": title, "variables": [u, v], "parameter": parameter, "equilibrium": flat}
+    model = model_of(table | {"f1": f1.format(**factors), "f2": f2.format(**factors)})
+    assert read_back(model) == model
 
 
 def test_the_densest_model_comes_back_unchanged():

@@ -2,12 +2,13 @@
 
 import codecs
 import json
-import random
 import re
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.accel.settings import Settings
 from snakeproof.bridge.input.toml_file import LARGEST_FILE
@@ -15,6 +16,7 @@ from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.layout import BLOCKS
 from snakeproof.runtime.sources import load
+from tests.bridge.input.fuzzing import seeded
 
 CLEAN = """\
 name = "Swift-Hohenberg"
@@ -263,42 +265,51 @@ def test_a_formula_is_never_run(saved, tmp_path):
     assert not witness.exists()
 
 
+LINES = (
+    'variables = ["u", "v"]\nparameter = "α"\nequilibrium = [0, 0]\n'
+    + CLEAN
+    + "period = 6\n[proof]\ndegree = 8\nnu_orbit = 2\nmu = {alpha = 2}\n"
+).split("\n")
+VALUES = [
+    *("1", "-1", "0", "1e400", "1e-299", "inf", "true", '""', '"u"', "2020-01-01", "12:00:00"),
+    *("[]", "[1, 2]", "[[1], {}]", '["u", "v"]', "{}", "{u = 1}", "0x" + "f" * 5000),
+]
+OTHER_VALUE = st.sampled_from(VALUES).map(lambda value: ("value", value))
+OTHER_LINE = st.sampled_from(LINES).map(lambda line: ("line", line))
+STRAY_CHARACTER = st.tuples(
+    st.just("character"),
+    st.sampled_from("\"'[]{}=,.\\#\r\t\x7fα−"),
+    st.integers(0, max(map(len, LINES))),
+    st.integers(0, 1),
+)
+
+
+def edited(line, edit):
+    match edit:
+        case ("value", value):
+            key = line.split("=")[0].strip("[]")
+            return f"{key} = {value}"
+        case ("character", character, column, overwritten):
+            column %= len(line) + 1
+            return line[:column] + character + line[column + overwritten :]
+        case ("line", other):
+            return other
+
+
 def test_randomly_edited_files_are_read_or_refused(saved):
-    values = [
-        "1",
-        "-1",
-        "0",
-        "1e400",
-        "inf",
-        "true",
-        '""',
-        '"u"',
-        "[]",
-        "[1, 2]",
-        "[[1], {}]",
-        "{}",
-        "{u = 1}",
-    ]
-    values += ["2020-01-01", "12:00:00", '["u", "v"]', "1e-299", "0x" + "f" * 5000]
-    whole = 'variables = ["u", "v"]\nparameter = "α"\nequilibrium = [0, 0]\n' + CLEAN
-    whole += "period = 6\n[proof]\ndegree = 8\nnu_orbit = 2\nmu = {alpha = 2}\n"
-    rng, refused = random.Random(4), 0
-    for _ in range(600):
-        lines = whole.split("\n")
-        k = rng.randrange(len(lines))
-        at = rng.randrange(len(lines[k]) + 1)
-        lines[k] = rng.choice(
-            [
-                f"{lines[k].split('=')[0].strip('[]')} = {rng.choice(values)}",
-                lines[k][:at] + rng.choice("\"'[]{}=,.\\#\r\t\x7fα−") + lines[k][at + rng.randrange(2) :],
-                rng.choice(lines),
-            ]
-        )
+    refused = []
+
+    @seeded(600)
+    @given(st.integers(0, len(LINES) - 1), OTHER_VALUE | STRAY_CHARACTER | OTHER_LINE)
+    def check(row, edit):
+        lines = [*LINES[:row], edited(LINES[row], edit), *LINES[row + 1 :]]
         try:
             load(saved("\n".join(lines)))
         except InputError:
-            refused += 1
-    assert 300 < refused < 580
+            refused.append((row, edit))
+
+    check()
+    assert 300 < len(refused) < 580
 
 
 def test_the_reference_page_has_every_override_and_a_valid_example(saved):

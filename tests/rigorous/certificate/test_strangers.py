@@ -3,19 +3,23 @@
 import json
 import os
 import pickle
-import random
 import subprocess
 import sys
 import zipfile
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from snakeproof.cli.program import main
 from snakeproof.rigorous.certificate import archive as archives
 from snakeproof.rigorous.certificate.reader import read_certificate
-from snakeproof.rigorous.failure import InputError
+from snakeproof.rigorous.certificate.verdict import judge
+from snakeproof.rigorous.failure import InputError, NotProved
+from tests.bridge.input.fuzzing import seeded
 from tests.rigorous.certificate.forgery import ABSENT, ETA, FIRST, Forgery, X, all_zeros, npy, padded
 
 ROOT = Path(__file__).parents[3]
@@ -263,32 +267,56 @@ def content(path):
     return vars(read) | {"segments": segments}
 
 
-def mutated(rng, data):
-    at, length = rng.randrange(len(data)), rng.choice([1, 1, 2, 4])
-    new = rng.choice([rng.randbytes(length), b"\xff" * length, bytes(length), b""])
-    return data[:at] + new + data[at + length :]
+def damages(size):
+    """Return changes to data of this size: where each starts, how many bytes it takes, and what it puts."""
+
+    def of_length(length):
+        plain = st.sampled_from([b"", bytes(length), b"\xff" * length])
+        random = st.binary(min_size=length, max_size=length)
+        return st.tuples(st.integers(0, size - 1), st.just(length), plain | random)
+
+    return st.one_of([of_length(length) for length in (1, 1, 2, 4)])
+
+
+def damaged(data, start, length, new):
+    return data[:start] + new + data[start + length :]
 
 
 @pytest.mark.parametrize("compression", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
 def test_damaged_bytes_are_refused_or_change_nothing(small, compression):
-    rng, data, refused = random.Random(6), small.save(compression).read_bytes(), 0
+    data = small.save(compression).read_bytes()
     whole = content(small.path)
     assert whole is not None
-    for _ in range(1000):
-        small.path.write_bytes(mutated(rng, data))
+    refused = []
+
+    @seeded(1000)
+    @given(damages(len(data)))
+    def check(damage):
+        small.path.write_bytes(damaged(data, *damage))
         read = content(small.path)
         assert read in (None, whole)
-        refused += read is None
-    assert refused > 800
+        if read is None:
+            refused.append(damage)
+
+    check()
+    assert len(refused) > 800
 
 
 def test_damaged_array_headers_are_refused_or_read(small):
-    rng, array, refused = random.Random(7), small.members[X], 0
-    for _ in range(400):
-        text = array[:72]
-        text = mutated(rng, text) if rng.random() < 0.5 else text.replace(*rng.sample(text.split(), 2))
-        refused += content(small.put(X, text + array[72:]).save()) is None
-    assert 350 < refused <= 400
+    head = small.members[X][:72]
+    rest = small.members[X][72:]
+    other_bytes = damages(len(head)).map(lambda damage: damaged(head, *damage))
+    other_words = st.sampled_from([head.replace(old, new) for old, new in permutations(head.split(), 2)])
+    refused = []
+
+    @seeded(400)
+    @given(other_bytes | other_words)
+    def check(new_head):
+        if content(small.put(X, new_head + rest).save()) is None:
+            refused.append(new_head)
+
+    check()
+    assert 350 < len(refused) <= 400
 
 
 def places(value, above=""):
@@ -296,35 +324,32 @@ def places(value, above=""):
     return [place for key, item in items for place in (f"{above}{key}", *places(item, f"{above}{key}."))]
 
 
+VALUES = [
+    *(None, ABSENT, True, 0, 1, -1, 2, 64, 10**30, 0.5, -0.0, 5e-324, 1e308, "", "u", "\ud800"),
+    *([], {}, [0], [1, 2], [[1, 2]], ["u", "u"], {"u": 0, "v": 0}, [None, None]),
+]
+
+
 def test_random_manifest_values_give_no_theorem_and_no_crash(small, capsys):
-    values = [
-        ABSENT,
-        None,
-        True,
-        0,
-        1,
-        -1,
-        2,
-        64,
-        10**30,
-        0.5,
-        -0.0,
-        5e-324,
-        1e308,
-        "",
-        "u",
-        "\ud800",
-        [],
-        {},
-    ]
-    values += [[0], [1, 2], [[1, 2]], ["u", "u"], {"u": 0, "v": 0}, [None, None]]
-    rng, text, statuses = random.Random(8), json.dumps(small.manifest), []
-    for _ in range(500):
+    text = json.dumps(small.manifest)
+    statuses = []
+
+    @seeded(500)
+    @given(st.sampled_from(places(small.manifest)), st.sampled_from(VALUES))
+    def check(place, value):
         small.manifest = json.loads(text)
-        small.set(rng.choice(places(small.manifest)), rng.choice(values))
-        # A few of those that can be read go on to `verify`.
-        statuses.append(2 if content(small.save()) is None else None)
-        if statuses[-1] is None and statuses.count(1) < 8:
-            statuses[-1] = main(["verify", str(small.path), "--backend", "numpy"])
+        if content(small.set(place, value).save()) is None:
+            statuses.append(2)
+            return
+        with pytest.raises(NotProved):
+            judge(read_certificate(small.path))
+        # The command spends seconds before it judges, so only a few go on to it.
+        if statuses.count(1) < 2:
+            statuses.append(main(["verify", str(small.path), "--backend", "numpy"]))
             assert "internal error" not in capsys.readouterr().err
+            assert statuses[-1] in (1, 2)
+        else:
+            statuses.append(None)
+
+    check()
     assert set(statuses) == {None, 1, 2}
