@@ -60,7 +60,10 @@ def home(tmp_path):
     return folder
 
 
-@pytest.fixture(scope="module", params=["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.fixture(
+    scope="module",
+    params=["wheel", *(pytest.param(kind, marks=pytest.mark.slow) for kind in ("sdist", "git"))],
+)
 def installed(request, checkout, tmp_path_factory):
     """The folders of an installation's commands and packages."""
     folder = tmp_path_factory.mktemp("installed")
@@ -68,6 +71,9 @@ def installed(request, checkout, tmp_path_factory):
     if request.param == "wheel":
         call(*pip, "wheel", "--no-deps", "--wheel-dir", folder, checkout, cwd=folder)
         (source,) = folder.glob("*.whl")
+    elif request.param == "sdist":
+        call(folder / "bin/python", "-m", "build", "--sdist", "--outdir", folder, checkout, cwd=folder)
+        (source,) = folder.glob("*.tar.gz")
     else:
         git = (
             "git",
@@ -94,6 +100,7 @@ def test_only_snakeproof_is_installed_and_all_of_it(installed, checkout):
     assert {path.name.partition("-")[0] for path in packages.iterdir()} == {"snakeproof", "borrowed.pth"}
     inner = {f"{name}/{path}" for name in INNER for path in files(checkout / name)}
     assert files(packages / "snakeproof") == files(checkout / "snakeproof") | inner
+    assert not any(path.is_symlink() for path in (packages / "snakeproof").iterdir())
     assert {path.name for path in commands.glob("snakeproof*")} == {"snakeproof", "snakeproof-verify"}
 
 

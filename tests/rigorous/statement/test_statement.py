@@ -50,7 +50,7 @@ def words(curves=(), **changes):
 
 def test_each_figure_lies_on_the_safe_side_of_the_proved_one():
     circle = Circle(moves={"alpha": 0.01})
-    theorem = circle.theorem(circle.foot(1, 2, span=2.0), circle.foot(1, 3, span=2.0))
+    theorem = circle.theorem(circle.foot(1, 8, span=2.0), circle.foot(1, 9, span=2.0))
     statement = loop_statement(theorem)
     assert (
         statement.alpha_min[0]
