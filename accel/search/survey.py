@@ -8,7 +8,7 @@ is then a possible lead. The numbers below are empirical.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -89,26 +89,30 @@ def _minima_in_turn(scores: Array) -> Iterator[_Minimum]:
         yield from (minimum for minimum in same_rank if minimum is not None)
 
 
-def _repeats(minimum: _Minimum, chosen: list[_Minimum]) -> bool:
-    """Return whether one of the chosen minima would lead to the same orbit as this one."""
-    return any(
-        stride == minimum.stride
-        and abs(point - minimum.point) <= stride
-        and abs(orbit - minimum.orbit) <= _SAME_VALLEY
-        for stride, point, orbit in chosen
-    )
+def _same_valley(minimum: _Minimum) -> Iterator[tuple[int, int, int]]:
+    """Return the stride, point and orbit of every minimum that would lead to the same front as this one."""
+    points = range(minimum.point - minimum.stride, minimum.point + minimum.stride + 1)
+    orbits = range(minimum.orbit - _SAME_VALLEY, minimum.orbit + _SAME_VALLEY + 1)
+    return product([minimum.stride], points, orbits)
+
+
+def _chosen_minima(scores: Array) -> list[_Minimum]:
+    """Return the first minima of `_minima_in_turn`, without those in the valley of an earlier one."""
+    chosen = []
+    covered: set[tuple[int, int, int]] = set()
+    for minimum in _minima_in_turn(scores):
+        if minimum not in covered:
+            chosen.append(minimum)
+            covered.update(_same_valley(minimum))
+        if len(chosen) == _MOST_LEADS:
+            break
+    return chosen
 
 
 def survey(orbits: OutgoingOrbits) -> list[Lead]:
     """Return the leads, the most promising first."""
     angles, turning_points = _surveyed(orbits)
     scores = orbits.scores(turning_points)
-    chosen: list[_Minimum] = []
-    for minimum in _minima_in_turn(scores):
-        if not _repeats(minimum, chosen):
-            chosen.append(minimum)
-        if len(chosen) == _MOST_LEADS:
-            break
     half_widths = _HALF_WIDTH * np.gradient(angles)
     return [
         Lead(
@@ -120,5 +124,5 @@ def survey(orbits: OutgoingOrbits) -> list[Lead]:
             best_angle=angles[orbit],
             best_point=point,
         )
-        for stride, point, orbit in chosen
+        for stride, point, orbit in _chosen_minima(scores)
     ]
