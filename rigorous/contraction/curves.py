@@ -1,4 +1,4 @@
-"""What makes the zeros of tubes one regular curve: signs, smoothness and joints (Lemmas 16 and 17)."""
+"""The checks that make the zeros of tubes one regular curve: signs, smoothness, joints (Lemmas 15 to 17)."""
 
 from __future__ import annotations
 
@@ -10,20 +10,24 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Polynomials
-from snakeproof.rigorous.arithmetic.rounding import Bound, BoundTable
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, BoundTable
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.contraction.problem import ZeroProblem
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.failure import NotProved, require
 from snakeproof.rigorous.sequences.space import cropped, hull
+from snakeproof.rigorous.sequences.weights import Weights
 
 AnySegment = Segment[ZeroProblem]
 AnyTube = Tube[ZeroProblem]
 
+_FIRST_NODE = 0
+_LAST_NODE = -1
+
 
 @contextmanager
 def in_segment(number: int) -> Iterator[None]:
-    """Name the segment, counted from 1, in any failure."""
+    """Add the number of a segment, counted from 1, to any failure that is raised inside this block."""
     try:
         yield
     except NotProved as failure:
@@ -31,75 +35,116 @@ def in_segment(number: int) -> Iterator[None]:
 
 
 def true_scalars(segment: AnySegment, errors: Bound) -> dict[str, Ball]:
-    """Each scalar of a point within `errors` of x̄(s), on each piece of the segment."""
+    """Enclose each scalar of any point within `errors` of x̄(s), on each short piece of the segment.
+
+    `errors` has one entry for each block. The pieces are those of Lemma 5, in the order of s.
+    """
     names = segment.problem.scalars
-    pieces = Polynomials.through(segment.scalars).ranges(PIECES).widened(errors[: len(names)])
-    return {name: pieces[:, k] for k, name in enumerate(names)}
+    centres = Polynomials.through(segment.scalars).ranges(PIECES)
+    ranges = centres.widened(errors[: len(names)])
+    return {name: ranges[:, index] for index, name in enumerate(names)}
 
 
 def check_signs(segment: AnySegment, errors: Bound) -> None:
-    """The signs that the problem's pieces ask for, within `errors` of x̄(s)."""
+    """Raise NotProved unless each point within `errors` of x̄(s) has the signs that the problem asks for.
+
+    For a front these are the signs of Lemma 15. Where either sign will do, it must be the same for all s.
+    """
     scalars = true_scalars(segment, errors)
-    for name, sign, cause in (one for piece in segment.problem.pieces for one in piece.signs):
-        positive, negative = (scalars[name].lower() > 0).all(), (scalars[name].upper() < 0).all()
-        require((sign >= 0 and positive) or (sign <= 0 and negative), "hypotheses", cause)
+    for piece in segment.problem.pieces:
+        for name, sign, cause in piece.signs:
+            positive = (scalars[name].lower() > 0).all()
+            negative = (scalars[name].upper() < 0).all()
+            require((sign >= 0 and positive) or (sign <= 0 and negative), "hypotheses", cause)
 
 
 def check_smoothness(segment: AnySegment, errors: Bound) -> None:
-    """η·x̄' > Σ |η_j'| errors[j] for all s, so the true curve has η·x' > 0 (Lemma 16)."""
+    """Raise NotProved unless η·x̄' > Σ_j |η_j'| errors[j] for all s, where a prime is the derivative in s.
+
+    Then the true curve x(s) has η·x' > 0, so that it never stands still (Lemma 16).
+    """
     eta = Polynomials.through(segment.eta)
-    advance = eta.ranges(PIECES).dot(Polynomials.through(segment.scalars).derivative().ranges(PIECES))
-    drift = eta.derivative().ranges(PIECES).size() @ errors[: len(segment.problem.scalars)]
-    require((advance.lower() > drift.value).all(), "hypotheses", "the curve may stall or run against η")
+    velocity = Polynomials.through(segment.scalars).derivative()
+    advance = eta.ranges(PIECES).dot(velocity.ranges(PIECES))
+    scalar_errors = errors[: len(segment.problem.scalars)]
+    setback = eta.derivative().ranges(PIECES).size() @ scalar_errors
+    require((advance.lower() > setback.value).all(), "hypotheses", "the curve may stall or run against η")
 
 
 def check_no_gap(before: AnySegment, after: AnySegment) -> None:
-    """Both sides have the same arclength row at the joint."""
+    """Raise NotProved unless both segments have exactly the same arclength row at their joint (Lemma 17)."""
+    same_scalars = np.array_equal(before.scalars[_LAST_NODE], after.scalars[_FIRST_NODE])
+    same_eta = np.array_equal(before.eta[_LAST_NODE], after.eta[_FIRST_NODE])
     require(
-        np.array_equal(before.scalars[-1], after.scalars[0]) and np.array_equal(before.eta[-1], after.eta[0]),
+        same_scalars and same_eta,
         "joints",
         "there is a gap: the next segment does not start with this one's last scalars and η",
     )
 
 
-def distance(inner: tuple[AnyTube, int], outer: tuple[AnySegment, int]) -> Bound:
-    """From x̄ at a node of the outer segment to the zero at a node of the inner tube, in the outer's blocks.
+def _modes_at(segment: AnySegment, node: int, block: str) -> Array:
+    """Return a block of x̄ at a node as a series, indexed by part, m and n. A scalar has one mode."""
+    unknowns = segment.problem.unknowns
+    return unknowns.spaces[block].spread(segment.nodes[node, unknowns.slices[block]])
 
-    It is infinite unless the inner side's weights are at least the outer's.
+
+def _moduli_of_difference(first: Array, second: Array) -> Bound:
+    """Bound the modulus of each mode of the difference of two series, which may have other truncations."""
+    box = hull(first.shape, second.shape)
+    parts = (Ball.exact(cropped(first, box)) - Ball.exact(cropped(second, box))).size()
+    return parts[0].modulus(parts[1])
+
+
+def _dominates(larger: Weights, smaller: Weights) -> bool:
+    """Return whether each ν and slope of `larger` is at least that of `smaller`. Then so is its norm."""
+    return bool(np.greater_equal(astuple(larger), astuple(smaller)).all())
+
+
+def distance(inner: tuple[AnyTube, int], outer: tuple[AnySegment, int]) -> Bound:
+    """Bound the distance from the zero at a node of the inner tube to x̄ at a node of the outer segment.
+
+    Each side comes with the index of its node. The result has one entry for each block of the outer side,
+    in that side's norm. The tube's error bounds that norm only if the tube's weights are at least the
+    outer side's, and otherwise the entry is infinite.
     """
-    (tube, own), (segment, node) = inner, outer
+    tube, inner_node = inner
+    segment, outer_node = outer
     blocks = segment.problem.unknowns
     table = BoundTable(len(blocks.spaces))
     for block, index in blocks.index.items():
-        ends = [
-            one.problem.unknowns.spaces[block].spread(one.nodes[k, one.problem.unknowns.slices[block]])
-            for one, k in ((tube.segment, own), (segment, node))
-        ]
-        a, b = (Ball.exact(cropped(end, hull(ends[0].shape, ends[1].shape))) for end in ends)
-        parts = (a - b).size()
-        gap = parts[0].modulus(parts[1])
-        if block in segment.problem.family_of:
-            finer = np.greater_equal(
-                astuple(tube.segment.weights(block)), astuple(segment.weights(block))
-            ).all()
-            gap = segment.weights(block).norm(gap) if finer else Bound.of(np.inf)
-        table.add(index, gap.max() + tube.error(block))
+        inner_centre = _modes_at(tube.segment, inner_node, block)
+        outer_centre = _modes_at(segment, outer_node, block)
+        moduli = _moduli_of_difference(inner_centre, outer_centre)
+        if block not in segment.problem.family_of:
+            between_centres = moduli.max()
+        elif _dominates(tube.segment.weights(block), segment.weights(block)):
+            between_centres = segment.weights(block).norm(moduli)
+        else:
+            between_centres = Bound.of(np.inf)
+        table.add(index, between_centres + tube.error(block))
     return table.bound
 
 
 def holds(tube: AnyTube, distances: Bound) -> bool:
-    """Whether a point at these distances from x̄ lies in the tube's ball of uniqueness."""
-    return bool(((Bound.of(tube.radii.mu) * distances).value <= tube.radii.r_star).all())
+    """Return whether a point at these distances from x̄, one for each block, is in the ball of uniqueness."""
+    weighted = Bound.of(tube.radii.mu) * distances
+    return bool((weighted.value <= tube.radii.r_star).all())
 
 
 def joins(before: AnyTube, after: AnyTube) -> bool:
-    """Whether one side's zero lies in the other's ball of uniqueness (Lemma 17)."""
-    forward = holds(after, distance((before, -1), (after.segment, 0)))
-    return forward or holds(before, distance((after, 0), (before.segment, -1)))
+    """Return whether, at their joint, the zero of either tube lies in the other's ball of uniqueness."""
+    forward = distance((before, _LAST_NODE), (after.segment, _FIRST_NODE))
+    if holds(after, forward):
+        return True
+    backward = distance((after, _FIRST_NODE), (before.segment, _LAST_NODE))
+    return holds(before, backward)
 
 
 def check_joint(before: AnyTube, after: AnyTube) -> None:
-    """Two truncations of one map have the same zero at the joint (Lemma 17)."""
+    """Raise NotProved unless two tubes have the same zero at their joint (Lemma 17).
+
+    The caller must have checked that their problems are truncations of the same map.
+    """
     check_no_gap(before.segment, after.segment)
     require(
         joins(before, after),

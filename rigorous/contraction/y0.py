@@ -1,4 +1,8 @@
-"""Y0: the size of A(s) F(x̄(s)) for all s, and likewise of A times a parameter's column (Lemma 10)."""
+"""Y0, the size of A(s) F(x̄(s)) for all s (Lemma 10).
+
+The same two functions bound the drift of a parameter ε, which is the size of A(s) ∂F/∂ε (Lemma 31(4)).
+Both take a vector y(s) with one term for each row, and return one bound for each block of A y.
+"""
 
 from __future__ import annotations
 
@@ -11,36 +15,61 @@ from snakeproof.rigorous.contraction.gains import Gains
 from snakeproof.rigorous.contraction.norms import Norms
 from snakeproof.rigorous.contraction.terms import Term, Terms
 
+_TERMS_PER_COEFFICIENT = 3
+"""For a fixed k, at most three l make T_k T_l hold a given T_j: they are j − k, k − j and k + j."""
+
 
 def column_of(terms: Terms, column: str) -> dict[str, Term]:
+    """Return the terms of one column by their rows: F for VALUE, and else its derivative in that scalar."""
     return {key.row: term for key, term in terms.items() if key.column == column}
 
 
+def _product_coefficients(inverse: Array, coefficients: Array) -> Array:
+    """Return the Chebyshev coefficients of A(s) y(s), from those of A and of y, in floating point.
+
+    The caller adds the rounding error. The formula is T_k T_l = (T_(k+l) + T_|k−l|)/2.
+    """
+    result_degree, vector_degree = np.indices((len(inverse) + len(coefficients) - 1, len(coefficients)))
+    product = np.zeros((len(result_degree), inverse.shape[2]))
+    for k, matrix in enumerate(inverse):
+        to_sum = np.where(result_degree == k + vector_degree, 0.5, 0.0)
+        to_difference = np.where(result_degree == np.abs(k - vector_degree), 0.5, 0.0)
+        product += (to_sum + to_difference) @ (coefficients @ matrix)
+    return product
+
+
 def finite_part(rows: dict[str, Term], extent: Extent, inverse: Array, norms: Norms, gains: Gains) -> Bound:
-    """Bounds each block of the finite part of A y, and of all that the remainders of y add."""
-    problem, count = extent.problem, 2 * extent.segment.degree + 1
-    values = finite_rows(problem, {row: (t.expansion.coefficients, t.low) for row, t in rows.items()}, count)
-    rest = finite_rows(problem, {row: (t.expansion.rest.value[None], t.low) for row, t in rows.items()}, 1)
-    target, order = np.indices((len(inverse) + count - 1, count))
-    step = np.zeros((len(target), problem.unknowns.size))
-    for k, coefficient in enumerate(inverse):
-        # T_k T_l = (T_(k+l) + T_|k−l|)/2
-        spread = 0.5 * (target == k + order) + 0.5 * (target == np.abs(k - order))
-        step += spread @ (values @ coefficient)
-    rounding = Bound.of(gamma(problem.rows.size + 3 + len(inverse))) * Bound.of(values).sum(axis=0)
-    total = norms.vector(Bound.of(step)).sum(axis=0) + gains.columns @ (Bound(rest[0]) + rounding)
-    for row in filter(problem.family_of.__contains__, rows):
-        total += gains.of_flat_row(row) * rows[row].far
+    """Bound each block of the finite part of A y, plus all that the remainders of y add (Lemmas 10, 25).
+
+    The polynomial part of y is multiplied by A, so that its entries may cancel. The rest of its expansion
+    and the rounding errors of that product are multiplied by the gains.
+    """
+    problem = extent.problem
+    count = 2 * extent.segment.degree + 1
+    expansions = {row: (term.expansion.coefficients, term.low) for row, term in rows.items()}
+    rests = {row: (term.expansion.rest.value[None], term.low) for row, term in rows.items()}
+    coefficients = finite_rows(problem, expansions, count)
+    rest = Bound(finite_rows(problem, rests, 1)[0])
+
+    product = _product_coefficients(inverse, coefficients)
+    polynomial_part = norms.vector(Bound.of(product)).sum(axis=0)
+    # An entry goes through a sum over the rows, then one over l, and then one over k.
+    roundings = problem.rows.size + _TERMS_PER_COEFFICIENT + len(inverse)
+    rounding = Bound.of(gamma(roundings)) * Bound.of(coefficients).sum(axis=0)
+    total = polynomial_part + gains.columns @ (rest + rounding)
+
+    for row, term in rows.items():
+        if row in problem.family_of:
+            total += gains.of_flat_row(row) * term.far
     return total
 
 
 def tail_part(rows: dict[str, Term], extent: Extent) -> Bound:
-    """Bounds each block of the tail of A y, but for the remainders."""
+    """Bound each block of the tail of A y, apart from the remainders of y, which `finite_part` holds."""
     problem = extent.problem
     table = BoundTable(len(problem.unknowns.spaces))
-    for row in filter(problem.family_of.__contains__, rows):
-        table.add(
-            problem.unknowns.index[row],
-            extent.tail_of(problem.family_of[row], rows[row].moduli, rows[row].low),
-        )
+    for row, term in rows.items():
+        if row in problem.family_of:
+            tail = extent.tail_of(problem.family_of[row], term.moduli, term.low)
+            table.add(problem.unknowns.index[row], tail)
     return table.bound

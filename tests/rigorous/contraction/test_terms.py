@@ -8,6 +8,7 @@ from flint import acb
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.extent import Extent
+from snakeproof.rigorous.contraction.mirror import mirror_ratio
 from snakeproof.rigorous.contraction.problem import Key, Piece, Reading, View
 from snakeproof.rigorous.contraction.terms import expand
 from snakeproof.rigorous.failure import NotProved
@@ -132,10 +133,10 @@ def test_a_view_that_no_slope_pays_for_is_unbounded(powers):
 
 def test_an_epsilon_above_a_quarter_is_refused():
     """Past it, the second derivative of εᵐ soon peaks at m = 3."""
-    extent = Extent(sparse_segment({}, {}, nu=replace(NU, roll_taylor=2.0)))
-    assert 0.99 / 4 <= extent.mirror_ratio(families(extent)["roll"], Bound.of(0.99)).value < 0.25
+    weights = replace(NU, roll_taylor=2.0).weights["roll"]
+    assert 0.99 / 4 <= mirror_ratio(weights, Bound.of(0.99)).value < 0.25
     with pytest.raises(NotProved, match="too short"):
-        extent.mirror_ratio(families(extent)["roll"], Bound.of(1.01))
+        mirror_ratio(weights, Bound.of(1.01))
 
 
 def test_a_function_of_a_scalar_must_be_defined_on_the_ball():
