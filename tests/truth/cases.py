@@ -34,7 +34,10 @@ LETTERS = {"u": "u", "v": "v", "U": "du", "V": "dv", "a": "alpha"}
 
 @dataclass(frozen=True)
 class Case:
-    """`inverse[k]` is indexed by the row of F, and then by the unknown."""
+    """A segment with all else that its bounds need: the coefficients of A, and the reach of Z2.
+
+    `inverse[k]` is indexed by the row of F, and then by the unknown.
+    """
 
     segment: Segment
     inverse: np.ndarray
@@ -69,16 +72,18 @@ class Case:
             return terms.expand(self.segment)
 
     def _coarsely(self):
+        """Return a context in which the terms are enclosed with this case's tolerance."""
         shares = dict.fromkeys(("_NEGLIGIBLE", "_NEGLIGIBLE_IN_DF"), self.tolerance)
         return patch.multiple(terms, **shares) if self.tolerance else nullcontext()
 
     def inverted(self):
-        """With the A that a proof would use."""
+        """Return this case with the A that a proof would use."""
         return replace(self, inverse=approximate_inverse(self.segment, NumpyBackend()))
 
     def scattered(self, random):
-        """With an A that sends each row of F to one place, so that few terms share a block."""
-        size, border = self.layout.unknowns.size, len(naive.border(self.layout, self.problem.alpha))
+        """Return this case with an A that sends each row of F to one place, so that few terms add up."""
+        size = self.layout.unknowns.size
+        border = len(naive.border(self.layout, self.problem.alpha))
         inverse = np.zeros((self.segment.inverse_degree + 1, size, size))
         for row in range(size):
             target, gain = (row, 1.0) if row < border else (random.integers(border, size), 0.01)
@@ -87,32 +92,36 @@ class Case:
 
 
 def polynomial(words):
-    """From {"uva": 3} for 3·u·v·alpha. U and V are the derivatives of u and v."""
+    """Return the polynomial 3·u·v·alpha for {"uva": 3}, and so on. U and V are the derivatives of u and v."""
     return Expression.collect((map(LETTERS.get, word), Fraction(c)) for word, c in words.items())
 
 
 def random_system(random, degree=3):
-    def one():
+    """Return a system whose two sides are random polynomials of this degree that vanish at 0."""
+
+    def random_polynomial():
         words = ["u", "v"] + ["".join(random.choice(["u", "v"], k)) for k in (1, 2, degree)]
-        fractions = random.choice([-1, 1], 5) * random.integers(1, 10, 5), random.choice([3, 5, 7, 9], 5)
+        numerators = random.choice([-1, 1], 5) * random.integers(1, 10, 5)
+        denominators = random.choice([3, 5, 7, 9], 5)
         return polynomial(
             {
                 word + "a" * random.integers(3): Fraction(int(p), int(q))
-                for word, p, q in zip(words, *fractions, strict=True)
+                for word, p, q in zip(words, numerators, denominators, strict=True)
             }
         )
 
-    return System(one(), one())
+    return System(random_polynomial(), random_polynomial())
 
 
 def random_case(seed, degree=3, wobble=0.02):
-    """Even seeds are orientable. The widths rise and fall, and x̄ solves nothing."""
+    """Return a random front, orientable for an even seed. Its widths rise and fall, and x̄ solves nothing."""
     random = np.random.default_rng(seed)
     roll = (int(random.integers(2, 4)), 1, int(random.integers(2, 5)), int(random.integers(2)))
     layout = make_layout(
         seed % 2 == 0, roll, int(random.integers(3, 6)), (0, 1, int(random.integers(3)), 3, 0)
     )
-    size, count = layout.unknowns.size, int(random.integers(2, 5))
+    size = layout.unknowns.size
+    count = int(random.integers(2, 5))
     centre = 0.15 * random.normal(size=size)
     theta, phi = np.exp(2j * np.pi * random.random(2))
     centre[:10] = [0.6, 1.2, 0.7, 1.5, theta.real, theta.imag, phi.real, phi.imag, -0.4, 1.1]
@@ -124,17 +133,22 @@ def random_case(seed, degree=3, wobble=0.02):
 
 
 def coordinate(name):
-    """ "alpha", ("roll_u", n, m) and ("roll_u", n, m, part) as (block, n, m, part)."""
+    """Return (block, n, m, part) for a name such as "alpha", ("roll_u", n, m) or ("roll_u", n, m, part)."""
     return (name, 0, 0, 0) if isinstance(name, str) else (*name, 0)[:4]
 
 
 def sparse_segment(
     x, eta, layout=LAYOUT, nu=NU, inverse_degree=0, cut=2, system=NO_FORCE, gauge=GAUGE, alpha=None
 ):
-    """x̄ and η from {coordinate: its value, or its values at the nodes}. The rest is plain or 0."""
+    """Return the segment whose x̄ and η are given as {coordinate: its value, or its values at the nodes}.
+
+    The other scalars of x̄ are those of PLAIN, and all else is 0.
+    """
     count = max([1, *map(np.size, [*x.values(), *eta.values()])])
-    unknowns, scalars = unknown_coordinates(layout), naive.scalars(layout)
-    nodes, etas = np.zeros((count, len(unknowns))), np.zeros((count, len(scalars)))
+    unknowns = unknown_coordinates(layout)
+    scalars = naive.scalars(layout)
+    nodes = np.zeros((count, len(unknowns)))
+    etas = np.zeros((count, len(scalars)))
     for array, values in ((nodes, {name: PLAIN[name] for name in scalars} | x), (etas, eta)):
         for name, value in values.items():
             array[:, unknowns.index(coordinate(name))] = value
@@ -142,7 +156,10 @@ def sparse_segment(
 
 
 def sparse_case(f1=(), x=(), eta=(), row=None, to="alpha", gain=(1.0,), reach=1e-6, cut=2, **changes):
-    """A takes one `row` to one coordinate, times Σ gain[k] T_k. `changes` go to the layout, ν or gauge."""
+    """Return a sparse case, whose A takes the one `row` to the coordinate `to`, times Σ gain[k] T_k.
+
+    Each of the `changes` goes to the layout, the weights or the gauge, whichever has a field of that name.
+    """
     layout = changed_layout(LAYOUT, **{key: changes.pop(key) for key in LAYOUT_KEYS if key in changes})
     nu, gauge = (
         replace(default, **{key: changes.pop(key) for key in list(changes) if hasattr(default, key)})
@@ -153,19 +170,20 @@ def sparse_case(f1=(), x=(), eta=(), row=None, to="alpha", gain=(1.0,), reach=1e
     segment = sparse_segment(dict(x), dict(eta), layout, nu, len(gain) - 1, cut, system, gauge, **changes)
     inverse = np.zeros((len(gain), *[layout.unknowns.size] * 2))
     if row:
-        rows, unknowns = row_coordinates(layout, segment.problem.alpha), unknown_coordinates(layout)
+        rows = row_coordinates(layout, segment.problem.alpha)
+        unknowns = unknown_coordinates(layout)
         inverse[:, rows.index(coordinate(row)), unknowns.index(coordinate(to))] = gain
     reaches = [reach.get(name, 1e-6) if isinstance(reach, dict) else reach for name in naive.blocks(layout)]
     return Case(segment, inverse, np.array(reaches), tolerance)
 
 
 def real_case(certificate, number, layout=None):
-    """A segment of a proof, whole or on a smaller truncation."""
+    """Return the case of a certificate's segment, whole or cut down to the truncation of `layout`."""
     segment, radii = certificate.candidates[number]
     if layout:
-        nodes, gauge = layout.unknowns.convert(segment.nodes, segment.problem.unknowns), segment.problem.gauge
-        gauge = replace(
-            gauge, bundle_scale=tuple(one[: layout.widths[ROLL][1] + 1] for one in gauge.bundle_scale)
-        )
+        nodes = layout.unknowns.convert(segment.nodes, segment.problem.unknowns)
+        gauge = segment.problem.gauge
+        kept = layout.widths[ROLL][1] + 1
+        gauge = replace(gauge, bundle_scale=tuple(modes[:kept] for modes in gauge.bundle_scale))
         segment = replace(segment, problem=replace(segment.problem, gauge=gauge, layout=layout), nodes=nodes)
     return Case(segment, None, radii.reach.value).inverted()

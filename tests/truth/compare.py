@@ -14,19 +14,25 @@ def _ratio(truth, bound):
 
 
 def _index(truth, direction):
-    """The parameter ε comes after the blocks."""
+    """Return the number of a direction's block. The parameter ε comes after the blocks."""
     return (*truth.blocks, "epsilon").index(direction[0])
 
 
 def _parts(truth, parts):
-    """A remainder reaches the finite part and the tail, so the parts hold singly only up to it."""
+    """Return the ratios for the parts of a bound, given as {name: (truth, bound)}.
+
+    A remainder reaches both the finite part and the tail. So the parts hold singly only up to the
+    remainders, and are not compared where those may be large.
+    """
     if truth.case.tolerance or not truth.case.system.is_polynomial:
         return {}
     return {name: _ratio(value, bound + _REMAINDER) for name, (value, bound) in parts.items()}
 
 
 def y0_ratios(truth):
-    bounds, step = truth.case.bounds, truth.newton_step()
+    """Return the ratios for Y0, and for its finite part and its tail."""
+    bounds = truth.case.bounds
+    step = truth.newton_step()
     parts = {"Y0 finite": (step.finite, bounds.y0_finite.value), "Y0 tail": (step.tail, bounds.y0_tail.value)}
     return {"Y0": _ratio(step.whole, bounds.y0.value)} | _parts(truth, parts)
 
@@ -36,14 +42,20 @@ def drift_ratios(truth):
 
 
 def z_ratios(truth, h):
-    bounds, defect, j = truth.case.bounds, truth.defect(h), _index(truth, h)
-    name, finite = ("Z0", bounds.z0) if is_finite(truth.layout, *h[:3]) else ("Z1 columns", bounds.z1_columns)
-    parts = {name: (defect.finite, finite.value[:, j]), "Z1 rows": (defect.tail, bounds.z1_rows.value[:, j])}
+    """Return the ratios for Z in the direction h, and for the parts of Z that hold in that direction."""
+    bounds = truth.case.bounds
+    defect = truth.defect(h)
+    j = _index(truth, h)
+    if is_finite(truth.layout, *h[:3]):
+        parts = {"Z0": (defect.finite, bounds.z0.value[:, j])}
+    else:
+        parts = {"Z1 columns": (defect.finite, bounds.z1_columns.value[:, j])}
+    parts["Z1 rows"] = (defect.tail, bounds.z1_rows.value[:, j])
     return {"Z": _ratio(defect.whole, bounds.z.value[:, j])} | _parts(truth, parts)
 
 
 def z2_ratios(truth, x, pairs):
-    """For each pair, against the smaller of the bounds for its two orders."""
+    """Return the ratios for Z2 at x, for each pair of directions. The smaller of its two bounds counts."""
     bound = truth.case.bounds.curvature.value
     bound = np.minimum(bound, bound.transpose(0, 2, 1))
     return [
@@ -53,7 +65,7 @@ def z2_ratios(truth, x, pairs):
 
 
 def change_ratios(truth, x, steps, h):
-    """For DF between x̄ and the point x that these steps, one a block, lead to."""
+    """Return the ratios for the change of DF from x̄ to x. The `steps`, one in each block, lead to x."""
     bound = truth.case.bounds.curvature.value[:, :, _index(truth, h)]
     allowed = sum(bound[:, _index(truth, g)] * abs(length) for g, length in steps.items())
     return {"Z2 across the ball": _ratio(truth.change(x, h).whole, allowed)}

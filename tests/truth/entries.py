@@ -13,16 +13,17 @@ from tests.truth.jets import precise
 
 
 def at(s, coefficients):
-    """Σ coefficients[k] T_k(s), without rounding."""
+    """Return Σ coefficients[k] T_k(s) in Arb."""
     flat = coefficients.reshape(len(coefficients), -1)
-    used, total = flat.any(axis=0), np.full(flat.shape[1], arb(0))
+    used = flat.any(axis=0)
+    total = np.full(flat.shape[1], arb(0))
     chebyshev = arb_mat([[arb(s).chebyshev_t(k) for k in range(len(flat))]])
     total[used] = (chebyshev * arb_mat(flat[:, used].tolist())).entries() if used.any() else 0
     return total.reshape(coefficients.shape[1:])
 
 
 def dense(problem, signed, absolute=False):
-    """The finite block of DF from its signed entries, indexed by the unknown and then by the row."""
+    """Return the finite block of DF from its signed entries, indexed by the unknown and then by the row."""
     matrix = np.zeros((problem.unknowns.size, problem.rows.size), dtype=signed.dtype)
     for panel in panels(problem):
         matrix[np.ix_(panel.columns, panel.rows)] = panel.entries(signed, absolute)
@@ -30,12 +31,16 @@ def dense(problem, signed, absolute=False):
 
 
 def _excess(truth, row, series, term):
-    """The flat norm of all by which a series' modes leave their enclosures."""
-    nu, turn = truth.case.segment.nu[naive.family_of(row)], acb(0, 1) if row in naive.ORBIT else 1
-    parts, rest, total = at(truth.s, term.expansion.coefficients), term.expansion.rest.value, 0.0
+    """Return the flat norm of the amounts by which the modes of a true series leave their enclosures."""
+    nu = truth.case.segment.nu[naive.family_of(row)]
+    turn = acb(0, 1) if row in naive.ORBIT else 1  # The orbit's rows are stored times i.
+    parts = at(truth.s, term.expansion.coefficients)
+    rest = term.expansion.rest.value
+    total = 0.0
     stored = {(n, k + term.low) for k, n in np.ndindex(parts.shape[1:])}
     for n, m in stored | {mode for mode in series if mode[0] >= 0}:
-        value, place = turn * series[n, m], np.s_[:, m - term.low, n]
+        value = turn * series[n, m]
+        place = np.s_[:, m - term.low, n]
         centre, radii = (parts[place], rest[place]) if (n, m) in stored else ((0, 0), (0, 0))
         # Below order 0 there are no rows, and the terms leave out the diagonal.
         if m >= 0 and (n or row not in naive.ORBIT):
@@ -46,14 +51,20 @@ def _excess(truth, row, series, term):
 
 @precise()
 def assert_column_enclosed(truth, terms, column=VALUE):
-    """F or its derivative in a scalar, with the whole tail. Returns the widest enclosure."""
-    x, own, widest = truth.centre, column_of(terms, column), 0.0
+    """Assert that the terms hold F, or its derivative in a scalar, with the whole tail.
+
+    Return the width of the widest enclosure.
+    """
+    x = truth.centre
+    enclosed = column_of(terms, column)
+    widest = 0.0
     rows = truth.equations(x) if column == VALUE else truth.derivative(x, (column, 0, 0, 1))
     for row, series in rows.items():
-        if row not in own:
+        if row not in enclosed:
             assert all(abs(value) < 1e-50 for (_, m), value in series.items() if m >= 0), (row, column)
             continue
-        term, rest = own[row], own[row].expansion.rest.value
+        term = enclosed[row]
+        rest = term.expansion.rest.value
         if row in naive.SERIES:
             assert _excess(truth, row, series, term) <= term.far.value + truth.error, (row, column)
         else:
@@ -65,8 +76,9 @@ def assert_column_enclosed(truth, terms, column=VALUE):
 
 @precise()
 def assert_jacobian_enclosed(truth, terms):
-    """Returns the widest enclosure."""
-    problem, identity = truth.problem, Bound(np.eye(truth.problem.rows.size))
+    """Assert that the terms hold the finite block of DF. Return the width of the widest enclosure."""
+    problem = truth.problem
+    identity = Bound(np.eye(problem.rows.size))
     errors = (truth.jacobian - dense(problem, at(truth.s, coefficients_of(problem, terms)))).astype(float)
     rests = {key: (terms[key].expansion.rest, terms[key].low) for key in problem.windows}
     # A remainder may be in any mode, and is known in a norm in which no mode here has a weight above 50.

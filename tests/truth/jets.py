@@ -12,23 +12,32 @@ from math import perm
 from flint import acb, acb_series, arb, ctx, fmpq
 
 DROPPED = 1e-14
+"""A function of a series leaves out the modes that are smaller than this."""
 _MOST_POWERS = 80
+"""A function's power series must have fallen below DROPPED within so many terms."""
+_BITS = 256
 remembered = lru_cache(maxsize=8192)
 
 
 @contextmanager
 def precise():
-    before, (ctx.prec, ctx.cap) = (ctx.prec, ctx.cap), (256, _MOST_POWERS + 3)
+    """Let Arb work with `_BITS` bits, and with power series long enough for two derivatives."""
+    precision_before = ctx.prec
+    length_before = ctx.cap
+    ctx.prec = _BITS
+    ctx.cap = _MOST_POWERS + 3
     try:
         yield
     finally:
-        ctx.prec, ctx.cap = before
+        ctx.prec = precision_before
+        ctx.cap = length_before
 
 
 class Series(dict):
     """{(n, m): coefficient of zⁿσᵐ}, for both signs. Compared by identity, so that results can be cached."""
 
-    __hash__, __eq__ = object.__hash__, object.__eq__
+    __hash__ = object.__hash__
+    __eq__ = object.__eq__
 
     def __missing__(self, mode):
         return acb(0)
@@ -38,7 +47,7 @@ EMPTY = Series()
 
 
 def combine(*pairs):
-    """The sum of factor · series."""
+    """Return the sum of factor · series over the pairs (factor, series)."""
     result = Series()
     for factor, series in pairs:
         for mode, value in series.items():
@@ -64,7 +73,10 @@ def _convolved(a, b):
 
 
 def _plus(a, b):
-    return _added(a, b) if a and b else a or b
+    """Return a + b. If one is empty, return the other itself, so that its cached results stay valid."""
+    if a and b:
+        return _added(a, b)
+    return a or b
 
 
 def _times(a, b):
@@ -84,7 +96,11 @@ class Jet:
     """value + a·first + b·second + ab·mixed, where a² = b² = 0. A number has only the mode (0, 0)."""
 
     def __init__(self, value, first=EMPTY, second=EMPTY, mixed=EMPTY):
-        self.parts = self.value, self.first, self.second, self.mixed = value, first, second, mixed
+        self.value = value
+        self.first = first
+        self.second = second
+        self.mixed = mixed
+        self.parts = (value, first, second, mixed)
 
     @property
     def modes(self):
@@ -101,7 +117,8 @@ class Jet:
         return self + -1 * jet(other)
 
     def __mul__(self, other):
-        (p, pa, pb, pab), (q, qa, qb, qab) = self.parts, jet(other).parts
+        p, pa, pb, pab = self.parts
+        q, qa, qb, qab = jet(other).parts
         return Jet(
             _times(p, q),
             _plus(_times(p, qa), _times(pa, q)),
@@ -109,33 +126,42 @@ class Jet:
             _plus(_plus(_times(p, qab), _times(pab, q)), _plus(_times(pa, qb), _times(pb, qa))),
         )
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __pow__(self, power):
-        return ONE if power == 0 else (self * self) ** (power // 2) * (self if power % 2 else 1)
+        if power == 0:
+            return ONE
+        last_factor = self if power % 2 else 1
+        return (self * self) ** (power // 2) * last_factor
 
     def mapped(self, rule, *arguments):
         """A real-linear map: `rule(n, m, value, *arguments)` lists the (mode, value) to which a mode goes."""
         return Jet(*(part and _mapped(part, rule, arguments) for part in self.parts))
 
     def apply(self, function):
-        """By the chain rule."""
+        """Return the named function of this jet, by the chain rule."""
         g, slope, bend = (_derivative(function, self.value, order) for order in range(3))
         mixed = _plus(_times(slope, self.mixed), _times(bend, _times(self.first, self.second)))
         return Jet(g, _times(slope, self.first), _times(slope, self.second), mixed)
 
 
 def constant(value):
+    """Return the jet of a number that depends on nothing."""
     value = fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else value
     return Jet(Series({(0, 0): acb(value)}))
 
 
 _constant = remembered(constant)
-ZERO, ONE = Jet(EMPTY), constant(1)
+ZERO = Jet(EMPTY)
+ONE = constant(1)
 
 
 def jet(x):
-    return x if isinstance(x, Jet) else _constant(x) if x else ZERO
+    """Return x if it is a jet, and else the constant jet of that number."""
+    if isinstance(x, Jet):
+        return x
+    return _constant(x) if x else ZERO
 
 
 _FUNCTIONS = {
@@ -150,12 +176,13 @@ _FUNCTIONS = {
 
 
 def _without_dust(series, scale=1.0):
+    """Return the series without the modes that stay below DROPPED when multiplied by `scale`."""
     return Series({mode: value for mode, value in series.items() if abs(complex(value)) * scale > DROPPED})
 
 
 @lru_cache(maxsize=64)
 def _power_series(function, x):
-    """The function's Taylor coefficients at the mean of x, and the powers of x less its mean."""
+    """Return the function's Taylor coefficients at the mean of x, and the powers of x less its mean."""
     wave = Series({mode: value for mode, value in x.items() if mode != (0, 0)})
     length = _MOST_POWERS + 3 if wave else 3
     taylor = _FUNCTIONS[function](acb_series([x[0, 0], 1], prec=length)).coeffs() + [acb(0)] * length
@@ -170,6 +197,7 @@ def _power_series(function, x):
 
 @remembered
 def _derivative(function, x, order):
+    """Return the derivative of this order of the named function, at the series x."""
     taylor, powers = _power_series(function, x)
     total = combine(*((taylor[k + order] * perm(k + order, order), p) for k, p in enumerate(powers)))
     return _without_dust(total) if len(powers) > 1 else total

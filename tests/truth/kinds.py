@@ -70,16 +70,23 @@ KINDS = [*QUICK, *(pytest.param(kind, marks=pytest.mark.slow) for kind in SLOW)]
 
 
 def _system(words, random):
+    """Return a random system with the kinds of term that the words name."""
+
     def some(*monomials):
         numbers = random.choice([-1, 1], len(monomials)) * random.integers(3, 8, len(monomials))
         return polynomial({word: Fraction(int(k), 7) for word, k in zip(monomials, numbers, strict=True)})
 
-    base, three, moving = random_system(random), polynomial({"": 3}), "derivatives" in words
-    f1, f2 = base.f1, base.f2
+    base = random_system(random)
+    f1 = base.f1
+    f2 = base.f2
+    three = polynomial({"": 3})
+    moving = "derivatives" in words
     if moving:
-        f1, f2 = f1 + some("UU", "uUVa"), f2 + some("VV", "UV")
+        f1 += some("UU", "uUVa")
+        f2 += some("VV", "UV")
     if "quotient" in words:
-        f1 += some("u") * (three + some("va", *["UU"] * moving)).reciprocal()
+        in_denominator = ("va", "UU") if moving else ("va",)
+        f1 += some("u") * (three + some(*in_denominator)).reciprocal()
         f2 += some("v") * (three + some("a")).reciprocal()
     if "waves" in words:
         f1 += some("u") * some("ua").apply("exp") + PI * some("v").apply("sin")
@@ -90,35 +97,57 @@ def _system(words, random):
         f2 += some("ua").apply("tanh")
     origin = (0.0, 0.0)
     if "flat" in words:
-        f1, f2, origin = f1 + some("a"), f2 + some(""), (0.3, -0.2)
-    return System(f1, f2, origin, -0.7 * ("shear" in words))
+        f1 += some("a")
+        f2 += some("")
+        origin = (0.3, -0.2)
+    shear = -0.7 if "shear" in words else 0.0
+    return System(f1, f2, origin, shear)
 
 
 def _layout(words, random):
-    """The widths rise and fall. With functions they are small, as the naive map is slow."""
-    small, doubled = bool(words & _FUNCTIONS), bool(words & {"doubled", "negative"})
-    roll = (2, 1, int(doubled)) if small else (int(random.integers(2, 4)), 1, 3, 1)
-    stable = (0, 1, 2) if small else (0, 1, int(random.integers(3)), 3, 0)
-    passage = ("passage" in words) - ("negative" in words)
-    return make_layout(
-        not doubled, () if "centre" in words else roll, 4 - small, stable, "flat" in words, passage
-    )
+    """Return a layout whose widths rise and fall. With functions it is small, as the naive map is slow."""
+    orientable = not words & {"doubled", "negative"}
+    if words & _FUNCTIONS:
+        roll = (2, 1, 0 if orientable else 1)
+        orbit = 3
+        stable = (0, 1, 2)
+    else:
+        roll = (int(random.integers(2, 4)), 1, 3, 1)
+        orbit = 4
+        stable = (0, 1, int(random.integers(3)), 3, 0)
+    if "centre" in words:
+        roll = ()
+    epsilon_sign = 0
+    if "passage" in words:
+        epsilon_sign = 1
+    elif "negative" in words:
+        epsilon_sign = -1
+    return make_layout(orientable, roll, orbit, stable, "flat" in words, epsilon_sign)
+
+
+def _node_count(words):
+    """Return the number of nodes of x̄. A fixed alpha has no s, and functions make the naive map slow."""
+    if "fixed" in words:
+        return 1
+    return 2 if words & _FUNCTIONS else 3
 
 
 def mixed_case(kind, seed=0, wobble=0.02):
-    """x̄ solves nothing, and A is scattered."""
+    """Return a random case of this kind. Its x̄ solves nothing, and its A is that of `Case.scattered`."""
     words = set(kind.split("+"))
     assert words <= _WORDS | _FUNCTIONS
     random = np.random.default_rng([seed, crc32(kind.removesuffix("+coarse").encode())])
     layout = _layout(words, random)
     scalars = naive.scalars(layout)
-    slopes = random.uniform(0.3, 1.5, 4) * ("derivatives" in words)
+    slopes = random.uniform(0.3, 1.5, 4)
+    if "derivatives" not in words:
+        slopes[:] = 0.0
     nu = NamedWeights(*random.uniform(1.2, 1.4, 5).tolist(), *slopes.tolist())
     theta, phi = np.exp(2j * np.pi * random.random(2))
     values = [0.6, 1.2, 0.7, 1.5, theta.real, theta.imag, phi.real, phi.imag, -0.4, 1.1]
     epsilon = layout.kind.epsilon_sign * (nu.roll_taylor**2 / 4 - 0.01 - 2 * wobble)
     plain = dict(zip(naive.SCALARS, values, strict=True)) | {"epsilon": epsilon, "plateau": 0.8}
-    count = 1 if "fixed" in words else 2 if words & _FUNCTIONS else 3
+    count = _node_count(words)
     sizes = np.array([0.5 ** (n + m) for _, n, m, _ in naive.unknown_coordinates(layout)])
     sizes = 0.5 * sizes if words & _FUNCTIONS else np.ones(len(sizes))
     nodes = sizes * (0.15 * random.normal(size=len(sizes)) + wobble * random.normal(size=(count, len(sizes))))
@@ -135,7 +164,7 @@ def mixed_case(kind, seed=0, wobble=0.02):
 
 @cache
 def shared_truth(kind):
-    """For the tests that compare every entry. A† keeps so many degrees that it is all of DF."""
+    """Return the truth for the tests that compare every entry. A† keeps so many degrees that it is DF."""
     case = mixed_case(kind, wobble=0.05)
-    segment = replace(case.segment, cut_degree=24 * bool(case.segment.degree))
+    segment = replace(case.segment, cut_degree=24 if case.segment.degree else 0)
     return Truth(replace(case, segment=segment), 0.37)

@@ -34,25 +34,30 @@ class Truth:
 
     @precise()
     def __init__(self, case, s):
-        self.case, self.s, self.problem = case, s, case.segment.problem
-        self.layout, self.blocks = self.problem.layout, naive.blocks(self.problem.layout)
+        self.case = case
+        self.s = s
+        self.problem = case.segment.problem
+        self.layout = self.problem.layout
+        self.blocks = naive.blocks(self.layout)
         self.centre = naive.point(self.layout, naive.interpolate(case.segment.nodes, arb(s)))
         self.eta = [constant(entry) for entry in naive.interpolate(case.segment.eta, arb(s))]
         self.unknowns = naive.unknown_coordinates(self.layout)
         self.rows = naive.row_coordinates(self.layout, self.problem.alpha)
-        self._unit, self._damping = cache(self._unit_of), cache(self._damping_of)
+        self._unit = cache(self._unit_of)
+        self._damping = cache(self._damping_of)
         system = self.problem.system
         self.error = 1e5 * DROPPED if system.f1.calls | system.f2.calls else 1e-50
-        """Exceeds the norm of the error of any row."""
+        """A number above the norm of the error that the naive F makes in any row."""
 
     def weight(self, block, n, m):
-        """The norm of a mode and its conjugate, if their modulus is 1."""
+        """Return the norm of a mode together with its conjugate, if their modulus is 1."""
         if block not in naive.SERIES:
             return 1.0
         nu = self.case.segment.nu[naive.family_of(block)]
         return (2 if n else 1) * nu.fourier**n * nu.taylor**m * (1 + nu.per_n * n + nu.per_m * m)
 
     def _unit_of(self, direction):
+        """Return the series of norm 1 that points in a direction."""
         block, n, m, phase = direction
         assert naive.on_lattice(self.layout, block, n, m)
         assert phase.imag == 0 or (n and m)
@@ -60,13 +65,14 @@ class Truth:
 
     @precise()
     def moved(self, x, steps):
-        """x plus length · direction, for each item of `steps`."""
+        """Return x plus length · direction, for each item (direction, length) of `steps`."""
         x = dict(x)
         for direction, length in steps.items():
             x[direction[0]] = Jet(combine((1, x[direction[0]].value), (length, self._unit(direction))))
         return x
 
     def _rows(self, x, part):
+        """Return one part of the jet of each row of F at x: its "value", "first" or "mixed"."""
         rows = naive.equations(self.problem, x, self.centre, self.eta)
         return {name: getattr(row, part) for name, row in rows.items()}
 
@@ -108,15 +114,19 @@ class Truth:
     @cached_property
     def _modes(self):
         """For each coordinate, the number of its mode; and for each mode, its block and its weight."""
-        numbers = {mode: k for k, mode in enumerate(dict.fromkeys(one[:3] for one in self.unknowns))}
-        blocks, weights = [self.blocks.index(mode[0]) for mode in numbers], [self.weight(*k) for k in numbers]
-        return np.array([numbers[one[:3]] for one in self.unknowns]), np.array(blocks), np.array(weights)
+        modes = [(block, n, m) for block, n, m, _ in self.unknowns]
+        numbers = {mode: number for number, mode in enumerate(dict.fromkeys(modes))}
+        blocks = [self.blocks.index(block) for block, _, _ in numbers]
+        weights = [self.weight(*mode) for mode in numbers]
+        return np.array([numbers[mode] for mode in modes]), np.array(blocks), np.array(weights)
 
     @cached_property
     def _slack(self):
+        """By how much each norm is lowered, to allow for the error of the naive F after A."""
         return self.error * (1 + np.abs(self.case.inverse).max())
 
     def _diagonal(self, block, n, m):
+        """Return the d by which the tail of A divides a mode."""
         family = naive.family_of(block)
         if family == "orbit":
             return acb(2 * n)
@@ -124,14 +134,14 @@ class Truth:
         return (m * rate.number + acb(0, n) * frequency.number) ** 2
 
     def _damping_of(self, block, n, m):
-        """What a row's mode adds to the norm of the tail of its image."""
+        """Return what a row's mode of modulus 1 adds to the norm of the tail of its image under A."""
         if n < 0 or m < 0 or naive.is_finite(self.layout, block, n, m):
             return 0.0
         assert naive.on_lattice(self.layout, block, n, m)
         return self.weight(block, n, m) / abs(complex(self._diagonal(block, n, m)))
 
     def _image(self, rows, minus=None):
-        """The norms of A · rows, less a direction."""
+        """Return lower bounds of the norms of A · rows, or of A · rows less the direction `minus`."""
         vector = (arb_mat([naive.read(rows, self.rows)]) * self._inverse).entries()
         if minus and naive.is_finite(self.layout, *minus[:3]):
             unit = dict.fromkeys(self.blocks, EMPTY) | {minus[0]: self._unit(minus)}
@@ -151,26 +161,27 @@ class Truth:
 
     @precise()
     def newton_step(self):
-        """A F(x̄)."""
+        """Return the norms of A F(x̄), which Y0 bounds."""
         return self._image(self.equations(self.centre))
 
     @precise()
     def drift(self):
-        """A ∂F/∂ε, at x̄."""
+        """Return the norms of A ∂F/∂ε at x̄, which the drift bounds (Lemma 31(4))."""
         return self._image(self.derivative(self.centre, ("epsilon", 0, 0, 1)))
 
     @precise()
     def defect(self, h):
-        """(I − A DF(x̄)) h."""
+        """Return the norms of (I − A DF(x̄)) h, which Z bounds."""
         return self._image(self.derivative(self.centre, h), minus=h)
 
     @precise()
     def change(self, x, h):
-        """A (DF(x) − DF(x̄)) h."""
-        there, here = self.derivative(x, h), self.derivative(self.centre, h)
+        """Return the norms of A (DF(x) − DF(x̄)) h, which Z2 times the distance of x bounds."""
+        there = self.derivative(x, h)
+        here = self.derivative(self.centre, h)
         return self._image({row: combine((1, there[row]), (-1, here[row])) for row in here})
 
     @precise()
     def curvatures(self, x, pairs):
-        """A D²F(x)[g, h], for each pair (g, h)."""
+        """Return the norms of A D²F(x)[g, h], which Z2 bounds, for each pair (g, h)."""
         return [self._image(self.second_derivative(x, g, h)) for g, h in pairs]

@@ -15,13 +15,12 @@ SCALARS = ("alpha", "omega", "floquet", "length", "theta_re", "theta_im", "phi_r
 ORBIT = ("orbit_u", "orbit_du", "orbit_v", "orbit_dv")
 SERIES = ("roll_u", "roll_v", *ORBIT, "stable_u", "stable_v")
 BLOCKS = SCALARS + SERIES
-ROLL_END, STABLE_END = (
-    tuple(f"{c}_{j} {kind}" for j in "uv" for kind in ("value", "velocity")) for c in ("roll", "stable")
-)
+ROLL_END = ("roll_u value", "roll_u velocity", "roll_v value", "roll_v velocity")
+STABLE_END = ("stable_u value", "stable_u velocity", "stable_v value", "stable_v velocity")
 
 
 def evaluate(expression, values):
-    """`values` has the names, and gains the calls."""
+    """Return the jet of an expression. `values` holds the jets of its names, and gains its calls."""
     total = ZERO
     for monomial, coefficient in expression.terms:
         term = jet(coefficient)
@@ -35,11 +34,15 @@ def evaluate(expression, values):
 
 
 def force(system, p, dp, q, dq, alpha):
-    """p'' and q'', where u = origin[0] + p and v = origin[1] + q + shear·p."""
-    (u0, v0), shear = system.origin, system.shear
+    """Return p'' and q'', where u = origin[0] + p and v = origin[1] + q + shear·p."""
+    u0, v0 = system.origin
+    shear = system.shear
     values = {"u": p + u0, "du": dp, "v": q + shear * p + v0, "dv": dq + shear * dp, "alpha": alpha}
     f1, f2 = (evaluate(f, values) for f in (system.f1, system.f2))
     return f1, f2 - shear * f1
+
+
+# The next functions are rules for `Jet.mapped`. Each lists where the mode (n, m), with the value c, goes.
 
 
 def _times_in(n, m, c):
@@ -77,26 +80,29 @@ def _shifted(n, m, c):
 
 @lru_cache(maxsize=256)
 def two_sided(c, epsilon):
-    """W: with the modes conj c[n, m] zⁿ (ε/σ)ᵐ, for m ≥ 1."""
+    """Return the series c with its mirror image, which has the terms conj c[n, m] zⁿ (ε/σ)ᵐ for m ≥ 1."""
     orders = sorted({m for _, m in c.modes if m}) if epsilon.modes else []
     return sum((epsilon**m * c.mapped(_reflected, m) for m in orders), c)
 
 
 def flowing(c, rate, frequency):
-    """e·c: the derivative along z = exp(i·frequency·t), σ = exp(rate·t)."""
+    """Return e·c, the derivative of c along z = exp(i·frequency·t), σ = exp(rate·t)."""
     return rate * c.mapped(_times_m) + frequency * c.mapped(_times_in)
 
 
 @lru_cache(maxsize=256)
 def _manifold_rows(system, u, v, alpha, rate, frequency, speed):
-    """At the orders of both signs."""
-    eu, ev, slowness = flowing(u, rate, frequency), flowing(v, rate, frequency), speed.apply("reciprocal")
+    """Return the two rows e²c − speed² f of a manifold, at the orders of both signs."""
+    eu = flowing(u, rate, frequency)
+    ev = flowing(v, rate, frequency)
+    slowness = speed.apply("reciprocal")
     forces = force(system, u, eu * slowness, v, ev * slowness, alpha)
     return [flowing(e, rate, frequency) - speed * speed * f for e, f in zip((eu, ev), forces, strict=True)]
 
 
 @lru_cache(maxsize=256)
 def _orbit_rows(system, u, du, v, dv, alpha, length):
+    """Return the four rows 2n a[n] + (L/2)(Ψ[n + 1] − Ψ[n − 1]) of the orbit."""
     f1, f2 = force(system, u, du, v, dv, alpha)
     return [
         a.mapped(_twice_n) + 0.5 * length * psi.mapped(_shifted)
@@ -106,13 +112,17 @@ def _orbit_rows(system, u, du, v, dv, alpha, length):
 
 @lru_cache(maxsize=1024)
 def _turn(re, im, n):
-    """zⁿ, where the conjugate stands for 1/z."""
-    return _turn(re, im, n - (1 if n > 0 else -1)) * (re + (1j if n > 0 else -1j) * im) if n else ONE
+    """Return zⁿ for z = re + i·im. For n < 0, the conjugate of z stands for 1/z."""
+    if n == 0:
+        return ONE
+    if n > 0:
+        return _turn(re, im, n - 1) * (re + 1j * im)
+    return _turn(re, im, n + 1) * (re + -1j * im)
 
 
 @lru_cache(maxsize=256)
 def _meeting(c, rate, frequency, re, im, level):
-    """c and e·c at a point."""
+    """Return the values of c and of e·c at the phase re + i·im and at σ = level."""
     return [
         sum((_turn(re, im, n) * y.mapped(_on_level, n, level) for n in sorted({n for n, _ in c.modes})), ZERO)
         for y in (c, flowing(c, rate, frequency))
@@ -120,17 +130,19 @@ def _meeting(c, rate, frequency, re, im, level):
 
 
 def exponents(x, family):
-    """The rate and the frequency of a manifold."""
+    """Return the rate and the frequency of a manifold."""
     return (x["floquet"], ONE) if family == "roll" else (x["decay"], x["spin"])
 
 
 def _manifold(problem, x, family, speed, phase, level, end, epsilon):
-    motion, re, im = exponents(x, family), x[f"{phase}_re"], x[f"{phase}_im"]
+    """Return a manifold's series rows, its circle row, and the rows that join it to the orbit's `end`."""
+    motion = exponents(x, family)
+    re = x[f"{phase}_re"]
+    im = x[f"{phase}_im"]
     w = {j: two_sided(x[f"{family}_{j}"], epsilon) for j in "uv"}
     rows = {f"{family} circle": re * re + im * im - 1}
-    for j, row in zip(
-        w, _manifold_rows(problem.system, *w.values(), x["alpha"], *motion, speed), strict=True
-    ):
+    series_rows = _manifold_rows(problem.system, w["u"], w["v"], x["alpha"], *motion, speed)
+    for j, row in zip("uv", series_rows, strict=True):
         value, velocity = _meeting(w[j], *motion, re, im, level)
         rows[f"{family}_{j}"] = row
         rows[f"{family}_{j} value"] = value - x[f"orbit_{j}"].mapped(_at_end, end)
@@ -140,6 +152,7 @@ def _manifold(problem, x, family, speed, phase, level, end, epsilon):
 
 @lru_cache(maxsize=256)
 def _bundle_scale(scale, u, v):
+    """Return the gauge's functional g of the order 1 of the roll's manifold (u, v)."""
     return sum(
         entry * c.mapped(_part, (n, 1), part)
         for c, modes in zip((u, v), scale, strict=True)
@@ -152,16 +165,18 @@ def _passage(x, sigma0, sign):
     """ε = ±σ0² exp(−2λℓ), and θ exp(−iℓ) is real if ε > 0 and imaginary if ε < 0."""
     decay = (-2 * x["floquet"] * x["plateau"]).apply("exp")
     centre = (x["theta_re"] + 1j * x["theta_im"]) * (-1j * x["plateau"]).apply("exp")
+    vanishing_part = 1 if sign > 0 else 0
     return {
         "passage size": x["epsilon"] - sign * Fraction(sigma0) ** 2 * decay,
-        "passage angle": centre.mapped(_part, (0, 0), int(sign > 0)),
+        "passage angle": centre.mapped(_part, (0, 0), vanishing_part),
     }
 
 
 @precise()
 def equations(problem, x, centre, eta):
-    """Every row of F at x, with no mode dropped. For a front, x["epsilon"] is the parameter."""
-    gauge, layout = problem.gauge, problem.layout
+    """Return every row of F at x, with no mode dropped. For a front, x["epsilon"] is the parameter."""
+    gauge = problem.gauge
+    layout = problem.layout
     orbit = _orbit_rows(problem.system, *(x[block] for block in ORBIT), x["alpha"], x["length"])
     rows = dict(zip(ORBIT, orbit, strict=True))
     rows |= _manifold(problem, x, "stable", ONE, "phi", gauge.stable_level, 1, ZERO)
@@ -196,7 +211,11 @@ def on_lattice(layout, block, n, m):
 
 
 def widths(layout, block):
-    return ({None: (0,)} | {key.name: own for key, own in layout.widths.items()})[family_of(block)]
+    """Return the largest |n| that is kept at each order of a block. A scalar has the one mode (0, 0)."""
+    if block not in SERIES:
+        return (0,)
+    by_name = {family.name: kept for family, kept in layout.widths.items()}
+    return by_name[family_of(block)]
 
 
 def is_finite(layout, block, n, m):
@@ -204,6 +223,7 @@ def is_finite(layout, block, n, m):
 
 
 def _coordinates(layout, block):
+    """Return (block, n, m, part) for each real coordinate of a block, in the order of storage."""
     modes = [(n, m) for m, width in enumerate(widths(layout, block)) for n in range(width + 1)]
     modes = [mode for mode in modes if on_lattice(layout, block, *mode)]
     return [(block, n, m, 0) for n, m in modes] + [(block, n, m, 1) for n, m in modes if n and m]
@@ -224,33 +244,44 @@ def blocks(layout):
 
 
 def border(layout, alpha=None):
-    """The scalar rows. `alpha` is the value of the parameter, if it is fixed."""
-    centre = "orbit_du at the centre", "orbit_dv at the centre"
-    return (
-        *["arclength"] * (alpha is None),
-        *(("bundle scale", "roll circle", *ROLL_END) if layout.has_roll else centre),
-        *("eigenvector scale", "eigenvector angle", "stable circle", *STABLE_END),
-        *["passage size", "passage angle"] * bool(layout.kind.epsilon_sign),
-        *["parameter"] * (alpha is not None),
-    )
+    """Return the names of the scalar rows, in order. `alpha` is the value of the parameter if it is fixed."""
+    rows = []
+    if alpha is None:
+        rows.append("arclength")
+    if layout.has_roll:
+        rows += ["bundle scale", "roll circle", *ROLL_END]
+    else:
+        rows += ["orbit_du at the centre", "orbit_dv at the centre"]
+    rows += ["eigenvector scale", "eigenvector angle", "stable circle", *STABLE_END]
+    if layout.kind.epsilon_sign:
+        rows += ["passage size", "passage angle"]
+    if alpha is not None:
+        rows.append("parameter")
+    return tuple(rows)
 
 
 def unknown_coordinates(layout):
-    """(block, n, m, part) for each entry of a vector of unknowns."""
-    return [one for block in blocks(layout) for one in _coordinates(layout, block)]
+    """Return (block, n, m, part) for each entry of a vector of unknowns."""
+    return [coordinate for block in blocks(layout) for coordinate in _coordinates(layout, block)]
 
 
 def row_coordinates(layout, alpha=None):
-    every = [one for block in border(layout, alpha) + series(layout) for one in _coordinates(layout, block)]
-    return [one for one in every if not (one[0] in ORBIT and one[1] == 0)]
+    """Return (row, n, m, part) for each finite entry of F. The orbit has no rows with n = 0."""
+    return [
+        (row, n, m, part)
+        for row in border(layout, alpha) + series(layout)
+        for _, n, m, part in _coordinates(layout, row)
+        if not (row in ORBIT and n == 0)
+    ]
 
 
 def mode_pair(n, m, value):
-    """The series with this mode and its conjugate."""
+    """Return the series that has this mode and its conjugate, and no other."""
     return Series({(-n, m): acb(value).conjugate(), (n, m): acb(value)})
 
 
 def point(layout, vector):
+    """Return the jet of each block for a vector of coordinates. If ε is no unknown, its jet is 0."""
     x = {block: [] for block in (*blocks(layout), "epsilon")}
     for (block, n, m, part), value in zip(unknown_coordinates(layout), vector, strict=True):
         if value != 0:
@@ -259,12 +290,12 @@ def point(layout, vector):
 
 
 def read(named, coordinates):
-    """From a series for each name."""
+    """Return the values of these coordinates, given a series for each name."""
     return [named[name][n, m].imag if part else named[name][n, m].real for name, n, m, part in coordinates]
 
 
 def interpolate(values, s):
-    """Lagrange's formula, for rows of values at the nodes −cos(πj/N)."""
+    """Return the value at s of the polynomials whose row j of `values` is at the node −cos(πj/N)."""
     degree = len(values) - 1
     nodes = [-arb.cos_pi_fmpq(fmpq(j, degree or 1)) for j in range(degree + 1)]
     basis = [arb(1)] * len(nodes)

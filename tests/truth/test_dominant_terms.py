@@ -22,10 +22,13 @@ def series(block):
 
 W, WV, P, PV = map(series, ("roll_u", "roll_v", "stable_u", "stable_v"))
 U, DU, V = map(series, ("orbit_u", "orbit_du", "orbit_v"))
-SQUARE, LINEAR, CUBE = {"uu": 1}, {"v": 1}, {"uuu": 1}
-VALUE, VELOCITY, P_VALUE, P_VELOCITY = (
-    f"{c}_u {k}" for c in ("roll", "stable") for k in ("value", "velocity")
-)
+LINEAR = {"v": 1}
+SQUARE = {"uu": 1}
+CUBE = {"uuu": 1}
+VALUE = "roll_u value"
+VELOCITY = "roll_u velocity"
+P_VALUE = "stable_u value"
+P_VELOCITY = "stable_u velocity"
 WIDE = {"roll": (8, 8, 8, 8), "roll_fourier": 3.0}
 LARGE = {"epsilon": 0.38}
 """q = ε/ν² is 0.243."""

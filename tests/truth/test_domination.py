@@ -25,7 +25,7 @@ def slow(*values):
 
 
 def directions(layout, block, random):
-    """Directions in the finite part, all along the tail's edge, and far out."""
+    """Return three lists of directions in a block: in the finite part, along the tail's edge, and far out."""
     widths = naive.widths(layout, block)
     near = [(n, m) for m in range(len(widths) + 2) for n in range(max(widths) + 3)]
     far = [
@@ -49,7 +49,7 @@ def directions(layout, block, random):
 
 
 def comparisons(case, random, most):
-    """The truth, ratios and the place where they were taken, with at most `most` columns of each kind."""
+    """Yield a truth, its ratios, and where they were taken, with at most `most` columns of each kind."""
 
     def some(items, count):
         return [items[k] for k in random.permutation(len(items))[:count]]
@@ -62,12 +62,17 @@ def comparisons(case, random, most):
     for h in (h for block in kinds[: len(truth.blocks)] for kind in block for h in some(kind, most)):
         yield truth, z_ratios(truth, h), (s, h)
     chosen = [some(finite[:6], 1) + some(edge + far, 1) for finite, edge, far in kinds]
-    steps = {own[0]: random.choice([-0.999, 0.999]) * reaches[own[0][0]] for own in chosen}
-    every, x = [h for own in chosen for h in own], truth.moved(truth.centre, steps)
+    # x lies almost on the edge of the ball, along the first chosen direction of each block.
+    steps = {first: random.choice([-0.999, 0.999]) * reaches[first[0]] for first, *_ in chosen}
+    x = truth.moved(truth.centre, steps)
+    every = [h for in_block in chosen for h in in_block]
     with_epsilon = [
         h for h in every if h[0].startswith(("roll", "eps", "theta", "floquet", "omega", "alpha"))
     ]
-    for h in some(every, 5 * most) + [EPSILON] * ("epsilon" in reaches):
+    changed = some(every, 5 * most)
+    if "epsilon" in reaches:
+        changed.append(EPSILON)
+    for h in changed:
         yield truth, change_ratios(truth, x, steps, h), (s, h)
     pairs = some(list(combinations_with_replacement(every, 2)), 40 * most)
     pairs += [(EPSILON, h) for h in with_epsilon if "epsilon" in reaches]

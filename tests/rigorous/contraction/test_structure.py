@@ -109,9 +109,9 @@ def segment_of(piece, nu=NU):
 
 
 def refusal(segment):
-    """Return the cause for which the segment is refused, which must happen before A is asked for."""
+    """Return the cause for which the segment is refused."""
     with pytest.raises(NotProved) as failure:
-        bound_segment(segment, lambda: pytest.fail("the bounds were begun"), Bound(np.full(6, 1e-3)))
+        segment.check()
     assert failure.value.stage == "proof parameters"
     return failure.value.cause
 
@@ -215,6 +215,13 @@ MALFORMED = {
 def test_a_malformed_problem_is_refused(name):
     piece, cause = MALFORMED[name]
     assert cause in refusal(segment_of(piece))
+
+
+def test_a_row_that_reads_another_family_gets_no_bounds():
+    """Z0 would omit the block of DF in the rows of u and the columns of w."""
+    piece, cause = MALFORMED["foreign-view"]
+    with pytest.raises(NotProved, match=cause):
+        bound_segment(segment_of(piece), lambda: pytest.fail("A was asked for"), Bound(np.full(6, 1e-3)))
 
 
 def test_a_family_without_weights_is_refused():
