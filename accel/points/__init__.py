@@ -1,1 +1,1 @@
-"""One approximate front or localized state: its scales, the sizes of its modes, and solving for it."""
+"""One approximate zero, such as a front: its scales, the sizes of its modes, and solving for it."""

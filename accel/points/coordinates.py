@@ -1,4 +1,4 @@
-"""Choosing the variables in which the proof is done."""
+"""Choosing the variables in which the proof is done: their origin, and a shear between them."""
 
 from __future__ import annotations
 
@@ -9,50 +9,77 @@ from dataclasses import replace
 import numpy as np
 
 from snakeproof.accel.field.vector_field import Field
+from snakeproof.accel.points.facts import FAMILY_FACTS
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.spectrum import spectral_radius
+from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.problems.layout import STABLE
 
 _ORIGIN_BITS = 12
-"""A short origin keeps the exact coefficients short."""
+"""The origin is rounded to so many bits of each variable's unit, which keeps the exact coefficients short."""
+_SHEAR_BITS = 10
+"""The shear is rounded to so many significant bits."""
+_LEAST_GAIN = 2
+"""A shear is used only if it divides the spectral radius of |∂f| by more than this."""
 
 
 def best_shear(fronts: Sequence[Front]) -> float:
-    """The k for which u and v − k·u give ∂f at the origin an even diagonal, or 0 if that gains little.
+    """Return the k for which u and v − k·u give ∂f at the origin equal diagonal entries.
 
-    The bounds take absolute values block by block. Near a Turing point u and v are almost
-    proportional, and that would lose the cancellation between them.
+    Return 0 if that gains little. The bounds take absolute values block by block. Near a Turing point
+    u and v are almost proportional, and without a shear the cancellation between them would be lost.
     """
+    system = fronts[0].system
     alpha = float(np.median([front["alpha"] for front in fronts]))
-    gradient = Field(fronts[0].system, alpha).gradient()
+    gradient = Field(system, alpha).gradient()
     mantissa, exponent = math.frexp((gradient[1, 1] - gradient[0, 0]) / (2 * gradient[0, 1]))
-    shear = math.ldexp(round(mantissa * 1024), exponent - 10)
-    even = Field(replace(fronts[0].system, shear=shear), alpha).gradient()
-    return shear if 2 * spectral_radius(np.abs(even)) < spectral_radius(np.abs(gradient)) else 0.0
+    shear = math.ldexp(round(mantissa * 2**_SHEAR_BITS), exponent - _SHEAR_BITS)
+    sheared_gradient = Field(replace(system, shear=shear), alpha).gradient()
+    if _LEAST_GAIN * spectral_radius(np.abs(sheared_gradient)) < spectral_radius(np.abs(gradient)):
+        return shear
+    return 0.0
 
 
 def with_shear(front: Front, shear: float) -> Front:
-    """The same front in the variables u and v − shear·u. Its bundle no longer obeys the gauge."""
-    for group in front.layout.families:
-        u, v = np.split(front.series(group), 2)
-        front = front.with_series(group, np.concatenate([u, v - (shear - front.system.shear) * u]))
+    """Return the same front in the variables u and v − shear·u. Its bundle no longer obeys the gauge."""
+    change = shear - front.system.shear
+    for family in front.layout.families:
+        u, v = np.split(front.series(family), 2)
+        front = front.with_series(family, np.concatenate([u, v - change * u]))
     return replace(front, system=replace(front.system, shear=shear))
 
 
 def centred(fronts: Sequence[Front]) -> list[Front]:
-    """Unsheared fronts, about an origin amid their flat states. A large offset would inflate every bound."""
-    first = fronts[0]
-    if not first.layout.free_flat:
+    """Return these unsheared fronts in variables whose origin lies amid their flat states.
+
+    A large offset would inflate every bound. Fronts whose flat state is no unknown are left as they are.
+    """
+    if not fronts[0].layout.free_flat:
         return list(fronts)
+    system = _centred_system(fronts)
+    return [_with_origin_of(system, front) for front in fronts]
+
+
+def _centred_system(fronts: Sequence[Front]) -> System:
+    """Return the fronts' system about a point of few bits near the mean of their flat states."""
+    first = fronts[0]
     middle = np.mean([front.flat + front.system.origin for front in fronts], axis=0)
     steps = [2.0 ** (math.frexp(first.units[block])[1] - _ORIGIN_BITS) for block in STABLE.blocks]
     u, v = (np.round(middle / steps) * steps).tolist()
-    system, moved = replace(first.system, origin=(u, v)), []
-    if system.origin_is_flat:  # The layout must have a free flat state just if the system needs one.
+    system = replace(first.system, origin=(u, v))
+    if system.origin_is_flat:
+        # A layout must have a free flat state exactly if its system needs one, so step aside.
         system = replace(system, origin=(u + steps[0], v))
-    for front in fronts:
-        x, blocks = front.x.copy(), front.layout.unknowns
-        for name, offset in zip("uv", np.subtract(system.origin, front.system.origin), strict=True):
-            x[[blocks.slices[f"{group.name}_{name}"].start for group in front.layout.families]] -= offset
-        moved.append(replace(front, system=system, x=x))
-    return moved
+    return system
+
+
+def _with_origin_of(system: System, front: Front) -> Front:
+    """Return the same front about the origin of `system`, by moving the constant modes of u and v."""
+    u_offset, v_offset = np.subtract(system.origin, front.system.origin)
+    offsets = {"u": u_offset, "v": v_offset}
+    x = front.x.copy()
+    for family in front.layout.families:
+        for block, component in zip(family.blocks, FAMILY_FACTS[family].components, strict=True):
+            if component in offsets:
+                x[front.layout.unknowns.slices[block].start] -= offsets[component]
+    return replace(front, system=system, x=x)

@@ -1,4 +1,4 @@
-"""One approximate front or localized state: a point of its zero problem, in floating point."""
+"""One approximate front or localized state: its series, its profile in space, and its natural units."""
 
 from __future__ import annotations
 
@@ -13,65 +13,60 @@ from numpy.typing import NDArray
 
 from snakeproof.accel.field.vector_field import alpha_unit
 from snakeproof.accel.floats.interpolation import lobatto, lobatto_coefficients
-from snakeproof.accel.floats.newton import Plane
+from snakeproof.accel.points.facts import FAMILY_FACTS, SCALAR_UNITS, Unit
+from snakeproof.accel.points.point import Point
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.gauge import Gauge
-from snakeproof.rigorous.problems.layout import (
-    EPSILON,
-    ONE,
-    ORBIT,
-    PLATEAU,
-    ROLL,
-    STABLE,
-    FamilyKey,
-    Layout,
-    Manifold,
-)
+from snakeproof.rigorous.problems.layout import ORBIT, ROLL, STABLE, FamilyKey, Manifold
 
-_connection = lru_cache(maxsize=8)(Connection)
-"""The same object for the same problem, so that what it derives is derived once."""
 Complex = NDArray[np.complex128]
 _Values = TypeVar("_Values", float, Array)
 
+_connection = lru_cache(maxsize=8)(Connection)
+"""Equal problems are one object, so that what a problem derives is derived once."""
+_LEAST_EXPONENT_UNIT = 0.1
+"""This is added to the unit of the Floquet exponent, which may be near 0."""
+_SAMPLES_A_MODE = 4
+"""A state's amplitude is the largest of so many samples for each Chebyshev mode of its orbit."""
+
 
 def roll_period(omega: _Values, orientable: bool) -> _Values:
-    return omega * (2 * np.pi if orientable else np.pi)
+    """Return the roll's minimal period, for the scalar ω by which its angle is scaled.
+
+    The series has the period 2πω. That is twice the roll's if the roll's bundle is not orientable.
+    """
+    angle = 2 * np.pi if orientable else np.pi
+    return omega * angle
 
 
 def roll_multiplier(floquet: _Values, orientable: bool) -> _Values:
-    return cast(_Values, np.exp(roll_period(floquet, orientable)) * (1 if orientable else -1))
+    """Return the roll's unstable Floquet multiplier, for its exponent per radian.
+
+    It is negative if the roll's bundle is not orientable.
+    """
+    modulus = np.exp(roll_period(floquet, orientable))
+    return cast(_Values, modulus if orientable else -modulus)
 
 
 @dataclass(frozen=True, eq=False)
-class Front:
-    system: System
-    gauge: Gauge
-    layout: Layout
-    x: Array
+class Front(Point[Connection]):
+    """An orbit that ends on the flat state's stable manifold: a front, or half of a localized state.
 
-    def __getitem__(self, scalar: str) -> float:
-        return 1.0 if scalar == ONE else float(self.x[self.layout.unknowns.index[scalar]])
-
-    @property
-    def scalars(self) -> Array:
-        return self.x[: len(self.layout.scalars)]
+    "Time" is the spatial variable. The Chebyshev orbit runs from time 0 to the scalar "length". It starts
+    on the roll's manifold if the layout has one, and otherwise at the centre of the state.
+    """
 
     @property
     def problem(self) -> Connection:
         return _connection(self.system, self.gauge, self.layout)
 
     @property
-    def at_alpha(self) -> Plane:
-        """The plane on which alpha keeps its value."""
-        return Plane(self.scalars, np.eye(len(self.scalars))[self.layout.unknowns.index["alpha"]])
-
-    @property
     def flat(self) -> Array:
-        """The flat state, in the proof's variables."""
-        starts = [self.layout.unknowns.slices[block].start for block in STABLE.blocks]
-        return self.x[starts] * self.layout.free_flat
+        """The flat state (u, v), in the proof's variables. It is 0 unless it is an unknown."""
+        if not self.layout.free_flat:
+            return np.zeros(len(STABLE.blocks))
+        constant_modes = [self.layout.unknowns.slices[block].start for block in STABLE.blocks]
+        return self.x[constant_modes]
 
     @property
     def period(self) -> float:
@@ -79,90 +74,123 @@ class Front:
         return roll_period(self["omega"], self.layout.orientable)
 
     def phase(self, manifold: Manifold) -> complex:
-        return complex(*(self[name] for name in manifold.phase))
+        """Return the point of the unit circle at which the orbit meets this manifold."""
+        real, imaginary = manifold.phase
+        return complex(self[real], self[imaginary])
 
-    def series(self, group: FamilyKey) -> Complex:
-        """The coefficients, indexed by component, m and n = −N, …, N."""
-        rows = self.x[self.layout.unknowns.span(group.blocks)].reshape(len(group.blocks), -1)
-        parts = self.layout.space(group).spread(rows)
-        half = parts[:, 0] + 1j * parts[:, 1]
-        return np.concatenate([half[..., :0:-1].conj(), half], axis=-1)
-
-    def with_scalars(self, values: Mapping[str, float]) -> Front:
-        x = self.x.copy()
-        x[[self.layout.unknowns.index[name] for name in values]] = list(values.values())
-        return replace(self, x=x)
+    def series(self, family: FamilyKey) -> Complex:
+        """Return the family's coefficients, indexed by block, Taylor order m and mode n = −N, …, N."""
+        coordinates = self.x[self.layout.unknowns.span(family.blocks)].reshape(len(family.blocks), -1)
+        parts = self.layout.space(family).spread(coordinates)
+        nonnegative = parts[:, 0] + 1j * parts[:, 1]
+        negative = nonnegative[..., :0:-1].conj()
+        return np.concatenate([negative, nonnegative], axis=-1)
 
     def with_phase(self, manifold: Manifold, phase: complex) -> Front:
-        return self.with_scalars(dict(zip(manifold.phase, (phase.real, phase.imag), strict=True)))
+        """Return this front with another phase on the manifold."""
+        real, imaginary = manifold.phase
+        return self.with_scalars({real: phase.real, imaginary: phase.imag})
 
-    def with_series(self, group: FamilyKey, series: Complex | Array) -> Front:
-        x, series = self.x.copy(), series[..., series.shape[-1] // 2 :]
-        coordinates = self.layout.space(group).project(np.stack([series.real, series.imag], axis=1))
-        x[self.layout.unknowns.span(group.blocks)] = coordinates.ravel()
+    def with_series(self, family: FamilyKey, series: Complex | Array) -> Front:
+        """Return this front with other coefficients for the family, indexed as by `series`.
+
+        They are cut, or filled with zeros, to fit the truncation.
+        """
+        nonnegative = series[..., series.shape[-1] // 2 :]
+        parts = np.stack([nonnegative.real, nonnegative.imag], axis=1)
+        x = self.x.copy()
+        x[self.layout.unknowns.span(family.blocks)] = self.layout.space(family).project(parts).ravel()
         return replace(self, x=x)
 
     def with_orbit(self, states: Callable[[Array], Array]) -> Front:
-        """Interpolate `states`, which gives the rows u, u', v, v' at times in [0, length]."""
+        """Return this front with an orbit that interpolates `states`.
+
+        That function gives the rows u, u', v, v' at times in [0, length].
+        """
         times = (lobatto(2 * self.layout.orbit_modes) + 1) * self["length"] / 2
-        half = lobatto_coefficients(states(times).T).T / 2
-        series = np.concatenate([half[:, :0:-1], 2 * half[:, :1], half[:, 1:]], axis=1)
+        # The orbit is a_0 + 2 Σ a_n T_n, and a_(−n) = a_n.
+        halved = lobatto_coefficients(states(times).T).T / 2
+        series = np.concatenate([halved[:, :0:-1], 2 * halved[:, :1], halved[:, 1:]], axis=1)
         return self.with_series(ORBIT, series[:, None, :])
 
-    def in_layout(self, layout: Layout) -> Front:
-        if layout == self.layout:
-            return self
-        return replace(self, layout=layout, x=layout.unknowns.convert(self.x, self.layout.unknowns))
-
     def on_manifold(self, manifold: Manifold, angles: Array, levels: Array) -> Array:
-        """The rows u, u', v, v' at points of a local manifold."""
+        """Return the rows u, u', v, v' at points of a local manifold.
+
+        A point is given by its Fourier angle, and by its level, which is the variable of the Taylor series.
+        """
         series = self.series(manifold)
-        m, n = np.mgrid[: series.shape[1], -(series.shape[2] // 2) : series.shape[2] // 2 + 1]
-        velocity = (
-            series * (m * self[manifold.rate] + 1j * n * self[manifold.frequency]) / self[manifold.speed]
-        )
-        both = np.stack([series, velocity], axis=1).reshape(4, *n.shape)
-        orders = both @ np.exp(1j * np.outer(n[0], angles))
+        highest_mode = series.shape[2] // 2
+        m, n = np.mgrid[: series.shape[1], -highest_mode : highest_mode + 1]
+        exponents = m * self[manifold.rate] + 1j * n * self[manifold.frequency]
+        velocity = series * exponents / self[manifold.speed]
+        rows = np.stack([series, velocity], axis=1).reshape(4, *n.shape)
+        orders = rows @ np.exp(1j * np.outer(n[0], angles))
         return np.asarray((orders.real * levels ** m[:, :1]).sum(axis=1))
 
     def states(self, times: Array) -> Array:
-        """The rows u, u', v, v' of the whole front. It leaves the roll's manifold at time 0."""
-        states, length = np.empty((4, len(times))), self["length"]
-        early = (times <= 0) & self.layout.has_roll
-        late = ~early & (times >= length)
-        for manifold, chosen, start in ((ROLL, early, 0.0), (STABLE, late, length))[
-            -len(self.layout.manifolds) :
-        ]:
-            elapsed = (times[chosen] - start) / self[manifold.speed]
-            angles = np.angle(self.phase(manifold)) + self[manifold.frequency] * elapsed
-            levels = self.gauge.level(manifold) * np.exp(self[manifold.rate] * elapsed)
-            states[:, chosen] = self.on_manifold(manifold, angles, levels)
-        coefficients = self.series(ORBIT)[:, 0, self.layout.orbit_modes :].real
-        coefficients = coefficients * self.layout.space(ORBIT).multiplicity
+        """Return the rows u, u', v, v' of the whole front. It leaves the roll's manifold at time 0."""
+        states = np.empty((4, len(times)))
+        early = np.zeros(len(times), dtype=bool)
+        if self.layout.has_roll:
+            early = times <= 0
+            states[:, early] = self._along_manifold(ROLL, times[early])
+        late = ~early & (times >= self["length"])
+        states[:, late] = self._along_manifold(STABLE, times[late] - self["length"])
         between = ~early & ~late
-        states[:, between] = chebyshev.chebval(2 * times[between] / length - 1, coefficients.T)
+        states[:, between] = self._along_orbit(times[between])
         return states
 
+    def _along_manifold(self, manifold: Manifold, times: Array) -> Array:
+        """Return the rows u, u', v, v' at times that are counted from the orbit's end on this manifold."""
+        elapsed = times / self[manifold.speed]
+        angles = np.angle(self.phase(manifold)) + self[manifold.frequency] * elapsed
+        levels = self.gauge.level(manifold) * np.exp(self[manifold.rate] * elapsed)
+        return self.on_manifold(manifold, angles, levels)
+
+    def _along_orbit(self, times: Array) -> Array:
+        """Return the rows u, u', v, v' of the Chebyshev orbit, at times in [0, length]."""
+        modes = self.series(ORBIT)[:, 0, self.layout.orbit_modes :].real
+        coefficients = modes * self.layout.space(ORBIT).multiplicity
+        return np.asarray(chebyshev.chebval(2 * times / self["length"] - 1, coefficients.T))
+
     @cached_property
-    def units(self) -> dict[str, float]:
-        """A natural size for each block, so that no choice depends on the model's units."""
+    def units(self) -> Mapping[str, float]:
+        """A natural size for each block of unknowns, so that no choice depends on the model's units.
+
+        A series is measured against the amplitude of its variable, and a derivative against that
+        amplitude times the modulus of the flat state's eigenvalue.
+        """
+        u, v = self._amplitudes()
+        rate = abs(complex(self["decay"], self["spin"]))
+        component_units = {"u": u, "du": u * rate, "v": v, "dv": v * rate}
+        units = {name: self._scalar_unit(name, rate) for name in self.layout.scalars}
+        for family in self.layout.families:
+            for block, component in zip(family.blocks, FAMILY_FACTS[family].components, strict=True):
+                units[block] = component_units[component]
+        return units
+
+    def _amplitudes(self) -> tuple[float, float]:
+        """Return the sizes of u and v on the roll, or on the orbit if there is no roll. 0 counts as 1."""
         if self.layout.has_roll:
             amplitudes = np.abs(self.series(ROLL)[:, 0]).sum(axis=1)
         else:
-            amplitudes = np.abs(
-                self.states(np.linspace(0, self["length"], 4 * self.layout.orbit_modes))[::2]
-            ).max(axis=1)
+            times = np.linspace(0, self["length"], _SAMPLES_A_MODE * self.layout.orbit_modes)
+            amplitudes = np.abs(self.states(times)[::2]).max(axis=1)
         u, v = np.where(amplitudes > 0, amplitudes, 1.0).tolist()
-        rate = abs(complex(self["decay"], self["spin"]))
-        sizes = {"roll_u": u, "stable_u": u, "orbit_u": u, "orbit_du": u * rate}
-        sizes |= {"roll_v": v, "stable_v": v, "orbit_v": v, "orbit_dv": v * rate}
-        sizes |= dict.fromkeys((*ROLL.phase, *STABLE.phase, EPSILON, PLATEAU), 1.0)
-        if self.layout.has_roll:
-            sizes |= {"omega": abs(self["omega"]), "floquet": abs(self["floquet"]) + 0.1}
-        sizes |= {"length": 1 / rate, "decay": rate, "spin": rate}
-        return sizes | {"alpha": alpha_unit(self.system, self["alpha"])}
+        return u, v
 
-    @cached_property
-    def coordinate_units(self) -> Array:
-        spaces = self.layout.unknowns.spaces
-        return np.repeat([self.units[block] for block in spaces], [s.size for s in spaces.values()])
+    def _scalar_unit(self, name: str, rate: float) -> float:
+        """Return the unit of a scalar. `rate` is the modulus of the flat state's stable eigenvalue."""
+        match SCALAR_UNITS[name]:
+            case Unit.ONE:
+                return 1.0
+            case Unit.PARAMETER:
+                return alpha_unit(self.system, self[name])
+            case Unit.RATE:
+                return rate
+            case Unit.LENGTH:
+                return 1 / rate
+            case Unit.ITSELF:
+                return abs(self[name])
+            case Unit.EXPONENT:
+                return abs(self[name]) + _LEAST_EXPONENT_UNIT

@@ -1,67 +1,93 @@
-"""Solving for fronts, and enlarging their truncation until it resolves them."""
+"""Solving for approximate zeros, and enlarging their truncation until it resolves them.
+
+Each zero is sought on a plane, which picks one point of a curve of zeros. A `part` restricts Newton's
+method to some of the unknowns. Every function here raises `Diverged` if that method fails.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from snakeproof.accel.floats.backends import Backend, NumpyBackend
 from snakeproof.accel.floats.elimination import Part
 from snakeproof.accel.floats.newton import Newton, Plane
-from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.point import AnyPoint
 from snakeproof.accel.points.spectrum import Spectrum, require_size, union
 from snakeproof.rigorous.arithmetic.rounding import Array
 
+_Point = TypeVar("_Point", bound=AnyPoint)
 
-def newton(front: Front, plane: Plane, tolerance: float, part: Part | None = None) -> Front:
-    solver = Newton(front.problem, [plane], front.coordinate_units, NumpyBackend(), part)
-    return replace(front, x=solver.solve(front.x[None], tolerance)[0])
+_HEADROOM = 10
+"""A truncation that must grow is made large enough for a tolerance that is so many times smaller."""
 
 
-def _solved(
-    like: Front, points: Array, planes: Sequence[Plane], tolerance: float, backend: Backend, part: Part | None
-) -> tuple[Array, Spectrum, Newton]:
-    with backend.working():
-        solver = Newton(like.problem, planes, like.coordinate_units, backend, part)
-        spectrum, points = Spectrum.measured(like, backend, solver.solve(backend.upload(points), tolerance))
-    return points, spectrum, solver
+def newton(guess: _Point, plane: Plane, tolerance: float, part: Part | None = None) -> _Point:
+    """Return the zero near the guess, in the guess's truncation, to a relative `tolerance`."""
+    solver = Newton(guess.problem, [plane], guess.coordinate_units, NumpyBackend(), part)
+    return replace(guess, x=solver.solve(guess.x[None], tolerance)[0])
 
 
 def solve_all(
-    like: Front, points: Array, planes: Sequence[Plane], tolerance: float, backend: Backend
-) -> tuple[Front, Array, Spectrum]:
-    """Solve from guesses in the layout of `like`. The first solution is returned as a front too."""
-    points, spectrum, _ = _solved(like, points, planes, tolerance, backend, None)
-    return replace(like, x=points[0]), points, spectrum
+    like: _Point, guesses: Array, planes: Sequence[Plane], tolerance: float, backend: Backend
+) -> tuple[_Point, Array, Spectrum]:
+    """Solve from each row of `guesses`, which has the layout of `like`, on its own plane.
 
-
-def _resolved(
-    front: Front, plane: Plane, tolerance: float, part: Part | None, backend: Backend
-) -> tuple[Front, Spectrum, Newton]:
-    solved = [group for group in front.layout.families if part is None or group.blocks[0] in part.unknowns]
-    while True:
-        (x,), spectrum, solver = _solved(front, front.x[None], [plane], tolerance, backend, part)
-        front, layout = replace(front, x=x), front.layout
-        needed, ample = (
-            union([layout, spectrum.layout(layout, t, solved)]) for t in (tolerance, tolerance / 10)
-        )
-        if needed == layout:
-            return front, spectrum, solver
-        require_size(ample, "truncation", front)
-        front = front.in_layout(ample)
+    Return the first solution as a point, all the solutions as rows, and their spectrum.
+    """
+    solutions, spectrum, _ = _solve_and_measure(like, guesses, planes, tolerance, backend, None)
+    return replace(like, x=solutions[0]), solutions, spectrum
 
 
 def resolve(
-    front: Front, plane: Plane, tolerance: float, part: Part | None = None, backend: Backend | None = None
-) -> tuple[Front, Spectrum]:
-    """Solve, and enlarge the truncation until the modes left out are below `tolerance`.
+    guess: _Point, plane: Plane, tolerance: float, part: Part | None = None, backend: Backend | None = None
+) -> tuple[_Point, Spectrum]:
+    """Return the zero near the guess and its spectrum, in a truncation that omits no mode above `tolerance`.
 
-    One small front gains nothing from a GPU, so the default is NumPy.
+    One small point gains nothing from a GPU, so the default backend is NumPy.
     """
-    return _resolved(front, plane, tolerance, part, backend or NumpyBackend())[:2]
+    point, spectrum, _ = _solve_and_enlarge(guess, plane, tolerance, part, backend or NumpyBackend())
+    return point, spectrum
 
 
-def resolve_with_tangent(front: Front, plane: Plane, tolerance: float) -> tuple[Front, Spectrum, Array]:
-    """The tangent's scalars pair with the plane's normal to 1. It is good to about two digits."""
-    front, spectrum, solver = _resolved(front, plane, tolerance, None, NumpyBackend())
-    return front, spectrum, solver.tangents(front.x[None])[0]
+def resolve_with_tangent(guess: _Point, plane: Plane, tolerance: float) -> tuple[_Point, Spectrum, Array]:
+    """Return what `resolve` does, and the tangent of the curve of zeros there.
+
+    The tangent's scalars pair with the plane's normal to 1. It is good to about two digits.
+    """
+    point, spectrum, solver = _solve_and_enlarge(guess, plane, tolerance, None, NumpyBackend())
+    return point, spectrum, solver.tangents(point.x[None])[0]
+
+
+def _solve_and_measure(
+    like: AnyPoint,
+    guesses: Array,
+    planes: Sequence[Plane],
+    tolerance: float,
+    backend: Backend,
+    part: Part | None,
+) -> tuple[Array, Spectrum, Newton]:
+    """Return the solutions in one truncation, their spectrum, and the solver with its last factors."""
+    with backend.working():
+        solver = Newton(like.problem, planes, like.coordinate_units, backend, part)
+        on_backend = solver.solve(backend.upload(guesses), tolerance)
+        spectrum, solutions = Spectrum.measured(like, backend, on_backend)
+    return solutions, spectrum, solver
+
+
+def _solve_and_enlarge(
+    point: _Point, plane: Plane, tolerance: float, part: Part | None, backend: Backend
+) -> tuple[_Point, Spectrum, Newton]:
+    """Solve again and again, until no family that is solved for needs more modes."""
+    solved = [family for family in point.layout.families if part is None or family.blocks[0] in part.unknowns]
+    while True:
+        (x,), spectrum, solver = _solve_and_measure(point, point.x[None], [plane], tolerance, backend, part)
+        point = replace(point, x=x)
+        layout = point.layout
+        needed = union([layout, spectrum.layout(layout, tolerance, solved)])
+        if needed == layout:
+            return point, spectrum, solver
+        ample = union([layout, spectrum.layout(layout, tolerance / _HEADROOM, solved)])
+        require_size(ample, "truncation", point)
+        point = point.in_layout(ample)

@@ -1,4 +1,4 @@
-"""How large the modes of fronts are, and the truncations that resolve them."""
+"""How large the modes of approximate zeros are, and the truncations that resolve them."""
 
 from __future__ import annotations
 
@@ -9,152 +9,247 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.field.vector_field import value_of
 from snakeproof.accel.floats.backends import Backend, NumpyBackend
 from snakeproof.accel.floats.terms import RADIUS, FloatTerms
-from snakeproof.accel.points.front import Front
-from snakeproof.rigorous.arithmetic.rounding import Array, Mask
-from snakeproof.rigorous.contraction.problem import VALUE, Key
+from snakeproof.accel.points.facts import FAMILY_FACTS
+from snakeproof.accel.points.point import AnyPoint
+from snakeproof.rigorous.arithmetic.rounding import Array, Indices, Mask
+from snakeproof.rigorous.contraction.problem import VALUE, Key, View
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.problems.layout import (
-    FAMILIES,
-    ONE,
-    ORBIT,
-    ROLL,
-    STABLE,
-    FamilyKey,
-    Layout,
-    Manifold,
-)
+from snakeproof.rigorous.problems.layout import ONE, FamilyKey, Layout, Manifold, Widths
 from snakeproof.rigorous.sequences.space import cropped, grid, hull
 
 MOST_UNKNOWNS = 8000
-BUNDLE_MODES = 3
-"""The bundle's scale reads the modes n ≤ BUNDLE_MODES."""
-_LEAST_WIDTHS = {ROLL: (4, BUNDLE_MODES + 1, 2, 1, 0, 1), ORBIT: (8,), STABLE: (0, 1, 2, 3, 2, 1)}
-"""The few modes that every truncation keeps."""
+"""No truncation with more unknowns is attempted."""
+
 _FFT_NOISE = 2e-16
 """Relative to a series' sum of moduli. A mode below it is taken for 0, since the weights would magnify it."""
 _MOST_NOISE = 1e-14
 """Cancellation inside f can make the noise this large. More than that is taken for modes."""
-_EDGE = 5.0
+_NOISE_SAFETY = 4
+"""The noise is taken to be so many times the largest residual of the highest modes."""
+_TAIL_START = 5.0
 """At about so many first exponents the tail begins. A first derivative there outweighs a value by as much."""
 
-
-def larger(a: Array, b: Array) -> Array:
-    box = hull(a.shape, b.shape)
-    return np.maximum(cropped(a, box), cropped(b, box))
-
-
-def _above_noise(residuals: Array, diagonal: Array, own: Array) -> tuple[Array, Array]:
-    """Both without the modes that are no larger than the noise, which shows in the residuals' far corner."""
-    orders, width = residuals.shape[1:]
-    torus = RADIUS ** np.arange(orders)[:, None]
-    corner = (residuals * torus)[:, 3 * orders // 4 :, 7 * width // 8 :].max(axis=(1, 2), keepdims=True)
-    scale = (own * diagonal).sum(axis=(1, 2), keepdims=True)
-    noise = np.clip(4 * corner, _FFT_NOISE / 4 * scale, _MOST_NOISE * scale) / torus
-    return residuals * (residuals > noise), own * (own * np.maximum(diagonal, diagonal[0, 1]) > noise)
-
-
-def _slope_keys(terms: FloatTerms, group: FamilyKey) -> list[Key]:
-    return [key for key in terms.families[group.name].expressions if key.view and not key.order]
+Exponents = tuple[float, float]
+"""The |rate| and |frequency| of a manifold, whose mode (n, m) has the exponent m·rate + i n·frequency."""
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The largest sizes over some fronts. Each array ends in the axes m and n ≥ 0."""
+    """The largest sizes over some points. Each array ends in the Taylor order m and the mode n ≥ 0."""
 
     modes: dict[FamilyKey, Array]
-    """Relative to the block's unit; beyond the truncation, as estimated from the residual."""
+    """The size of each mode over its block's unit. Beyond the truncation it is estimated from F."""
     slopes: dict[FamilyKey, Array]
-    """The series that multiply component j in row i, on the first two axes."""
-    least: dict[Manifold, tuple[float, float]]
-    """The smallest |rate| and |frequency|."""
+    """The sizes of the series in DF that multiply block j in row i. The first two axes are i and j."""
+    least: dict[Manifold, Exponents]
+    """The smallest |rate| and |frequency| of each manifold."""
 
     @staticmethod
-    def of(front: Front) -> Spectrum:
-        return Spectrum.measured(front, NumpyBackend(), front.x[None])[0]
+    def of(point: AnyPoint) -> Spectrum:
+        """Return the spectrum of one point, measured with NumPy."""
+        spectrum, _ = Spectrum.measured(point, NumpyBackend(), point.x[None])
+        return spectrum
 
     @staticmethod
-    def measured(like: Front, backend: Backend, points: Any) -> tuple[Spectrum, Array]:
-        """Of points on the backend, in the layout and units of `like`.
+    def measured(like: AnyPoint, backend: Backend, points: Any) -> tuple[Spectrum, Array]:
+        """Return the spectrum of the rows of `points`, and a copy of those on the host.
 
-        They come back too, in the same read.
+        The rows lie on the backend, and have the layout and the units of `like`. All is read from the
+        backend in one transfer.
         """
-        terms, layout, xp = FloatTerms(like.problem, backend, points), like.layout, backend.xp
-        arrays = [points]
-        for group in layout.families:
-            family = terms.families[group.name]
-            keys = [*(Key(block, VALUE) for block in group.blocks), *_slope_keys(terms, group)]
-            arrays.append(xp.stack([abs(family.window(key, family.box)).max(axis=0) for key in keys]))
-        flat = backend.download(xp.concatenate([array.ravel() for array in arrays]))
-        ends = np.cumsum([array.size for array in arrays])[:-1]
-        x, *moduli = (
-            part.reshape(array.shape) for part, array in zip(np.split(flat, ends), arrays, strict=True)
-        )
-        smallest = {ONE: 1.0} | dict(zip(layout.scalars, np.abs(x).min(axis=0).tolist(), strict=False))
-        least = {M: (smallest[M.rate], smallest[M.frequency]) for M in layout.manifolds}
-        modes, slopes = {}, {}
-        for group, sizes in zip(layout.families, moduli, strict=True):
-            space, box, count = layout.space(group), sizes.shape[1:], len(group.blocks)
-            (n, m), (rate, frequency) = grid(box), least[group] if isinstance(group, Manifold) else (0.0, 0.0)
-            diagonal = (m * rate) ** 2 + (n * frequency) ** 2 if rate or frequency else 2.0 * n
-            damping = np.divide(1, diagonal, out=np.zeros(box), where=space.tail(box))
-            parts = space.spread(x[:, layout.unknowns.span(group.blocks)].reshape(len(x), count, -1))
-            own = cropped(np.hypot(parts[:, :, 0], parts[:, :, 1]).max(axis=0), box)
-            residuals, own = _above_noise(sizes[:count], np.asarray(diagonal, float), own)
-            own = np.maximum(own, residuals * damping)
-            units = np.array([like.units[block] for block in group.blocks])[:, None, None]
-            modes[group], slopes[group] = (
-                (own / units).max(axis=0),
-                np.zeros((count, count, *box)),
-            )
-            for key, size in zip(_slope_keys(terms, group), sizes[count:], strict=True):
-                assert key.view is not None
-                index = frequency if key.view.n_power else rate if key.view.m_power else None
-                share = 1.0 if index is None else _EDGE * np.hypot(rate, frequency) / index
-                slopes[group][group.blocks.index(key.row), group.blocks.index(key.column)] += (
-                    share * size * (size * RADIUS**m > _MOST_NOISE * size.sum())
-                )
+        families = like.layout.families
+        terms = FloatTerms(like.problem, backend, points)
+        on_backend = [_largest_moduli(terms, family, backend) for family in families]
+        x, *moduli = _download_together(backend, [points, *on_backend])
+
+        least = _least_exponents(like.layout, x)
+        modes = {}
+        slopes = {}
+        for family, sizes in zip(families, moduli, strict=True):
+            residuals, slope_terms = np.split(sizes, [len(family.blocks)])
+            modes[family] = _mode_sizes(like, family, x, residuals, least)
+            slopes[family] = _slope_sizes(family, _slope_keys(terms, family), slope_terms, least)
         return Spectrum(modes, slopes, least), x
 
     def __or__(self, other: Spectrum) -> Spectrum:
-        return Spectrum(
-            {group: larger(own, other.modes[group]) for group, own in self.modes.items()},
-            {group: larger(own, other.slopes[group]) for group, own in self.slopes.items()},
-            {M: tuple(np.minimum(own, other.least[M]).tolist()) for M, own in self.least.items()},
-        )
+        """Return the spectrum of the points of both."""
+        modes = {family: _larger(sizes, other.modes[family]) for family, sizes in self.modes.items()}
+        slopes = {family: _larger(sizes, other.slopes[family]) for family, sizes in self.slopes.items()}
+        least = {}
+        for manifold, exponents in self.least.items():
+            rate, frequency = np.minimum(exponents, other.least[manifold]).tolist()
+            least[manifold] = (rate, frequency)
+        return Spectrum(modes, slopes, least)
 
-    def stiffness(self, group: FamilyKey, fourier: float = 1.0, taylor: float = 1.0) -> float:
-        """The norm of the nonlinearity's derivative, which the tail's diagonal must dominate."""
-        orders, width = hull(self.slopes[group].shape)
-        across = fourier ** np.arange(width) * (1 + (np.arange(width) > 0))
-        return spectral_radius(self.slopes[group] @ across @ taylor ** np.arange(orders))
+    def stiffness(self, family: FamilyKey, fourier: float = 1.0, taylor: float = 1.0) -> float:
+        """Return the norm, in these weights ν, of the nonlinearity's derivative.
 
-    def layout(self, like: Layout, tolerance: float, among: Sequence[FamilyKey] = FAMILIES) -> Layout:
-        """The modes of these groups that exceed the tolerance."""
-        return layout_of(
-            like, {group: (own > tolerance) & (group in among) for group, own in self.modes.items()}
-        )
+        The diagonal of the family's tail must dominate it.
+        """
+        orders, width = hull(self.slopes[family].shape)
+        n = np.arange(width)
+        multiplicity = np.where(n > 0, 2, 1)
+        norms = self.slopes[family] @ (fourier**n * multiplicity) @ taylor ** np.arange(orders)
+        return spectral_radius(norms)
+
+    def layout(self, like: Layout, tolerance: float, among: Sequence[FamilyKey] | None = None) -> Layout:
+        """Return the smallest truncation of the kind of `like` that holds each mode above the tolerance.
+
+        If `among` is given, the other families keep only their least modes.
+        """
+        kept = {}
+        for family, sizes in self.modes.items():
+            if among is None or family in among:
+                kept[family] = sizes > tolerance
+            else:
+                kept[family] = np.zeros(sizes.shape, dtype=bool)
+        return layout_of(like, kept)
+
+
+def diagonal_sizes(family: FamilyKey, n: Indices, m: Indices, least: Mapping[Manifold, Exponents]) -> Array:
+    """Return the modulus of the factor that multiplies each mode (n, m) in its own row of F.
+
+    On a manifold that is the squared exponent. In a Chebyshev series it comes from one derivative.
+    """
+    if isinstance(family, Manifold):
+        rate, frequency = least[family]
+        return np.asarray((m * rate) ** 2 + (n * frequency) ** 2)
+    return np.asarray(2.0 * n)
+
+
+def _larger(first: Array, second: Array) -> Array:
+    """Return the larger size of each mode, for arrays whose boxes of modes may differ."""
+    box = hull(first.shape, second.shape)
+    return np.maximum(cropped(first, box), cropped(second, box))
+
+
+def _slope_keys(terms: FloatTerms, family: FamilyKey) -> list[Key]:
+    """Return the terms of DF that multiply the family's series, without those of mirrored orders."""
+    return [key for key in terms.families[family.name].expressions if key.view and not key.order]
+
+
+def _largest_moduli(terms: FloatTerms, family: FamilyKey, backend: Backend) -> Any:
+    """Return, on the backend, each mode's largest modulus in the family's rows of F and then its slopes."""
+    family_terms = terms.families[family.name]
+    keys = [Key(block, VALUE) for block in family.blocks] + _slope_keys(terms, family)
+    return backend.xp.stack([abs(family_terms.window(key, family_terms.box)).max(axis=0) for key in keys])
+
+
+def _download_together(backend: Backend, arrays: Sequence[Any]) -> list[Array]:
+    """Return copies of these arrays on the host. One transfer costs a GPU one synchronisation."""
+    flat = backend.download(backend.xp.concatenate([array.ravel() for array in arrays]))
+    ends = np.cumsum([array.size for array in arrays])[:-1]
+    return [part.reshape(array.shape) for part, array in zip(np.split(flat, ends), arrays, strict=True)]
+
+
+def _least_exponents(layout: Layout, x: Array) -> dict[Manifold, Exponents]:
+    """Return the smallest |rate| and |frequency| of each manifold, over the points in the rows of x."""
+    smallest_sizes = np.abs(x[:, : len(layout.scalars)]).min(axis=0).tolist()
+    smallest = dict(zip(layout.scalars, smallest_sizes, strict=True))
+    smallest[ONE] = 1.0
+    return {
+        manifold: (smallest[manifold.rate], smallest[manifold.frequency]) for manifold in layout.manifolds
+    }
+
+
+def _mode_sizes(
+    like: AnyPoint, family: FamilyKey, x: Array, residuals: Array, least: Mapping[Manifold, Exponents]
+) -> Array:
+    """Return the largest size of each of the family's modes, relative to the unit of its block.
+
+    A mode within the truncation is read from the rows of x. A mode of the tail is estimated as its
+    residual over its diagonal entry. Whatever is no larger than the noise counts as 0.
+    """
+    space = like.layout.space(family)
+    box = residuals.shape[1:]
+    diagonal = diagonal_sizes(family, *grid(box), least)
+    coordinates = x[:, like.layout.unknowns.span(family.blocks)].reshape(len(x), len(family.blocks), -1)
+    parts = space.spread(coordinates)
+    stored = cropped(np.hypot(parts[:, :, 0], parts[:, :, 1]).max(axis=0), box)
+
+    noise = _noise(residuals, stored * diagonal)
+    # The diagonal vanishes at the mode (0, 0), so the entry of the mode n = 1 stands in for a smaller one.
+    stored = np.where(stored * np.maximum(diagonal, diagonal[0, 1]) <= noise, 0.0, stored)
+    residuals = np.where(residuals <= noise, 0.0, residuals)
+
+    damping = np.divide(1, diagonal, out=np.zeros(box), where=space.tail(box))
+    sizes = np.maximum(stored, residuals * damping)
+    units = np.array([like.units[block] for block in family.blocks])[:, None, None]
+    return np.asarray((sizes / units).max(axis=0))
+
+
+def _noise(residuals: Array, linear_terms: Array) -> Array:
+    """Return the rounding noise in a family's rows of F, for each block and Taylor order.
+
+    The noise shows in the residuals of the highest modes, and is kept within limits that are relative
+    to the rows' linear terms. F is evaluated on a circle of radius RADIUS, so the noise of order m is
+    that of the values over RADIUS^m.
+    """
+    orders, width = residuals.shape[1:]
+    radius_powers = RADIUS ** np.arange(orders)[:, None]
+    far_corner = (residuals * radius_powers)[:, 3 * orders // 4 :, 7 * width // 8 :]
+    observed = _NOISE_SAFETY * far_corner.max(axis=(1, 2), keepdims=True)
+    scale = linear_terms.sum(axis=(1, 2), keepdims=True)
+    noise = np.clip(observed, _FFT_NOISE / _NOISE_SAFETY * scale, _MOST_NOISE * scale)
+    return np.asarray(noise / radius_powers)
+
+
+def _slope_sizes(
+    family: FamilyKey, keys: Sequence[Key], slope_terms: Array, least: Mapping[Manifold, Exponents]
+) -> Array:
+    """Return the sums of the family's slope terms by row and column, without the modes that are noise."""
+    box = slope_terms.shape[1:]
+    _, m = grid(box)
+    slopes = np.zeros((len(family.blocks), len(family.blocks), *box))
+    for key, sizes in zip(keys, slope_terms, strict=True):
+        assert key.view is not None
+        is_noise = sizes * RADIUS**m <= _MOST_NOISE * sizes.sum()
+        weight = _weight_in_tail(key.view, least[family]) if isinstance(family, Manifold) else 1.0
+        row = family.blocks.index(key.row)
+        column = family.blocks.index(key.column)
+        slopes[row, column] += np.where(is_noise, 0.0, weight * sizes)
+    return slopes
+
+
+def _weight_in_tail(view: View, exponents: Exponents) -> float:
+    """Return about how large the factor n or m of a manifold's view is where the tail begins, or 1."""
+    rate, frequency = exponents
+    if view.n_power:
+        return float(_TAIL_START * np.hypot(rate, frequency) / frequency)
+    if view.m_power:
+        return float(_TAIL_START * np.hypot(rate, frequency) / rate)
+    return 1.0
 
 
 def spectral_radius(matrix: Array) -> float:
-    return float(np.abs(np.linalg.eigvals(matrix)).max()) if np.isfinite(matrix).all() else np.inf
+    """Return the largest modulus of an eigenvalue, or infinity if an entry is NaN or infinite."""
+    if not np.isfinite(matrix).all():
+        return np.inf
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
-def widths_of(kept: Mask) -> tuple[int, ...]:
-    """For each order up to the last that has one, the largest |n| of a kept mode."""
-    widths = (kept * np.arange(kept.shape[1])).max(axis=1)
-    return tuple(widths[: np.flatnonzero(kept.any(axis=1)).max(initial=0) + 1].tolist())
+def widths_of(kept: Mask) -> Widths:
+    """Return the largest n of a kept mode, for each Taylor order up to the last that has one.
+
+    >>> widths_of(np.array([[1, 0, 1], [0, 0, 0], [0, 1, 0], [0, 0, 0]], dtype=bool))
+    (2, 0, 1)
+    """
+    widths = np.where(kept, np.arange(kept.shape[1]), 0).max(axis=1)
+    last_order = np.flatnonzero(kept.any(axis=1)).max(initial=0)
+    return tuple(widths[: last_order + 1].tolist())
 
 
 def layout_of(like: Layout, kept: Mapping[FamilyKey, Mask]) -> Layout:
-    """The smallest truncation of this kind that holds these modes, and the few that every front needs."""
+    """Return the smallest truncation of the kind of `like` that holds these modes and each family's least."""
+    least = {family: FAMILY_FACTS[family].least_widths for family in like.families}
     wanted = {family: widths_of(mask) for family, mask in kept.items()}
-    return union([like.with_widths(_LEAST_WIDTHS), like.with_widths(wanted)])
+    return union([like.with_widths(least), like.with_widths(wanted)])
 
 
 def union(layouts: Iterable[Layout]) -> Layout:
+    """Return the smallest truncation that holds every mode of these, which must be of one kind."""
     layouts = list(layouts)
     widths = {}
     for family in layouts[0].families:
@@ -163,12 +258,17 @@ def union(layouts: Iterable[Layout]) -> Layout:
     return layouts[0].with_widths(widths)
 
 
-def require_size(layout: Layout, stage: str, near: Front) -> None:
-    if layout.unknowns.size > MOST_UNKNOWNS:
+def is_too_large(layout: Layout) -> bool:
+    """Return whether the truncation has more than MOST_UNKNOWNS unknowns."""
+    return layout.unknowns.size > MOST_UNKNOWNS
+
+
+def require_size(layout: Layout, stage: str, near: AnyPoint) -> None:
+    """Give up at this stage of the proof if the truncation, which the point `near` needs, is too large."""
+    if is_too_large(layout):
         raise NotProved(
             stage,
-            f"near {value_of(near.system, near['alpha'])} the solution needs "
-            f"{layout.unknowns.size} unknowns, "
+            f"near {near.where} the solution needs {layout.unknowns.size} unknowns, "
             f"and the limit is {MOST_UNKNOWNS}",
             "A Floquet multiplier may be near ±1, or the flat state close to losing its hyperbolicity.",
         )

@@ -1,175 +1,199 @@
-"""Proving one arc of a curve: choose, bound, and refine what fails."""
+"""Proving one arc of a curve of zeros: running the attempts that `accel.tuning` asks for, in a loop.
+
+Nothing here knows which zero problem that is. It comes from the points of the plan.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import partial, reduce
-from operator import or_
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Generic
 
 import numpy as np
 
-from snakeproof.accel.curves.arcs import Arc, Joint, blend
-from snakeproof.accel.field.vector_field import value_of
+from snakeproof.accel.curves.arcs import Arc, Joint
 from snakeproof.accel.floats.backends import Backend
-from snakeproof.accel.floats.interpolation import resampled
-from snakeproof.accel.floats.inverses import approximate_inverse
+from snakeproof.accel.floats.inverses import approximate_inverse, defect_at_ends
 from snakeproof.accel.floats.newton import Diverged
-from snakeproof.accel.points.spectrum import union
-from snakeproof.accel.tuning.degrees import ROOT, Degrees, TooLong, require_short
+from snakeproof.accel.tuning.degrees import Degrees, TooLong, degrees_for, matching_accuracy, require_low
 from snakeproof.accel.tuning.diagnosis import Diagnosis
-from snakeproof.accel.tuning.tolerances import Tolerances
-from snakeproof.accel.tuning.weights import Weighing
-from snakeproof.bridge.execution.engine import Engine, device_memory_needed
-from snakeproof.bridge.pipeline.plan import ADVICE, ATTEMPTS, LARGE, Plan, reach_near
+from snakeproof.accel.tuning.outcomes import (
+    Closes,
+    GiveUp,
+    Outcome,
+    Stretch,
+    bends_too_sharply,
+    when_bounds_fail,
+    when_too_long,
+)
+from snakeproof.accel.tuning.refinement import lacking_inverse_degrees, next_trial
+from snakeproof.accel.tuning.trial import Trial, first_trial
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.pipeline.arc_nodes import ArcNodes
+from snakeproof.bridge.pipeline.calibration import calibrate
+from snakeproof.bridge.pipeline.plan import Plan
+from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
-from snakeproof.rigorous.contraction.segment import Radii, Segment
-from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
-from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.layout import Layout
+from snakeproof.rigorous.contraction.segment import Problem, Radii, Segment
+from snakeproof.rigorous.failure import FunctionNotEnclosed
 
-_ROUGH_DEGREE, _FIRST_DEGREE = 14, 18
-_MARGINS = {False: 5, True: 2.2}
-"""The margin that ends the attempts. A large problem gets less."""
-_REHEARSED = 1300
-"""With more unknowns, the degrees are chosen in a small truncation first."""
-_SPLITS, _SPLITS_FOR_BOUNDS = 7, 3
+_REHEARSED_ABOVE = 1300
+"""With more unknowns, an arc is first solved with few modes. That cheap run predicts its degrees."""
+_MOST_ESTIMATES = 3
+"""In one attempt, the degree of A is raised at most so often on an estimate of Z0 alone."""
+
+Invert = Callable[[Segment[Problem]], Array]
+"""A way to compute a segment's approximate inverse A(s)."""
 
 
 @dataclass(frozen=True)
-class Proved:
-    bounds: SegmentBounds[Connection]
+class Proved(Generic[Problem]):
+    """A finished segment: its rigorous bounds, and the radii with which it goes to the verifier."""
+
+    bounds: SegmentBounds[Problem]
     radii: Radii
 
 
-class _Unmet(Exception):
-    """No attempt has closed. The argument is the failure to report if shorter arcs do no better."""
-
-
-def _choices(segment: Segment[Connection]) -> tuple[Layout, int, int, int]:
-    return segment.problem.layout, segment.degree, segment.inverse_degree, segment.cut_degree
-
-
-class _Attempts:
-    """Successive candidates for one arc, each refined by what failed in the last."""
-
-    def __init__(self, plan: Plan, engine: Engine, joints: tuple[Joint, Joint, Joint]) -> None:
-        self._plan, self._engine, self._settings = plan, engine, plan.choices.settings
-        self._start, self._middle, self._end = joints
-        self._spectrum = reduce(or_, (joint.spectrum for joint in joints))
-        self._arc, self._first_degree = self._rough_arc(), _FIRST_DEGREE
-        self._tolerances, point = plan.choices.calibrated(engine, self._middle)
-        self._degrees = Degrees(plan.choices.nu, self._settings, self._tolerances, point, self._start.front)
-        self._reach = reach_near(self._start.front, point.choice)
-        self._rehearsed = self._arc is not None
-        if self._arc is not None:
-            engine.on_backend("inverses", partial(self._rehearse, self._arc))
-
-    def _rough_arc(self) -> Arc | None:
-        """A large problem's arc in a small truncation, which tells for little whether it is too long."""
-        choices, near = self._plan.choices, self._start.front
-        if choices.layout(choices.tolerances, self._spectrum, near).unknowns.size <= _REHEARSED:
-            return None
-        layout = Tolerances.rough().layout(self._spectrum, near, choices.nu)
-        solve = partial(self._plan.track.arc, self._start, self._end, _ROUGH_DEGREE, layout, None)
-        arc = self._engine.on_backend("nodes", solve)
-        require_short(arc, choices.nu, self._settings, choices.tolerances)
-        return arc
-
-    def _rehearse(self, rough: Arc, backend: Backend) -> None:
-        """Choose the degrees on the rough arc, so that the true one is solved and inverted only once."""
-        degree, inverse_degree = self._degrees.of(rough)
-        segment = self._cut(rough, rough.layout, rough.degree, inverse_degree)
-        self._degrees.previewed(segment, partial(approximate_inverse, backend=backend), backend)
-        self._first_degree = degree + 2
-
-    def _solve(self, degree: int) -> Arc:
-        """The arc, with at least this degree, and with every mode that the tolerances keep."""
-        choices, arc, near = self._plan.choices, self._arc, self._start.front
-        layout = choices.layout(self._tolerances, self._spectrum, near)
-        if arc is None or arc.degree < degree or union([layout, arc.layout]) != arc.layout:
-            roomy = union([layout, choices.layout(self._tolerances.halved(), self._spectrum, near)])
-            solve = partial(
-                self._plan.track.arc,
-                self._start,
-                self._end,
-                max(degree, arc.degree if arc else 0),
-                roomy,
-                arc,
-            )
-            arc = self._engine.on_backend("nodes", solve, device_memory_needed(roomy.unknowns.size, degree))
-            self._arc, self._spectrum = arc, self._spectrum | arc.spectrum
-        return arc
-
-    def _segment(self) -> Segment[Connection]:
-        first = self._solve(self._settings.degree or self._first_degree)
-        degree, inverse_degree = self._degrees.of(first)
-        arc = self._solve(degree)
-        layout = self._plan.choices.layout(self._tolerances, self._spectrum, self._start.front)
-        return self._cut(arc, layout, degree, inverse_degree)
-
-    def _cut(self, arc: Arc, layout: Layout, degree: int, inverse_degree: int) -> Segment[Connection]:
-        choices, near = self._plan.choices, self._start.front
-        nodes = resampled(layout.unknowns.convert(arc.nodes, arc.layout.unknowns), degree)
-        nodes[[0, -1], : len(near.scalars)] = near.scalars, self._end.front.scalars
-        eta, problem = blend(self._start.eta, self._end.eta, degree), near.in_layout(layout).problem
-        return self._degrees.given(Segment(problem, choices.nu, nodes, eta, 0, 0), inverse_degree)
-
-    def _bounds(self, segment: Segment[Connection], preview: bool) -> SegmentBounds[Connection]:
-        try:
-            return self._engine.bounds(
-                segment, self._reach, preview=self._degrees.previewed if preview else None
-            )
-        except NotProved as failure:
-            if not isinstance(failure, FunctionNotEnclosed):
-                raise
-            # The middle front had its functions enclosed, so a shorter arc may have too.
-            raise _Unmet(failure) from None
-
-    def proved(self) -> Proved:
-        """The first candidate that closes with room to spare, or else the last that closes at all."""
-        near, mu = self._start.front, self._settings.mu
-        closing, tried = None, None
-        for attempt in range(ATTEMPTS):
-            segment = self._segment()
-            if _choices(segment) != tried:
-                bounds = self._bounds(segment, preview=attempt > 0 or not self._rehearsed)
-                diagnosis = Diagnosis(
-                    bounds, _MARGINS[segment.problem.unknowns.size > LARGE], ROOT, self._plan.choices.error
-                )
-            closing, tried = diagnosis if diagnosis.closes else closing, _choices(diagnosis.bounds.segment)
-            if diagnosis.passes or not diagnosis.finite:
-                break
-            self._tolerances = self._degrees.raise_for(diagnosis).tightened(self._tolerances)
-        if closing is None or closing.choice is None:
-            cause = f"near {value_of(near.system, near['alpha'])}, {diagnosis}"
-            raise _Unmet(NotProved("bounds", cause, ADVICE))
-        return Proved(closing.bounds, (Weighing(closing.bounds).given(mu) if mu else closing.choice).radii)
-
-
 @np.errstate(all="ignore")
-def prove_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved]:
-    """The segments that cover one arc of a plan: one, or more if it had to be split."""
+def prove_arc(job: tuple[Plan[Problem], int], engine: Engine) -> list[Proved[Problem]]:
+    """Return the segments that cover the plan's arc of this number: one, or more if it had to be split."""
     plan, number = job
-    chosen = plan.choices.settings.segments
+    start = plan.joints[number]
+    end = plan.joints[number + 1]
+    stretch = Stretch(
+        start.point,
+        planned_start=start.point,
+        on_loop=plan.closed,
+        may_split=not plan.choices.settings.segments,
+    )
+    return _prove_between(plan, start, end, stretch, engine)
 
-    def between(start: Joint, end: Joint, splits: int) -> list[Proved]:
-        middle = engine.on_backend("nodes", partial(plan.track.joint, (start.at + end.at) / 2))
-        try:
-            return [_Attempts(plan, engine, (start, middle, end)).proved()]
-        except (TooLong, Diverged):
-            if splits == _SPLITS or chosen:
-                raise
-        except _Unmet as failure:
-            # Shorter arcs have tighter bounds, but not beyond those of a single front.
-            if splits >= (_SPLITS_FOR_BOUNDS if plan.closed else 1) or chosen:
-                raise failure.args[0] from None
-        return between(start, middle, splits + 1) + between(middle, end, splits + 1)
 
+def _prove_between(
+    plan: Plan[Problem], start: Joint[Problem], end: Joint[Problem], stretch: Stretch, engine: Engine
+) -> list[Proved[Problem]]:
+    """Return the segments from one joint to another, halving the stretch where the tuning asks for it."""
     try:
-        return between(plan.joints[number], plan.joints[number + 1], 0)
+        middle = engine.on_backend("nodes", partial(plan.track.joint, (start.at + end.at) / 2))
+    except Diverged:
+        raise bends_too_sharply(stretch) from None
+    outcome: Outcome[Problem]
+    try:
+        outcome = _run_attempts(plan, (start, middle, end), stretch, engine)
     except (TooLong, Diverged):
-        near = plan.joints[number].front
-        cause = (
-            f"near {value_of(near.system, near['alpha'])} the curve bends too sharply for a polynomial in s"
-        )
-        raise NotProved("segments", cause, "More segments in [proof] may help.") from None
+        outcome = when_too_long(stretch)
+    if isinstance(outcome, Closes):
+        return [Proved(outcome.bounds, outcome.radii)]
+    if isinstance(outcome, GiveUp):
+        raise outcome.failure
+    first_half = _prove_between(plan, start, middle, stretch.half(start.point), engine)
+    second_half = _prove_between(plan, middle, end, stretch.half(middle.point), engine)
+    return first_half + second_half
+
+
+def _run_attempts(
+    plan: Plan[Problem],
+    joints: tuple[Joint[Problem], Joint[Problem], Joint[Problem]],
+    stretch: Stretch,
+    engine: Engine,
+) -> Outcome[Problem]:
+    """Bound one segment after another through the start, middle and end `joints`, until there is an outcome.
+
+    Raises `TooLong` or `Diverged` if no polynomial of a moderate degree follows the curve.
+    """
+    start, middle, end = joints
+    nodes = ArcNodes(plan.track, start, middle, end, engine)
+    diagnosis: Diagnosis[Problem] | None = None
+    step: Trial[Problem] | Outcome[Problem] = _prepare(plan, nodes, middle, stretch, engine)
+    while isinstance(step, Trial):
+        trial = step
+        segment = nodes.segment(trial)
+        # A refined trial may round to the same modes and degrees, and then the last bounds still stand.
+        if diagnosis is None or not _same_shape(segment, diagnosis.bounds.segment):
+            try:
+                trial, bounds = _bound(trial, segment, engine)
+            except FunctionNotEnclosed as failure:
+                # The middle point had its functions enclosed, so a shorter arc may have too.
+                return when_bounds_fail(stretch, failure)
+            diagnosis = Diagnosis(bounds, trial.goal(segment.problem.unknowns.size))
+        step = next_trial(trial, diagnosis)
+    return step
+
+
+def _same_shape(segment: Segment[Problem], other: Segment[Problem]) -> bool:
+    """Return whether two segments of one arc have the same truncation and the same three degrees."""
+    return (
+        segment.problem == other.problem
+        and segment.degree == other.degree
+        and segment.inverse_degree == other.inverse_degree
+        and segment.cut_degree == other.cut_degree
+    )
+
+
+def _prepare(
+    plan: Plan[Problem], nodes: ArcNodes[Problem], middle: Joint[Problem], stretch: Stretch, engine: Engine
+) -> Trial[Problem]:
+    """Return the first trial of a stretch: calibrated at its middle, and rehearsed if it is large."""
+    choices = plan.choices
+    if nodes.layout(choices).unknowns.size <= _REHEARSED_ABOVE:
+        return first_trial(stretch, calibrate(choices, middle, engine))
+    rough = nodes.solve_roughly(choices)
+    # This raises TooLong before the costly calibration. It allows no slack: in doubt, an arc is too long.
+    degrees_for(rough, choices, matching_accuracy(choices, rough.layout))
+    trial = first_trial(stretch, calibrate(choices, middle, engine))
+    return engine.on_backend("inverses", partial(_rehearse, trial, nodes, rough))
+
+
+def _rehearse(
+    trial: Trial[Problem], nodes: ArcNodes[Problem], rough: Arc, backend: Backend
+) -> Trial[Problem]:
+    """Return the trial with degrees chosen on the rough arc, so that the true one is inverted only once."""
+    predicted = trial.degrees_on(rough)
+    segment = nodes.cut(trial, rough, rough.layout, Degrees(rough.degree, predicted.inverse))
+    trial, _, _ = _invert_well_enough(trial, segment, partial(approximate_inverse, backend=backend), backend)
+    return trial.after_rehearsal(predicted)
+
+
+def _bound(
+    trial: Trial[Problem], segment: Segment[Problem], engine: Engine
+) -> tuple[Trial[Problem], SegmentBounds[Problem]]:
+    """Return the trial as it was finally run, and its bounds. The degree of A may have been raised."""
+    if trial.rehearsed:
+        return trial, engine.bounds(segment, trial.reach)
+    final_trial = trial
+
+    def preview(
+        given: Segment[Problem], invert: Invert[Problem], backend: Backend
+    ) -> tuple[Segment[Problem], Array]:
+        nonlocal final_trial
+        final_trial, raised, inverse = _invert_well_enough(trial, given, invert, backend)
+        return raised, inverse
+
+    bounds = engine.bounds(segment, trial.reach, preview=preview)
+    return final_trial, bounds
+
+
+def _invert_well_enough(
+    trial: Trial[Problem], segment: Segment[Problem], invert: Invert[Problem], backend: Backend
+) -> tuple[Trial[Problem], Segment[Problem], Array]:
+    """Return the trial, the segment and its A(s), with the degree of A raised while estimates of Z0 ask.
+
+    An estimate costs two matrix products, and the bounds far more.
+    """
+    settings = trial.choices.settings
+    inverse = invert(segment)
+    if settings.inverse_degree:
+        return trial, segment, inverse
+    for _ in range(_MOST_ESTIMATES):
+        estimate = defect_at_ends(segment, inverse, backend)
+        lacking = lacking_inverse_degrees(trial.middle, estimate, segment.inverse_degree)
+        if lacking == 0:
+            break
+        inverse_degree = segment.inverse_degree + lacking
+        require_low(Degrees(segment.degree, inverse_degree), settings)
+        trial = replace(trial, more_inverse=trial.more_inverse + lacking)
+        segment = trial.with_inverse_degree(segment, inverse_degree)
+        del inverse  # Two of them would decide the peak of memory.
+        inverse = invert(segment)
+    return trial, segment, inverse

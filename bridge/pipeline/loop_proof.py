@@ -1,4 +1,4 @@
-"""Problem → loop → segments → bounds → the verifier's judgement, and the same from a certificate."""
+"""The steps from a problem to its theorem: loop, plan, segments, judgement. Also those from a certificate."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ import numpy as np
 
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.points.coordinates import best_shear, centred, with_shear
+from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.scales import in_one_gauge
 from snakeproof.accel.tuning.weights import joined_radii, largest_epsilon
 from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.input.problem import Problem
-from snakeproof.bridge.pipeline.arcs import Arcs
+from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
 from snakeproof.bridge.pipeline.loop_trace import Seed, find_loop
 from snakeproof.bridge.pipeline.plan import Plan, make_plan
 from snakeproof.bridge.pipeline.short_states import short_parts
@@ -30,89 +32,116 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.unproved.work import memory
 
-_SMALLER_EPSILONS = (8.0, 64.0, 4096.0)
-"""If the long states fail with the largest ε0 that the bounds allow, it is divided by these."""
-
-
-def _plan(problem: Problem, seed: Seed, runner: Runner, workspace: Workspace) -> Plan:
-    engine, progress = runner.engine, runner.progress
-    traced = centred(
-        workspace.kept("loop", partial(find_loop, problem, seed, engine.stopwatch, progress, workspace))
-    )
-    with engine.stopwatch.stage("continuation"):
-        shear = best_shear(traced) if problem.settings.shear is None else problem.settings.shear
-        fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)
-    alphas, phases = np.array([front["alpha"] for front in fronts]), np.array([f.phase(ROLL) for f in fronts])
-    turns = round(np.angle(np.roll(phases, -1) / phases).sum() / (2 * np.pi))
-    low, high = (shown(end, np.ptp(alphas), 4) for end in (alphas.min(), alphas.max()))
-    progress.note(
-        f"Numerical loop (unproved): {problem.model.names[2]} from about {low} to {high}, winding {turns}."
-    )
-    progress.status("choosing segments, truncations and weights")
-    return make_plan(fronts, problem.settings, engine)
-
-
-def _with_long_states(
-    certificate: Certificate, bounds: Sequence[SegmentBounds[Connection]], digits: int | None, runner: Runner
-) -> Theorem:
-    """If the long states cannot be proved, the theorem about the loop stands."""
-    epsilon = min(map(largest_epsilon, bounds, certificate.radii))
-    try:
-        return judge(replace(certificate, epsilon=epsilon), lambda _: bounds, digits)
-    except NotProved as failure:
-        loop_alone, cause = judge(certificate, lambda _: bounds, digits), str(failure)
-    for divisor in _SMALLER_EPSILONS:
-        with suppress(NotProved):
-            return judge(replace(certificate, epsilon=epsilon / divisor), lambda _: bounds, digits)
-    runner.progress.note(
-        f"The long localized states are not proved ({cause}). The theorem about the loop stands."
-    )
-    return loop_alone
+_EPSILON_DIVISORS = (8.0, 64.0, 4096.0)
+"""If the long states fail with the largest ε0 that the bounds allow, it is divided by each of these."""
+_SHOWN_DIGITS = 4
 
 
 @np.errstate(all="ignore")
 def prove_problem(
     problem: Problem, seed: Seed, runner: Runner, workspace: Workspace, whole: bool = False
 ) -> tuple[Theorem, int]:
-    """The theorem, and how many segments' bounds were read from saved work."""
-    plan, arcs = (
-        workspace.kept("plan", partial(_plan, problem, seed, runner, workspace)),
-        Arcs(runner, workspace),
-    )
-    proved, digits = arcs.of_loop(plan), problem.settings.digits
-    with runner.engine.stopwatch.stage("loop"):
-        bounds = [one.bounds for one in proved]
-        radii = tuple(joined_radii(bounds, [one.radii for one in proved]))
-        certificate = Certificate(problem.model, tuple(one.segment for one in bounds), radii)
-        theorem = _with_long_states(certificate, bounds, digits, runner)
+    """Return the problem's theorem, and how many segments had their bounds read from saved work.
+
+    With `whole`, the short states of each snake are proved too. Raises `NotProved` if there is no theorem.
+    """
+    stopwatch = runner.engine.stopwatch
+    digits = problem.settings.digits
+    plan = workspace.kept("plan", partial(_trace_and_plan, problem, seed, runner, workspace))
+    jobs = ArcJobs(runner, workspace)
+    segments = jobs.of_loop(plan)
+    bounds = [proved.bounds for proved in segments]
+    with stopwatch.stage("loop"):
+        radii = tuple(joined_radii(bounds, [proved.radii for proved in segments]))
+        certificate = Certificate(problem.model, tuple(proved.bounds.segment for proved in segments), radii)
+        theorem = _judge_with_long_states(certificate, bounds, digits, runner.progress)
+
     if whole and theorem.long is not None and theorem.long.lap:
-        parts = short_parts(theorem.long, plan, arcs)
-        with runner.engine.stopwatch.stage("loop"):
+        parts = short_parts(theorem.long, plan, jobs)
+        short_bounds = [segment_bounds for _, part_bounds in parts for segment_bounds in part_bounds]
+        with stopwatch.stage("loop"):
             certificate = replace(theorem.certificate, claims=None, short=tuple(part for part, _ in parts))
-            theorem = judge(
-                certificate, lambda _: [*bounds, *(one for _, own in parts for one in own)], digits
-            )
-    return theorem, arcs.resumed
+            theorem = judge(certificate, lambda _: [*bounds, *short_bounds], digits)
+    return theorem, jobs.resumed
 
 
-def _bound_again(job: tuple[int, Candidate], engine: Engine) -> SegmentBounds[Connection]:
-    number, (segment, radii) = job
-    with in_segment(number):
-        bounds = engine.bounds(segment, radii.reach, radii)
-        contract(bounds, radii)  # So that a false certificate is refused at its first false segment.
-    return bounds
+def _trace_and_plan(problem: Problem, seed: Seed, runner: Runner, workspace: Workspace) -> Plan[Connection]:
+    """Find the loop in floating point, choose its variables and its gauge, and cut it into arcs."""
+    engine = runner.engine
+    progress = runner.progress
+    traced = workspace.kept("loop", partial(find_loop, problem, seed, engine.stopwatch, progress, workspace))
+    traced = centred(traced)
+    with engine.stopwatch.stage("continuation"):
+        shear = problem.settings.shear
+        if shear is None:
+            shear = best_shear(traced)
+        fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)
+    progress.note(_numerical_summary(fronts, parameter=problem.model.names[2]))
+    progress.status("choosing segments, truncations and weights")
+    return make_plan(fronts, problem.settings, engine)
+
+
+def _numerical_summary(fronts: Sequence[Front], parameter: str) -> str:
+    """Return a sentence with the traced loop's pinning region, and how often its phase on the roll winds."""
+    alphas = np.array([front["alpha"] for front in fronts])
+    low = shown(alphas.min(), np.ptp(alphas), _SHOWN_DIGITS)
+    high = shown(alphas.max(), np.ptp(alphas), _SHOWN_DIGITS)
+    phases = np.array([front.phase(ROLL) for front in fronts])
+    phase_steps = np.angle(np.roll(phases, -1) / phases)
+    winding = round(phase_steps.sum() / (2 * np.pi))
+    return f"Numerical loop (unproved): {parameter} from about {low} to {high}, winding {winding}."
+
+
+def _judge_with_long_states(
+    certificate: Certificate,
+    bounds: Sequence[SegmentBounds[Connection]],
+    digits: int | None,
+    progress: Progress,
+) -> Theorem:
+    """Return the theorem with the long localized states, for the largest ε0 that the verifier accepts.
+
+    If it accepts none, return the theorem about the loop alone, and tell the user why.
+    """
+
+    def judged(candidate: Certificate) -> Theorem:
+        return judge(candidate, lambda _: bounds, digits)
+
+    epsilon = min(map(largest_epsilon, bounds, certificate.radii))
+    try:
+        return judged(replace(certificate, epsilon=epsilon))
+    except NotProved as failure:
+        cause = str(failure)
+    # If the loop itself fails, this raises, and no smaller ε0 is tried in vain.
+    loop_alone = judged(certificate)
+    for divisor in _EPSILON_DIVISORS:
+        with suppress(NotProved):
+            return judged(replace(certificate, epsilon=epsilon / divisor))
+    progress.note(f"The long localized states are not proved ({cause}). The theorem about the loop stands.")
+    return loop_alone
+
+
+def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:
+    """Return the certificate's theorem, from bounds that the runner computes anew."""
+    return judge(certificate, partial(bounds_anew, runner))
 
 
 @np.errstate(all="ignore")
 def bounds_anew(runner: Runner, candidates: Sequence[Candidate]) -> list[SegmentBounds[Connection]]:
-    """With `runner` given, a supplier for `judge`."""
-    jobs, bounds = {number: (number, one) for number, one in enumerate(candidates, 1)}, {}
+    """Return the bounds of each stored segment, in order. With `runner` fixed, `judge` can call this."""
+    jobs = {number: (number, candidate) for number, candidate in enumerate(candidates, start=1)}
+    most_memory = max(memory(segment) for segment, _ in candidates)
+    bounds = {}
     runner.progress.status("verifying segments", 0, len(jobs))
-    for number, result in runner.each(_bound_again, jobs, max(memory(segment) for segment, _ in candidates)):
+    for number, result in runner.each(_bound_again, jobs, most_memory):
         bounds[number] = result
         runner.progress.status("verifying segments", len(bounds), len(jobs))
     return [bounds[number] for number in jobs]
 
 
-def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:
-    return judge(certificate, partial(bounds_anew, runner))
+def _bound_again(job: tuple[int, Candidate], engine: Engine) -> SegmentBounds[Connection]:
+    """Return the bounds of one stored segment. A failure names the segment by the job's number."""
+    number, (segment, radii) = job
+    with in_segment(number):
+        bounds = engine.bounds(segment, radii.reach, radii)
+        contract(bounds, radii)  # So that a false certificate is refused at its first false segment.
+    return bounds

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from snakeproof.accel.curves.arcs import Track
+from snakeproof.accel.curves.arcs import Joint, Track
 from snakeproof.accel.curves.passage import exactly_on, foot, passing
 from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.tuning.weights import joined_radii
 from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.pipeline.arc_jobs import ArcJob, ArcJobs
 from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
-from snakeproof.bridge.pipeline.arcs import Arcs
-from snakeproof.bridge.pipeline.plan import Plan
+from snakeproof.bridge.pipeline.plan import Plan, solve_joints
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
@@ -23,75 +25,141 @@ from snakeproof.rigorous.failure import DeviceFailure, NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.long_states import LongStates, Start
+from snakeproof.rigorous.theorems.plateau_steps import PlateauSteps
 from snakeproof.rigorous.theorems.short_states import joined
 
+_LEAST_STATES = 4
+"""A cubic spline needs so many points."""
 
-def _first_joint(long: LongStates, start: Start) -> tuple[int, int, float]:
-    """The first joint of the loop on a snake's long part: its segment, its steps, and ℓ there."""
-    laps, index = divmod(start.piece // PIECES + 1, len(long.tubes))
-    steps = start.steps + laps * long.lap
-    plateau = long.scalars["phase"].mid[index * PIECES] + steps * long.step.mid
-    return long.direction * index % len(long.tubes), steps, float(plateau)
-
-
-def _plan(long: LongStates, start: Start, loop: Plan, engine: Engine) -> Plan:
-    joint, steps, plateau = _first_joint(long, start)
-    segment = long.tubes[joint].segment
-    front = Front(segment.problem.system, segment.problem.gauge, segment.problem.layout, segment.nodes[0])
-    top = passing(front, plateau, 1 if front.layout.orientable or steps % 2 == 0 else -1)
-    arrival = Plane(top.scalars, np.append(long.direction * segment.eta[0], [0.0, 0.0]))
-    with engine.stopwatch.stage("continuation"):
-        states = tuple(foot(top, arrival, loop.choices.nu[ROLL.name].taylor))
-    if len(states) < 4:
-        raise Diverged
-    track = Track(states, closed=False)
-    joints = engine.on_backend("nodes", lambda backend: [track.joint(at, backend) for at in track.cuts()])
-    end = engine.on_backend("nodes", partial(track.joint, track.length, plane=arrival))
-    exact = dict(zip(top.layout.scalars, exactly_on(arrival, end.front.scalars, track.units), strict=True))
-    choices = replace(loop.choices, settings=replace(loop.choices.settings, segments=None, mu=None))
-    return Plan(states, (*joints, replace(end, front=end.front.with_scalars(exact))), choices, closed=False)
+_ArcResult = list[Proved[Connection]] | NotProved
+BoundedPart = tuple[ShortPart, list[SegmentBounds[Connection]]]
+"""The short part of a snake as a certificate stores it, and the bounds of its segments."""
 
 
-def _try_arc(job: tuple[Plan, int], engine: Engine) -> list[Proved] | str:
-    """A failure only shortens the proved part."""
-    try:
-        return prove_arc(job, engine)
-    except NotProved as failure:
-        if isinstance(failure, DeviceFailure):
-            raise
-        return f"{failure.stage}: {failure.cause}"
+@dataclass(frozen=True)
+class _Top:
+    """Where a snake's short states end: at the first joint of the loop that lies on its long part."""
+
+    joint: int
+    """The index of the loop's segment that starts there."""
+    guess: Front
+    """A guess of the localized state there."""
+    plane: Plane
+    """The joint's plane, among the scalars of a state. Its normal points to the longer states."""
 
 
-def short_parts(
-    long: LongStates, loop: Plan, arcs: Arcs
-) -> list[tuple[ShortPart, list[SegmentBounds[Connection]]]]:
-    """For each snake that gets one. What is left out is told as a note."""
-    progress, plans, parts = arcs.runner.progress, {}, []
-    for snake, start in enumerate(long.starts):
+def short_parts(long: LongStates, loop: Plan[Connection], jobs: ArcJobs) -> list[BoundedPart]:
+    """Return the short part of each snake that gets one. The user is told of whatever is left out."""
+    progress = jobs.runner.progress
+    tops = [_top_of(long, start) for start in long.starts]
+    plans = {}
+    for snake, top in enumerate(tops):
         progress.status(f"tracing the short states of snake {snake + 1}")
         try:
-            plans[snake] = arcs.workspace.kept(
-                f"foot-{snake}", partial(_plan, long, start, loop, arcs.runner.engine)
-            )
+            plans[snake] = jobs.workspace.kept(f"foot-{snake}", partial(_plan, top, loop, jobs.runner.engine))
         except (Diverged, NotProved):
             progress.note(f"The short states of snake {snake + 1} could not be traced.")
-    jobs = {
-        f"foot-{snake}-{k}": (plan, k) for snake, plan in plans.items() for k in range(len(plan.joints) - 1)
+    if not plans:
+        return []
+
+    arcs = {
+        _job_name(snake, number): (plan, number)
+        for snake, plan in plans.items()
+        for number in range(plan.arc_count)
     }
-    results = arcs.each("proving the short states", _try_arc, jobs) if jobs else {}
+    results = jobs.run("proving the short states", _try_arc, arcs)
+
+    parts = []
     for snake, plan in plans.items():
-        proved: list[Proved] = []
-        for k in reversed(range(len(plan.joints) - 1)):
-            if isinstance(result := results[f"foot-{snake}-{k}"], str):
-                progress.note(f"Snake {snake + 1} is not proved down to its lowest traced fold ({result}).")
-                break
-            proved[:0] = result
-        bounds, (joint, _, _) = [one.bounds for one in proved], _first_joint(long, long.starts[snake])
+        segments = _unbroken_from_top(snake, plan, results, progress)
         try:
-            radii = tuple(joined_radii(bounds, [one.radii for one in proved], closed=False))
-            joined(long, joint, bounds, radii)
+            parts.append(_joined_part(long, tops[snake].joint, segments))
         except NotProved as failure:
             progress.note(f"The short states of snake {snake + 1} are left out ({failure}).")
-        else:
-            parts.append((ShortPart(joint, tuple(one.segment for one in bounds), radii), bounds))
     return parts
+
+
+def _job_name(snake: int, arc: int) -> str:
+    return f"foot-{snake}-{arc}"
+
+
+def _top_of(long: LongStates, start: Start) -> _Top:
+    """Return the first joint of the loop beyond the start of a snake's long part, and the state there."""
+    numbering = PlateauSteps(long.loop.orientable, long.loop.winding)
+    segment_count = len(long.tubes)
+    # Pieces, and so these segments, are counted in the direction in which the states grow.
+    laps, segments_passed = divmod(start.piece // PIECES + 1, segment_count)
+    steps = start.steps + laps * numbering.per_lap
+    plateau = long.scalars["phase"].mid[segments_passed * PIECES] + steps * numbering.step.mid
+    joint = numbering.direction * segments_passed % segment_count
+
+    segment = long.tubes[joint].segment
+    front = Front(segment.problem.system, segment.problem.gauge, segment.problem.layout, segment.nodes[0])
+    guess = passing(front, float(plateau), numbering.epsilon_sign(steps))
+    # The plane does not depend on the two further scalars of a state, ε and ℓ.
+    normal = np.append(numbering.direction * segment.eta[0], [0.0, 0.0])
+    return _Top(joint, guess, Plane(guess.scalars, normal))
+
+
+def _plan(top: _Top, loop: Plan[Connection], engine: Engine) -> Plan[Connection]:
+    """Trace a snake down from its top, and cut it into arcs that run upwards, with the loop's choices.
+
+    Raises `Diverged` if too few states can be traced.
+    """
+    with engine.stopwatch.stage("continuation"):
+        states = tuple(foot(top.guess, top.plane, loop.choices.nu[ROLL.name].taylor))
+    if len(states) < _LEAST_STATES:
+        raise Diverged
+    track = Track(states, closed=False)
+    joints = (*solve_joints(track, engine), _last_joint(track, top.plane, engine))
+    # The user's number of segments and weights μ are meant for the loop alone.
+    settings = replace(loop.choices.settings, segments=None, mu=None)
+    return Plan(states, joints, replace(loop.choices, settings=settings), closed=False)
+
+
+def _last_joint(track: Track[Connection], plane: Plane, engine: Engine) -> Joint[Connection]:
+    """Return the joint at the end of the track, with scalars that lie on the plane exactly."""
+    joint = engine.on_backend("nodes", partial(track.joint, track.length, plane=plane))
+    scalars = exactly_on(plane, joint.point.scalars, track.units)
+    point = joint.point.with_scalars(dict(zip(joint.point.layout.scalars, scalars, strict=True)))
+    return replace(joint, point=point)
+
+
+def _try_arc(job: ArcJob[Connection], engine: Engine) -> _ArcResult:
+    """Return the arc's segments, or its failure, which only shortens the proved part of the snake.
+
+    A failure of the hardware is raised, and ends the whole proof.
+    """
+    try:
+        return prove_arc(job, engine)
+    except DeviceFailure:
+        raise
+    except NotProved as failure:
+        # A fresh one has no traceback, which would keep the attempt's matrices alive.
+        return NotProved(failure.stage, failure.cause)
+
+
+def _unbroken_from_top(
+    snake: int, plan: Plan[Connection], results: Mapping[str, _ArcResult], progress: Progress
+) -> list[Proved[Connection]]:
+    """Return, lowest first, the snake's segments that lie above its highest arc that failed."""
+    segments: list[Proved[Connection]] = []
+    for number in reversed(range(plan.arc_count)):
+        result = results[_job_name(snake, number)]
+        if isinstance(result, NotProved):
+            reason = f"{result.stage}: {result.cause}"
+            progress.note(f"Snake {snake + 1} is not proved down to its lowest traced fold ({reason}).")
+            break
+        segments = result + segments
+    return segments
+
+
+def _joined_part(long: LongStates, joint: int, segments: list[Proved[Connection]]) -> BoundedPart:
+    """Return the segments as a short part that meets the long states at this joint, or raise `NotProved`.
+
+    The verifier's own check is run here, so that a part that fails cannot cost the rest of the theorem.
+    """
+    bounds = [proved.bounds for proved in segments]
+    radii = tuple(joined_radii(bounds, [proved.radii for proved in segments], closed=False))
+    joined(long, joint, bounds, radii)
+    return ShortPart(joint, tuple(proved.bounds.segment for proved in segments), radii), bounds

@@ -12,54 +12,75 @@ from snakeproof.accel.curves.stored_loop import span
 from snakeproof.accel.floats.newton import Diverged
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.solver import resolve
+from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.settings import Settings
-from snakeproof.accel.tuning.tolerances import Tolerances
+from snakeproof.accel.tuning.diagnosis import Diagnosis
+from snakeproof.accel.tuning.nu import after_single_point, first_choices
+from snakeproof.accel.tuning.tolerances import FamilyTolerances, Tolerances
 from snakeproof.bridge.execution.engine import Engine
-from snakeproof.bridge.pipeline.plan import Choices
+from snakeproof.bridge.pipeline.calibration import calibrate
+from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.problems.layout import ORBIT
-from snakeproof.rigorous.sequences.weights import Weights
+from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.theorems.single_state import STAGE, EvenState, even_state
 
+_WATCHED = "orbit_u"
 _ERROR = 1e-7
 """The wanted error of the first variable, in its unit."""
+_FIRST_TOLERANCES = Tolerances(FamilyTolerances(coupling=1e-4))
+"""A long orbit needs far more decay in its weights than the loop's, so ν is chosen afresh, for these."""
 _ROWS_A_MODE = 6
-_RETREATS, _LOWERED = 2, 0.65
-"""A long orbit's weights magnify its rounding errors. So its ν is raised to this power, at most so often."""
+"""The table of a state has so many rows along the orbit for each of its Chebyshev modes."""
+
+
+def prove_state(job: tuple[Model, Fraction, Front], engine: Engine) -> EvenState | str:
+    """Return the proved state near a guess, for a model and a value of its parameter, or why it fails."""
+    model, alpha, guess = job
+    try:
+        return _proved_state(model, alpha, guess, engine)
+    except NotProved as failure:
+        return failure.cause
 
 
 @np.errstate(all="ignore")
-def _proved(model: Model, alpha: Fraction, guess: Front, engine: Engine) -> EvenState:
+def _proved_state(model: Model, alpha: Fraction, guess: Front, engine: Engine) -> EvenState:
+    """Solve for the state, tune its bounds, and have them judged. Raises `NotProved` if a step fails."""
     try:
         state, spectrum = engine.on_backend(
             "nodes", lambda backend: resolve(guess, guess.at_alpha, PROVING, None, backend)
         )
-        # A long orbit needs far more decay in its weights than the loop's, so ν is chosen afresh.
-        tolerances = Tolerances(coupling=dict.fromkeys(Tolerances().coupling, 1e-4))
-        choices = Choices(
-            tolerances.nu(spectrum, state), tolerances, Settings(), _ERROR * state.units["orbit_u"], "orbit_u"
-        )
-        joint = Joint(0.0, state, spectrum, state.scalars, state.at_alpha.normal)
-        for _ in range(_RETREATS + 1):
-            diagnosis = choices.calibrated(engine, joint, alpha)[1]
-            if diagnosis.closes or diagnosis.z_fails:
-                break
-            nu = {**choices.nu, ORBIT.name: Weights(choices.nu[ORBIT.name].fourier ** _LOWERED)}
-            choices = replace(choices, nu=nu, tolerances=Tolerances())
+        diagnosis = _tuned_bounds(state, spectrum, alpha, engine)
     except Diverged:
         raise NotProved(STAGE, "Newton's method fails at full accuracy") from None
-    if diagnosis.choice is None or not diagnosis.closes:
+    if diagnosis.norm is None or not diagnosis.closes:
         raise NotProved(STAGE, str(diagnosis))
     rows = _ROWS_A_MODE * state.layout.orbit_modes
-    step = state["length"] / rows
-    later = state["length"] + step * np.arange(0.5, (span(state)[1] - state["length"]) / step + 1)
-    return even_state(model, alpha, diagnosis.bounds, diagnosis.choice.radii, rows, later)
+    later = _times_beyond_orbit(state, rows)
+    return even_state(model, alpha, diagnosis.bounds, diagnosis.norm.radii, rows, later)
 
 
-def prove_state(job: tuple[Model, Fraction, Front], engine: Engine) -> EvenState | str:
-    """The state, or why it is not proved."""
-    try:
-        return _proved(*job, engine)
-    except NotProved as failure:
-        return failure.cause
+def _tuned_bounds(state: Front, spectrum: Spectrum, alpha: Fraction, engine: Engine) -> Diagnosis[Connection]:
+    """Return the diagnosis of the last attempt at the state, with the parameter fixed at exactly `alpha`."""
+
+    def at_exact_alpha(problem: Connection) -> Connection:
+        return replace(problem, alpha=alpha)
+
+    # The state lies on no track, so the joint's place and tangent are never read.
+    joint = Joint(0.0, state, spectrum, tangent=state.scalars, eta=state.at_alpha.normal)
+    error = _ERROR * state.units[_WATCHED]
+    choices = first_choices(_FIRST_TOLERANCES, spectrum, state, Settings(), error, _WATCHED)
+    while True:
+        diagnosis = calibrate(choices, joint, engine, at_exact_alpha).diagnosis
+        lowered = after_single_point(choices, diagnosis, state)
+        if lowered is None:
+            return diagnosis
+        choices = lowered
+
+
+def _times_beyond_orbit(state: Front, rows: int) -> Array:
+    """Return times from the orbit's end until the state has decayed, as far apart as `rows` on the orbit."""
+    length = state["length"]
+    step = length / rows
+    _, decayed = span(state)
+    return length + step * np.arange(0.5, (decayed - length) / step + 1)

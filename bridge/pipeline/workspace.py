@@ -16,10 +16,11 @@ from snakeproof.accel.curves.arcs import Joint
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.settings import Settings
-from snakeproof.accel.tuning.tolerances import Tolerances
+from snakeproof.accel.tuning.choices import Choices
+from snakeproof.accel.tuning.tolerances import FamilyTolerances, Tolerances
 from snakeproof.bridge.execution.machine import code_fingerprint
 from snakeproof.bridge.pipeline.arc_proof import Proved
-from snakeproof.bridge.pipeline.plan import Choices, Plan
+from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.bridge.storage.files import write_archive
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
@@ -34,80 +35,110 @@ from snakeproof.rigorous.problems.layout import FamilyKey, Kind, Layout, Manifol
 from snakeproof.rigorous.sequences.weights import Weights
 
 Saved = TypeVar("Saved")
-_RECORDS: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (
-        *(Plan, Front, Joint, Spectrum, Tolerances, Settings, Proved, SegmentBounds, Segment, Radii),
-        *(System, Expression, Gauge, Layout, FamilyKey, Manifold, Kind, Bound, Choices, Connection, Weights),
-    )
-}
-"""The only classes that saved work can build. There is no pickle."""
+
+_KEY_DIGITS = 24
+_OF_PROBLEMS = (Connection, System, Expression, Gauge, Layout, Kind, FamilyKey, Manifold)
+_OF_PLANS = (Plan, Front, Joint, Spectrum, Choices, Tolerances, FamilyTolerances, Settings, Weights)
+_OF_SEGMENTS = (Proved, SegmentBounds, Segment, Radii, Bound)
+_RECORDS: dict[str, Any] = {record.__name__: record for record in (*_OF_PROBLEMS, *_OF_PLANS, *_OF_SEGMENTS)}
+"""The only dataclasses that saved work can build, by name. There is no pickle."""
+
+
+class Workspace:
+    """The saved work of one task: files in `folder`, or nothing if that is None.
+
+    Only `prove` reads them, never `verify`. Their names hold a hash of the task and of the source code.
+    """
+
+    def __init__(self, folder: Path | None, task: str) -> None:
+        self._folder = folder
+        self._key = hashlib.sha256(f"{task} {code_fingerprint()}".encode()).hexdigest()[:_KEY_DIGITS]
+
+    def load(self, name: str) -> Any:
+        """Return what was saved under `name` for this very task by this very code, or else None.
+
+        A file that is damaged or was renamed counts as missing. A list comes back as a tuple.
+        """
+        if self._folder is None:
+            return None
+        with suppress(InputError, KeyError), open_archive(self._folder / self._file_name(name)) as archive:
+            label, tree = archive.manifest()
+            if label == [self._key, name]:
+                return _decoded(tree, archive)
+        return None
+
+    def save(self, name: str, value: object) -> None:
+        """Save the value under `name`, in place of whatever was there."""
+        if self._folder is None:
+            return
+        arrays: dict[str, Array] = {}
+        tree = _encoded(value, arrays)
+        label = [self._key, name]
+        self._folder.mkdir(exist_ok=True)
+        write_archive(self._folder / self._file_name(name), [label, tree], arrays)
+
+    def kept(self, name: str, compute: Callable[[], Saved]) -> Saved:
+        """Return what was saved under `name`. If there is nothing, compute it and save it."""
+        value: Saved | None = self.load(name)
+        if value is None:
+            value = compute()
+            self.save(name, value)
+        return value
+
+    def clear(self) -> None:
+        """Remove this task's files, half-written ones too, and the folder if nothing else is in it."""
+        if self._folder is None:
+            return
+        with suppress(OSError):
+            for path in [*self._folder.glob(f"{self._key}-*"), *self._folder.glob(f".{self._key}-*")]:
+                path.unlink()
+            self._folder.rmdir()
+
+    def _file_name(self, name: str) -> str:
+        return f"{self._key}-{name}.zip"
 
 
 def _encoded(value: Any, arrays: dict[str, Array]) -> Any:
-    if is_dataclass(value):
-        return [type(value).__name__, *(_encoded(getattr(value, f.name), arrays) for f in fields(value))]
-    if isinstance(value, np.ndarray):
-        arrays[name := f"{len(arrays)}.npy"] = value
-        return ["array", name, value.shape]
+    """Return the value as a tree that JSON can hold. Its arrays are added to `arrays`, under file names.
+
+    A number, a string or None stands for itself. Anything else becomes a list that starts with a tag.
+
+    >>> _encoded({"third": Fraction(1, 3)}, {})
+    ['dict', ['tuple', 'third', ['fraction', 1, 3]]]
+    """
     if isinstance(value, Call):
         return ["call", value.function, _encoded(value.argument, arrays)]
+    if is_dataclass(value):
+        parts = [_encoded(getattr(value, field.name), arrays) for field in fields(value)]
+        return [type(value).__name__, *parts]
+    if isinstance(value, np.ndarray):
+        file_name = f"{len(arrays)}.npy"
+        arrays[file_name] = value
+        return ["array", file_name, value.shape]
     if isinstance(value, dict):
         return ["dict", *(_encoded(item, arrays) for item in value.items())]
     if isinstance(value, tuple | list):
         return ["tuple", *(_encoded(item, arrays) for item in value)]
-    return ["fraction", value.numerator, value.denominator] if isinstance(value, Fraction) else value
+    if isinstance(value, Fraction):
+        return ["fraction", value.numerator, value.denominator]
+    return value
 
 
 def _decoded(tree: Any, archive: Archive) -> Any:
+    """Return the value that `_encoded` turned into this tree. An unknown tag raises `KeyError`."""
     if not isinstance(tree, list):
         return tree
-    kind, *items = tree
-    if kind == "array":
-        return archive.array(items[0], tuple(items[1]))
-    values = tuple(_decoded(item, archive) for item in items)
-    if kind in ("dict", "tuple"):
-        return dict(values) if kind == "dict" else values
-    return {"fraction": Fraction, "call": Call, **_RECORDS}[kind](*values)
-
-
-class Workspace:
-    """Files in `folder`, or nothing if that is None. Only `prove` reads them, never `verify`."""
-
-    def __init__(self, folder: Path | None, task: str) -> None:
-        self._folder = folder
-        self._key = hashlib.sha256(f"{task} {code_fingerprint()}".encode()).hexdigest()[:24]
-
-    def load(self, name: str) -> Any:
-        """What was saved under `name` for this very task, by this very code, or None."""
-        if self._folder is None:
-            return None
-        with (
-            suppress(InputError, KeyError),
-            open_archive(self._folder / f"{self._key}-{name}.zip") as archive,
-        ):
-            key, tree = archive.manifest()
-            return _decoded(tree, archive) if key == [self._key, name] else None
-        return None
-
-    def kept(self, name: str, compute: Callable[[], Saved]) -> Saved:
-        """What was saved under `name`, or else what `compute` gives, which is saved."""
-        value: Saved | None = self.load(name)
-        if value is None:
-            self.save(name, value := compute())
-        return value
-
-    def save(self, name: str, value: object) -> None:
-        if self._folder is not None:
-            arrays: dict[str, Array] = {}
-            tree = _encoded(value, arrays)
-            self._folder.mkdir(exist_ok=True)
-            write_archive(self._folder / f"{self._key}-{name}.zip", [[self._key, name], tree], arrays)
-
-    def clear(self) -> None:
-        """Remove this task's files, and the folder if nothing else is in it."""
-        if self._folder is not None:
-            with suppress(OSError):
-                for path in [*self._folder.glob(f"{self._key}-*"), *self._folder.glob(f".{self._key}-*")]:
-                    path.unlink()
-                self._folder.rmdir()
+    tag, *items = tree
+    if tag == "array":
+        file_name, shape = items
+        return archive.array(file_name, tuple(shape))
+    parts = tuple(_decoded(item, archive) for item in items)
+    if tag == "tuple":
+        return parts
+    if tag == "dict":
+        return dict(parts)
+    if tag == "fraction":
+        return Fraction(*parts)
+    if tag == "call":
+        return Call(*parts)
+    return _RECORDS[tag](*parts)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from snakeproof.bridge.pipeline import loop_proof as proving
+from snakeproof.bridge.pipeline import loop_proof
 from snakeproof.cli.program import main
 
 
@@ -35,11 +35,15 @@ def swift_hohenberg(tmp_path):
 @pytest.fixture
 def known_bounds(monkeypatch, bounded, stored_format_2):
     """A command reuses the bounds of the stored format-2 loop. Any other segment is bounded anew."""
-    known, anew = {one.seal: one for one in bounded(stored_format_2)[1]}, proving.bounds_anew
+    _, known = bounded(stored_format_2)
+    anew = loop_proof.bounds_anew
+
+    def known_for(segment):
+        return next((bounds for bounds in known if bounds.digest(segment) == bounds.seal), None)
 
     def supplier(runner, candidates):
-        found = [[one for seal, one in known.items() if one.digest(own) == seal] for own, _ in candidates]
-        return [one for (one,) in found] if all(found) else anew(runner, candidates)
+        found = [known_for(segment) for segment, _ in candidates]
+        return found if all(found) else anew(runner, candidates)
 
-    monkeypatch.setattr(proving, "bounds_anew", supplier)
+    monkeypatch.setattr(loop_proof, "bounds_anew", supplier)
     monkeypatch.setattr("snakeproof.cli.commands.bounds_anew", supplier)

@@ -9,8 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.bridge.pipeline import arcs, workspace
-from snakeproof.bridge.pipeline import loop_trace as tracing
+from snakeproof.bridge.pipeline import arc_jobs, loop_trace, workspace
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from tests.known import assert_proves
@@ -25,11 +24,13 @@ def test_a_killed_run_resumes_without_redoing_segments(run, tmp_path, monkeypatc
     assert not (tmp_path / "c.zip").exists()
     saved = len(list(tmp_path.glob("c.zip.work/*arc*.zip")))
 
-    proved, prove_arc, fsync = [], arcs.prove_arc, os.fsync
+    proved = []
+    prove_arc = arc_jobs.prove_arc
+    fsync = os.fsync
     monkeypatch.setattr(
-        arcs, "prove_arc", lambda job, engine: proved.append(job[1]) or prove_arc(job, engine)
+        arc_jobs, "prove_arc", lambda job, engine: proved.append(job[1]) or prove_arc(job, engine)
     )
-    monkeypatch.setattr(tracing, "first_fronts", None)
+    monkeypatch.setattr(loop_trace, "first_fronts", None)
 
     def full_disk(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

@@ -9,10 +9,9 @@ import pytest
 import snakeproof
 from snakeproof.accel.points.front import Front
 from snakeproof.bridge.execution import engine
-from snakeproof.bridge.pipeline import loop_proof as proving
-from snakeproof.bridge.pipeline import loop_trace as tracing
+from snakeproof.bridge.pipeline import loop_proof, loop_trace
+from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
 from snakeproof.bridge.pipeline.arc_proof import Proved
-from snakeproof.bridge.pipeline.arcs import Arcs
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.bridge.storage import certificates
 from snakeproof.rigorous.arithmetic.rounding import Bound
@@ -37,8 +36,8 @@ def work(bounded, stored_format_2, monkeypatch):
     """The finished arcs for b = 2, which every `prove` now gets, whatever its problem. Tests alter them."""
     certificate, bounds = bounded(stored_format_2)
     arcs = list(map(Proved, bounds, certificate.radii))
-    monkeypatch.setattr(proving, "_plan", lambda *_: "a plan")
-    monkeypatch.setattr(Arcs, "of_loop", lambda *_: arcs)
+    monkeypatch.setattr(loop_proof, "_trace_and_plan", lambda *_: "a plan")
+    monkeypatch.setattr(ArcJobs, "of_loop", lambda *_: arcs)
     return arcs
 
 
@@ -67,7 +66,7 @@ def test_a_plan_for_other_equations(work, refusal, b):
 def test_saved_work_for_other_equations(work, tmp_path, monkeypatch, refusal):
     planted = Workspace(tmp_path / "work", "b = 2")
     planted.save("arcs", work)
-    monkeypatch.setattr(Arcs, "of_loop", lambda *_: list(planted.load("arcs")))
+    monkeypatch.setattr(ArcJobs, "of_loop", lambda *_: list(planted.load("arcs")))
     assert refusal("1.6").startswith(OTHER_EQUATIONS)
 
 
@@ -92,7 +91,7 @@ def test_a_follow_that_returns_its_input(work, sweep_with_a_lazy_follow, monkeyp
         assert seed().system == work[0].bounds.segment.problem.system != problem.model.system
         return "a plan"
 
-    monkeypatch.setattr(proving, "_plan", plan)
+    monkeypatch.setattr(loop_proof, "_trace_and_plan", plan)
     assert sweep_with_a_lazy_follow().startswith(OTHER_EQUATIONS)
 
 
@@ -100,7 +99,7 @@ def test_a_follow_that_returns_its_input(work, sweep_with_a_lazy_follow, monkeyp
 def test_a_seed_of_other_equations_that_nothing_before_the_verifier_notices(
     sweep_with_a_lazy_follow, monkeypatch
 ):
-    monkeypatch.setattr(tracing, "_starts", lambda _, seed, *__: iter([seed()]))
+    monkeypatch.setattr(loop_trace, "_starts", lambda _, seed, *__: iter([seed()]))
     assert sweep_with_a_lazy_follow().startswith(OTHER_EQUATIONS)
 
 
@@ -183,7 +182,7 @@ def test_arcs_lost_or_reordered(work, refusal, order):
 
 def test_bounds_swapped_between_workers(bounded, stored_format_2, monkeypatch):
     bounds = bounded(stored_format_2)[1]
-    monkeypatch.setattr(proving, "_bound_again", lambda job, _: bounds[job[0] % len(bounds)])
+    monkeypatch.setattr(loop_proof, "_bound_again", lambda job, _: bounds[job[0] % len(bounds)])
     assert snakeproof.verify(stored_format_2, backend="numpy").reason.startswith("bounds, segment 1")
 
 
@@ -191,12 +190,14 @@ def test_bounds_swapped_between_workers(bounded, stored_format_2, monkeypatch):
     "change", [{"r0": 1e-12}, {"r0": 0.0}, {"r0": np.nan}, {"r_star": 0.1}, {"mu": (1.0,) * 18}]
 )
 def test_wrong_radii(work, refusal, monkeypatch, change):
-    monkeypatch.setattr(proving, "joined_radii", lambda _, radii: [*radii[:-1], replace(radii[-1], **change)])
+    monkeypatch.setattr(
+        loop_proof, "joined_radii", lambda _, radii: [*radii[:-1], replace(radii[-1], **change)]
+    )
     assert "segment 7: " in refusal()
 
 
 def test_too_large_an_epsilon_costs_only_the_long_states(work, monkeypatch):
-    monkeypatch.setattr(proving, "largest_epsilon", lambda *_: 0.5)
+    monkeypatch.setattr(loop_proof, "largest_epsilon", lambda *_: 0.5)
     proof = snakeproof.prove(swift_hohenberg(2), backend="numpy")
     assert_proves(proof.as_dict(), "sh-snaking")
     assert proof.localized is None
@@ -246,5 +247,5 @@ def test_a_writer_that_changes_something(work, tmp_path, monkeypatch, fault):
     assert_proves(proof.as_dict(), "sh-snaking")
     assert proof.problem["f2"] == load(swift_hohenberg(2)).model.table()["f2"]
     if fault is narrower_claim:
-        monkeypatch.setattr(proving, "_bound_again", lambda job, _: work[job[0] - 1].bounds)
+        monkeypatch.setattr(loop_proof, "_bound_again", lambda job, _: work[job[0] - 1].bounds)
     assert not snakeproof.verify(tmp_path / "proof.zip", backend="numpy")

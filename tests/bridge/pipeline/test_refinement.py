@@ -13,8 +13,7 @@ from snakeproof.accel.tuning import degrees
 from snakeproof.bridge.execution import engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.pipeline import arc_proof as refinement
-from snakeproof.bridge.pipeline import loop_proof as proving
+from snakeproof.bridge.pipeline import arc_proof, loop_proof
 from snakeproof.bridge.pipeline import plan as planning
 from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.pipeline.workspace import Workspace
@@ -33,7 +32,7 @@ def runner():
 
 @pytest.fixture(scope="module")
 def plan(runner):
-    return proving._plan(load("sh-snaking"), None, runner, Workspace(None, ""))
+    return loop_proof._trace_and_plan(load("sh-snaking"), None, runner, Workspace(None, ""))
 
 
 @pytest.fixture
@@ -50,7 +49,7 @@ def rehearsed(monkeypatch):
             inverted.append(segment.problem.unknowns.size)
         return invert(segment, backend)
 
-    monkeypatch.setattr(refinement, "_REHEARSED", 0)
+    monkeypatch.setattr(arc_proof, "_REHEARSED_ABOVE", 0)
     monkeypatch.setattr(Track, "arc", arc)
     monkeypatch.setattr(engine, "approximate_inverse", inverse)
     return solved, inverted
@@ -58,7 +57,7 @@ def rehearsed(monkeypatch):
 
 def test_a_rehearsed_arc_is_solved_and_inverted_once_at_full_size(plan, runner, rehearsed, monkeypatch):
     monkeypatch.setattr(degrees, "_INVERSE_ACCURACY", 1e-2)  # So the first degree of A is too low.
-    (one,) = refinement.prove_arc((plan, 3), runner.engine)
+    (one,) = arc_proof.prove_arc((plan, 3), runner.engine)
     (rough, full), inverted = rehearsed
     assert inverted == [one.bounds.segment.problem.unknowns.size]
     assert rough < 0.6 * full
@@ -67,20 +66,19 @@ def test_a_rehearsed_arc_is_solved_and_inverted_once_at_full_size(plan, runner, 
 
 def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner, rehearsed, monkeypatch):
     monkeypatch.setattr(degrees, "_HIGHEST_DEGREE", 13)
-    assert len(refinement.prove_arc((plan, 2), runner.engine)) == 2
+    assert len(arc_proof.prove_arc((plan, 2), runner.engine)) == 2
     assert [size > 600 for size in rehearsed[0]] == [False, False, True, False, True]
 
 
 def test_a_retreat_that_needs_too_many_unknowns_names_the_function(plan, runner, monkeypatch):
-    def calibrated(choices, _, joint):
-        choices.layout(choices.tolerances, joint.spectrum, joint.front)
+    def calibrate(choices, joint, _):
+        choices.layout(joint.spectrum, joint.point)
         raise FunctionNotEnclosed("functions", "the denominator q may vanish")
 
-    monkeypatch.setattr(planning.Choices, "calibrated", calibrated)
-    for module in ("accel.tuning.spectrum", "bridge.pipeline.planning"):
-        monkeypatch.setattr(f"snakeproof.{module}.MOST_UNKNOWNS", 1500)
+    monkeypatch.setattr(planning, "calibrate", calibrate)
+    monkeypatch.setattr("snakeproof.accel.points.spectrum.MOST_UNKNOWNS", 1500)
     with pytest.raises(NotProved, match="the denominator q may vanish"):
-        planning.make_plan(plan.fronts, plan.choices.settings, runner.engine)
+        planning.make_plan(plan.points, plan.choices.settings, runner.engine)
 
 
 @pytest.mark.parametrize("failures", [1, 99])
@@ -94,14 +92,14 @@ def test_an_arc_is_split_if_its_functions_cannot_be_enclosed_along_it(plan, runn
 
     monkeypatch.setattr(engine.Engine, "bounds", failing)
     if failures == 1:
-        assert len(refinement.prove_arc((plan, 0), runner.engine)) == 2
+        assert len(arc_proof.prove_arc((plan, 0), runner.engine)) == 2
     else:
         with pytest.raises(NotProved, match=r"functions: tanh\(u\) may have a pole"):
-            refinement.prove_arc((plan, 0), runner.engine)
+            arc_proof.prove_arc((plan, 0), runner.engine)
 
 
 def test_a_state_whose_weights_magnify_its_rounding_gets_a_lower_nu(plan, runner, monkeypatch):
-    front, bounds, tried = plan.joints[0].front, engine.Engine.bounds, []
+    front, bounds, tried = plan.joints[0].point, engine.Engine.bounds, []
 
     def magnified(self, segment, reach):
         tried.append(segment.nu["orbit"].fourier)

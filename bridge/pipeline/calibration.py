@@ -1,0 +1,50 @@
+"""Running the proofs of one single point that calibrate the tolerances."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from snakeproof.accel.curves.arcs import PROVING, Joint
+from snakeproof.accel.floats.newton import Plane
+from snakeproof.accel.points.solver import resolve
+from snakeproof.accel.points.spectrum import union
+from snakeproof.accel.tuning.calibration import Calibrated, PointTrial, next_point_trial
+from snakeproof.accel.tuning.choices import Choices, reach_near
+from snakeproof.accel.tuning.diagnosis import Diagnosis
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.rigorous.contraction.segment import Problem, Segment
+
+
+def calibrate(
+    choices: Choices,
+    joint: Joint[Problem],
+    engine: Engine,
+    restate: Callable[[Problem], Problem] | None = None,
+) -> Calibrated[Problem]:
+    """Bound the joint as a segment of degree 0, with the trials that `next_point_trial` asks for.
+
+    If `restate` is given, it turns the point's problem into the one to bound. Raises `Diverged` if the
+    point cannot be solved in a larger truncation.
+    """
+    point = joint.point
+    spectrum = joint.spectrum
+    plane = Plane(point.scalars, joint.eta)
+    diagnosis: Diagnosis[Problem] | None = None
+    bounded_layout = None
+    step: PointTrial | Calibrated[Problem] = PointTrial(choices)
+    while isinstance(step, PointTrial):
+        layout = step.choices.layout(spectrum, point)
+        # Tighter tolerances may keep the same modes, and then the last bounds still stand.
+        if diagnosis is None or layout != bounded_layout:
+            enlarged = union([layout, point.layout])
+            if enlarged != point.layout:
+                solve = partial(resolve, point.in_layout(enlarged), plane, PROVING, None)
+                point, spectrum = engine.on_backend("nodes", solve)
+            cut = point.in_layout(layout)
+            problem = cut.problem if restate is None else restate(cut.problem)
+            segment = Segment(problem, choices.nu, cut.x[None], joint.eta[None], 0, 0)
+            diagnosis = Diagnosis(engine.bounds(segment, reach_near(point)), step.goal(layout.unknowns.size))
+            bounded_layout = layout
+        step = next_point_trial(step, diagnosis)
+    return step
