@@ -1,48 +1,75 @@
-"""Run with `scripts/bench`. Every result also states its time in G, measured in the same run."""
+"""The fixtures and the closing summary of the benchmarks. Run them with `scripts/bench`.
+
+Every result also states its time in G, the time of one 2000×2000 matrix product in the same run.
+"""
+
+from dataclasses import dataclass
 
 import pytest
 
-from snakeproof.bench import workloads
+from snakeproof.bench.measurement import available_backends
+from snakeproof.bench.proofs import run_in_new_process
+from snakeproof.bench.timing import measure_unit
 from snakeproof.bridge.execution.machine import describe_machine
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.runtime.sources import BUILT_IN
 
-TARGETS = {
-    "verify sh-snaking": (["test_verify[numpy-sh-snaking]"], 25),
-    "verify, the built-in problems": ([f"test_verify[numpy-{name}]" for name in BUILT_IN], 250),
-    "prove, the built-in problems": ([f"test_prove[numpy-{name}]" for name in BUILT_IN], 600),
-    "prove Schnakenberg": (["test_schnakenberg[numpy]"], 3000),
-    "fronts on a range": (["test_fronts_on_a_range"], 88),
-}
-"""The benchmarks that add up, and the most G for them. With NumPy on two cores: on more, G shrinks faster
-than a proof, so a miss is reported and fails nothing. The last is a third of the 45 s that a range once took.
-"""
-LEAST_SHARE = 0.6
-"""Of Schnakenberg's time, the part that should lie inside the backend, where a GPU can take it over."""
+
+@dataclass(frozen=True)
+class Target:
+    """The most time, in G, that some benchmarks should take together."""
+
+    label: str
+    benchmarks: list[str]
+    most_g: float
+
+
+PROVE_BUILT_IN = [f"test_prove[numpy-{name}]" for name in BUILT_IN]
+VERIFY_BUILT_IN = [f"test_verify[numpy-{name}]" for name in BUILT_IN]
+PROVE_SCHNAKENBERG = "test_schnakenberg[numpy]"
+TARGETS = [
+    Target("verify sh-snaking", ["test_verify[numpy-sh-snaking]"], 25),
+    Target("verify, the built-in problems", VERIFY_BUILT_IN, 250),
+    Target("prove, the built-in problems", PROVE_BUILT_IN, 600),
+    Target("prove Schnakenberg", [PROVE_SCHNAKENBERG], 3000),
+    Target("fronts on a range", ["test_fronts_on_a_range"], 88),  # About 15 s.
+]
+"""They are set for NumPy on two cores. On more cores, G shrinks faster than the time of a proof does.
+So a missed target is reported, and fails nothing."""
+LEAST_SHARE_IN_BACKEND = 0.6
+"""The share of Schnakenberg's time that should lie inside the backend, where a GPU can take it over."""
 MOST_MB = 2000
-"""For a process, on the built-in problems."""
+"""The most memory that a process should need for a built-in problem."""
 
 
 def pytest_benchmark_update_machine_info(config, machine_info):
+    """Replace the plugin's description of the machine by ours, which has the backends and no host name."""
     machine_info.clear()
     machine_info.update(describe_machine())
-    machine_info["backends"] = {name: backend.describe() for name, backend in workloads.backends().items()}
+    machine_info["backends"] = {name: backend.describe() for name, backend in available_backends().items()}
 
 
 @pytest.fixture(params=["numpy", "cupy"])
 def backend(request):
-    return workloads.backends().get(request.param) or pytest.skip("there is no working GPU")
+    """Each backend in turn. The benchmark is skipped for one that does not work here."""
+    backends = available_backends()
+    if request.param not in backends:
+        pytest.skip("there is no working GPU")
+    return backends[request.param]
 
 
 @pytest.fixture(scope="session")
 def certificates(tmp_path_factory):
-    """`certificates(name)` is the path of a built-in problem's certificate, proved when first asked for."""
+    """`certificates(name)` is the path of a built-in problem's certificate, proved when first asked for.
+
+    With `prove=False` it is only the path, for a benchmark that writes the certificate itself.
+    """
     folder = tmp_path_factory.mktemp("certificates")
 
     def path_of(name, prove=True):
         path = folder / f"{name}.zip"
         if prove and not path.exists():
-            workloads.in_new_process("prove", [name, path], "numpy")
+            run_in_new_process("prove", [name, path], "numpy")
         return path
 
     return path_of
@@ -50,20 +77,25 @@ def certificates(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def snake(certificates):
+    """The certificate of sh-snaking."""
     return read_certificate(certificates("sh-snaking"))
 
 
 @pytest.fixture
 def timed(benchmark, record_property):
-    """Times some work, records G and what else is given, and returns the work's result."""
+    """`timed(work, rounds, describe)` times the work, and returns its result.
 
-    def run(work, rounds=1, describe=lambda result: {}):
-        unit = workloads.unit()
+    It records G, the time in G, and any further figures that `describe` returns for that result.
+    """
+
+    def run(work, rounds=1, describe=None):
+        unit_before = measure_unit()
         result = benchmark.pedantic(work, rounds=rounds)
-        unit = min(unit, workloads.unit())
-        benchmark.extra_info.update(
-            {"G": unit, "time_in_G": benchmark.stats["min"] / unit} | describe(result)
-        )
+        unit = min(unit_before, measure_unit())
+        benchmark.extra_info["G"] = unit
+        benchmark.extra_info["time_in_G"] = benchmark.stats["min"] / unit
+        if describe is not None:
+            benchmark.extra_info.update(describe(result))
         record_property("figures", benchmark.extra_info)
         return result
 
@@ -71,30 +103,33 @@ def timed(benchmark, record_property):
 
 
 def against_targets(results):
-    """For each target whose benchmarks have run: the figure in words, and whether it is met."""
-    for label, (names, most) in TARGETS.items():
-        if all(name in results for name in names):
-            spent = sum(results[name]["time_in_G"] for name in names)
-            yield f"{label}: {spent:.0f} G of at most {most}", spent <= most
-    if large := results.get("test_schnakenberg[numpy]"):
-        share = large["share_in_backend"]
-        yield (
-            f"Schnakenberg inside the backend: {share:.0%} of at least {LEAST_SHARE:.0%}",
-            share >= LEAST_SHARE,
-        )
-    built_in = (f"test_{command}[numpy-{name}]" for command in ("prove", "verify") for name in BUILT_IN)
-    if peaks := [results[name]["peak_MB"] for name in built_in if name in results]:
+    """For each target whose benchmarks have run, yield the figure in words, and whether the target is met.
+
+    `results` holds the recorded figures of each benchmark, by its name.
+    """
+    for target in TARGETS:
+        if all(name in results for name in target.benchmarks):
+            spent = sum(results[name]["time_in_G"] for name in target.benchmarks)
+            yield f"{target.label}: {spent:.0f} G of at most {target.most_g}", spent <= target.most_g
+    if PROVE_SCHNAKENBERG in results:
+        share = results[PROVE_SCHNAKENBERG]["share_in_backend"]
+        words = f"Schnakenberg inside the backend: {share:.0%} of at least {LEAST_SHARE_IN_BACKEND:.0%}"
+        yield words, share >= LEAST_SHARE_IN_BACKEND
+    peaks = [results[name]["peak_MB"] for name in PROVE_BUILT_IN + VERIFY_BUILT_IN if name in results]
+    if peaks:
         yield f"peak memory: {max(peaks):.0f} MB of at most {MOST_MB}", max(peaks) <= MOST_MB
 
 
 def pytest_terminal_summary(terminalreporter):
+    """Print the figures of each benchmark that passed, and then which targets are met."""
     results = {}
     for report in terminalreporter.stats.get("passed", []):
         for _, figures in report.user_properties:
             results[report.head_line] = figures
-            shown = ", ".join(
+            numbers = [
                 f"{key} {value:.4g}" for key, value in figures.items() if isinstance(value, int | float)
-            )
-            terminalreporter.write_line(f"{report.head_line}: {shown}")
+            ]
+            terminalreporter.write_line(f"{report.head_line}: {', '.join(numbers)}")
     for words, met in against_targets(results):
-        terminalreporter.write_line(f"Target {'met' if met else 'missed'}. {words}")
+        outcome = "met" if met else "missed"
+        terminalreporter.write_line(f"Target {outcome}. {words}")

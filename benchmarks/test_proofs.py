@@ -1,12 +1,14 @@
-"""Whole proofs, each in a process of its own, and how they grow."""
+"""Benchmarks of whole proofs, each in a process of its own, and of how their cost grows."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import snakeproof
-from snakeproof.bench import workloads
+from snakeproof.bench.proofs import run_in_new_process
+from snakeproof.bench.timing import peak_bytes
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.input.problem import read_table
 from snakeproof.rigorous.problems.layout import FRONT, ORBIT, ROLL, STABLE, Layout
@@ -15,32 +17,35 @@ from snakeproof.runtime.sources import BUILT_IN
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 
-def figures(result):
+def figures_of(result):
+    """Return the figures to record for a proof: its memory, its size, and where its time went."""
     seconds = result["seconds"]
     return {
         "peak_MB": (result["peak_bytes"] or 0) / 1e6,
         "segments": len(result["segments"]),
         "share_in_backend": seconds.get("backend", 0.0) / seconds["total"],
-    } | seconds
+        **seconds,
+    }
 
 
-def whole(timed, command, arguments, backend):
-    result = timed(lambda: workloads.in_new_process(command, arguments, backend.name), describe=figures)
+def time_proof(timed, command, arguments, backend):
+    """Time "prove" or "verify" in a new process, and require that it succeeds."""
+    result = timed(lambda: run_in_new_process(command, arguments, backend.name), describe=figures_of)
     assert result["verdict"] != "not proved"
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_prove(timed, backend, certificates, name):
-    whole(timed, "prove", [name, certificates(name, prove=False)], backend)
+    time_proof(timed, "prove", [name, certificates(name, prove=False)], backend)
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_verify(timed, backend, certificates, name):
-    whole(timed, "verify", [certificates(name)], backend)
+    time_proof(timed, "verify", [certificates(name)], backend)
 
 
 def test_schnakenberg(timed, backend):
-    whole(timed, "prove", [EXAMPLES / "schnakenberg.toml"], backend)
+    time_proof(timed, "prove", [EXAMPLES / "schnakenberg.toml"], backend)
 
 
 def test_fronts_on_a_range(timed):
@@ -50,26 +55,40 @@ def test_fronts_on_a_range(timed):
 
 @pytest.mark.parametrize("segments", [7, 70])
 def test_growth_with_segments(timed, backend, segments):
-    whole(timed, "prove", [read_table(BUILT_IN["sh-snaking"]) | {"proof": {"segments": segments}}], backend)
+    problem = read_table(BUILT_IN["sh-snaking"]) | {"proof": {"segments": segments}}
+    time_proof(timed, "prove", [problem], backend)
+
+
+def layout_of_size(unknowns):
+    """Return a front's layout with about so many unknowns.
+
+    Half of them belong to the roll's unstable manifold, a third to the orbit, and the rest to the flat
+    state's stable manifold.
+    """
+    # Two series with 0.9·width orders of `width` complex modes have 3.6·width² real unknowns.
+    roll_width = round(math.sqrt(unknowns / 7.2))
+    roll_widths = tuple(roll_width for _ in range(round(0.9 * roll_width)))
+    # A triangle of n orders has about n² real unknowns.
+    stable_widths = tuple(range(round(math.sqrt(unknowns / 6))))
+    layout = Layout.of(FRONT, {ROLL: roll_widths, ORBIT: (1,), STABLE: stable_widths})
+    # Each of the orbit's four series gets an equal share of what is left.
+    more_orbit_modes = (unknowns - layout.unknowns.size) // 4
+    return layout.with_widths({ORBIT: (1 + more_orbit_modes,)})
 
 
 @pytest.mark.parametrize("unknowns", [1000, 2000, 4000, 8000])
 def test_growth_with_unknowns(timed, backend, snake, unknowns):
-    """One real segment, filled with zeros: half the unknowns in W, a third in the orbit, the rest in P."""
-    segment, width = snake.segments[0], round((unknowns / 7.2) ** 0.5)
-    stable = tuple(range(round((unknowns / 6) ** 0.5)))
-    layout = Layout.of(FRONT, {ROLL: (width,) * round(0.9 * width), ORBIT: (1,), STABLE: stable})
-    layout = layout.with_widths({ORBIT: (1 + (unknowns - layout.unknowns.size) // 4,)})
+    """Bound a real segment whose series are padded with zeros to a larger layout."""
+    segment = snake.segments[0]
+    layout = layout_of_size(unknowns)
     nodes = layout.unknowns.convert(segment.nodes, segment.problem.layout.unknowns)
     padded = replace(segment, problem=replace(segment.problem, layout=layout), nodes=nodes)
-    engine, peaks = Engine(backend, True), []
+    engine = Engine(backend, gpu_products=True)
 
     def work():
-        peaks.append(workloads.allocated(lambda: engine.bounds(padded, snake.radii[0].reach)))
+        return peak_bytes(lambda: engine.bounds(padded, snake.radii[0].reach))
 
-    timed(
-        work,
-        describe=lambda _: (
-            {"unknowns": layout.unknowns.size, "peak_MB": peaks[0] / 1e6} | engine.stopwatch.seconds
-        ),
-    )
+    def describe(peak):
+        return {"unknowns": layout.unknowns.size, "peak_MB": peak / 1e6, **engine.stopwatch.seconds}
+
+    timed(work, describe=describe)

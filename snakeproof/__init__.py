@@ -1,7 +1,14 @@
 """Computer-assisted proofs of homoclinic snaking in reversible systems.
 
-The names exported here are the public interface, with the command line. All else is internal.
-Each is imported on first use, so that the verifier alone loads nothing but `rigorous`.
+The names exported here and the command line are the public interface. Every submodule is internal.
+
+    prove, verify   prove a theorem about a problem, or check the certificate of one; both return a `Proof`
+    sweep           prove a problem for each of several values of one of its constants
+    fronts, trace   explore a problem numerically, and prove nothing
+    doctor          describe this machine, and test its arithmetic
+
+Each name is imported when it is first used. The program `snakeproof-verify` passes through this file
+on its way to `rigorous`, and must load no other code of ours.
 """
 
 from importlib import import_module
@@ -11,29 +18,32 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from snakeproof.api.doctor import doctor
     from snakeproof.api.fronts import fronts
-    from snakeproof.api.prove import prove, verify
+    from snakeproof.api.prove import prove
     from snakeproof.api.sweep import sweep
-    from snakeproof.api.trace import Trace, trace
+    from snakeproof.api.trace import trace
+    from snakeproof.api.verify import verify
     from snakeproof.results.loop import Loop
     from snakeproof.results.profile import Profile
     from snakeproof.results.proof import Proof
     from snakeproof.results.state import State
+    from snakeproof.results.trace import Trace
     from snakeproof.rigorous.failure import InputError
 
-_HOMES = {
+_MODULE_OF = {
     "InputError": "rigorous.failure",
     "Loop": "results.loop",
     "Profile": "results.profile",
     "Proof": "results.proof",
     "State": "results.state",
-    "Trace": "api.trace",
+    "Trace": "results.trace",
     "doctor": "api.doctor",
     "fronts": "api.fronts",
     "prove": "api.prove",
     "sweep": "api.sweep",
     "trace": "api.trace",
-    "verify": "api.prove",
+    "verify": "api.verify",
 }
+"""The submodule that defines each exported name."""
 
 try:
     __version__ = version("snakeproof")
@@ -58,10 +68,13 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import an exported name from its submodule, and return it."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'snakeproof' has no attribute {name!r}")
-    return getattr(import_module(f"snakeproof.{_HOMES[name]}"), name)
+    module = import_module(f"snakeproof.{_MODULE_OF[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:
+    """List the exported names too, although they are not imported yet."""
     return sorted({*globals(), *__all__})

@@ -1,4 +1,4 @@
-"""`python -m snakeproof`."""
+"""Lets `python -m snakeproof` run the command line."""
 
 from snakeproof.cli.program import main
 

@@ -1,4 +1,4 @@
-"""From work that may fail to a `Proof`."""
+"""Running a computation that may fail, and turning its outcome into a `Proof`."""
 
 from __future__ import annotations
 
@@ -12,39 +12,58 @@ from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.runtime.resources import Resources
+from snakeproof.runtime.sources import echo_of
+
+Work = Callable[[Runner], tuple[Theorem, int]]
+"""Returns a theorem, and the number of segments whose bounds came from saved work. Raises `NotProved`."""
+
+_OUT_OF_MEMORY = "memory: not enough memory. Use a larger machine, or fewer workers."
 
 
-def attempt(
-    using: Resources, model: Model, gpu_products: bool, work: Callable[[Runner], tuple[Theorem, int]]
-) -> Proof:
-    """Run `work`, which also counts its resumed segments, and state its theorem or its failure."""
-    using.progress.note(f"{model.name}, read as\n{model}\nBackend: {using.backend.describe()}.")
-    start, seconds = time.perf_counter(), dict[str, float]()
-    proof = Proof(
-        model, using.backend.name, "gpu" if gpu_products and using.backend.on_gpu else "cpu", seconds
-    )
+def attempt(using: Resources, model: Model, gpu_products: bool, work: Work) -> Proof:
+    """Run `work` on the given resources, and return its theorem or the reason for its failure.
+
+    `model` is what the work is about. It is echoed first, and a failure is reported for it.
+    `gpu_products` allows a GPU, if the backend has one, to compute the matrix products that the bounds
+    rest on. Running out of memory counts as "not proved". Any other exception passes through.
+    """
+    using.progress.note(f"{echo_of(model)}\nBackend: {using.backend.describe()}.")
+    started = time.perf_counter()
+    products_on = "gpu" if gpu_products and using.backend.on_gpu else "cpu"
+    # The proof holds this very dict, so that it gets the timings on every way out of the `try`.
+    seconds: dict[str, float] = {}
+    unproved = Proof(model, using.backend.name, products_on, seconds)
     try:
         runner = using.runner(gpu_products)
         try:
-            theorem, resumed = work(runner)
+            theorem, resumed_segments = work(runner)
             if runner.engine.gpu_products:
+                # The theorem rests on the device's arithmetic, which must still be sound at the end.
                 runner.engine.probe()
         finally:
-            seconds |= runner.engine.stopwatch.seconds
+            seconds.update(runner.engine.stopwatch.seconds)
     except NotProved as failure:
-        return replace(proof, reason=str(failure))
+        return replace(unproved, reason=str(failure))
     except MemoryError:
-        return replace(proof, reason="memory: not enough memory. Use a larger machine, or fewer workers.")
+        return replace(unproved, reason=_OUT_OF_MEMORY)
     finally:
-        seconds["total"] = time.perf_counter() - start
-    # What is printed, the equations too, is what the verifier's function returned.
-    stated = {key: value for key, value in theorem.as_dict().items() if key != "problem"}
+        seconds["total"] = time.perf_counter() - started
+    return _with_theorem(unproved, theorem, runner, resumed_segments)
+
+
+def _with_theorem(unproved: Proof, theorem: Theorem, runner: Runner, resumed_segments: int) -> Proof:
+    """Fill in the claims of `theorem`, and which backends of `runner` did the work.
+
+    Every claim, and the equations too, are taken from the theorem that the verifier's function returned.
+    Nothing that the caller asked for is printed in their place.
+    """
+    claims = {key: value for key, value in theorem.as_dict().items() if key != "problem"}
     return replace(
-        proof,
-        **stated,
+        unproved,
+        **claims,
         _model=theorem.certificate.model,
         backend="cupy" if "cupy" in runner.backends else "numpy",
         devices=runner.devices,
-        resumed_segments=resumed,
+        resumed_segments=resumed_segments,
         _theorem=theorem,
     )

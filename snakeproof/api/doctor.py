@@ -1,4 +1,4 @@
-"""`doctor`: backends, versions and the arithmetic probes."""
+"""The public function `doctor`, which describes this machine and tests its arithmetic."""
 
 from __future__ import annotations
 
@@ -13,7 +13,19 @@ from snakeproof.rigorous.arithmetic.probes import probe
 
 @one_at_a_time
 def doctor() -> dict[str, Any]:
-    """The machine, its backends, and whether their arithmetic passes the probes (`ok`)."""
+    """Describe this machine and its backends, and test the arithmetic that a proof assumes of them.
+
+    Returns:
+        A dict with these keys.
+
+        ok: Whether every probe passed.
+        backend: The backend that "auto" takes, "numpy" or "cupy".
+        backends: For "numpy" and for "cupy", whether it is `available`, and a `detail` that describes
+            it or says why it cannot be used.
+        probes: For "cpu", and for "gpu" if one works, each tested property of the arithmetic in words,
+            and whether it held.
+        machine: The system, the CPU, the BLAS library, its threads and the versions of the packages.
+    """
     backends = {"numpy": {"available": True, "detail": NumpyBackend().describe()}}
     probes = {"cpu": probe(CPU)}
     try:
@@ -24,28 +36,9 @@ def doctor() -> dict[str, Any]:
         backends["cupy"] = {"available": True, "detail": gpu.describe()}
         probes["gpu"] = probe(gpu)
     return {
-        "ok": all(all(results.values()) for results in probes.values()),
+        "ok": all(all(outcomes.values()) for outcomes in probes.values()),
         "backend": "cupy" if "gpu" in probes else "numpy",
         "backends": backends,
         "probes": probes,
         "machine": describe_machine(),
     }
-
-
-def as_text(findings: dict[str, Any]) -> str:
-    machine = findings["machine"]
-    lines = [
-        ", ".join(f"{name} {version}" for name, version in machine["versions"].items()),
-        f"{machine['system']}, {machine['cpu']}, {machine['cores']} cores",
-        f"BLAS: {'; '.join(machine['blas']) or 'unknown'}; threads: {machine['threads'] or 'unknown'}",
-        "",
-        *(f"{name}: {backend['detail']}" for name, backend in findings["backends"].items()),
-        f"--backend auto takes {findings['backend']}.",
-        "",
-        *(
-            f"{'passed' if passed else 'FAILED'}  {where.upper()}: {claim}"
-            for where, results in findings["probes"].items()
-            for claim, passed in results.items()
-        ),
-    ]
-    return "\n".join(lines)

@@ -1,12 +1,13 @@
-"""`sweep`: one proof for each value of a constant. Nothing in its folder is believed."""
+"""The public function `sweep`, which proves a problem for each of several values of a constant.
+
+A sweep believes nothing that it finds in its folder. A certificate there counts only once it is verified.
+"""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -14,117 +15,29 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.api.prove import choices_of, prove_loaded, read_hashed, verify_loaded
+from snakeproof.api.certificate_files import read_with_hash
+from snakeproof.api.prove import prove_loaded, recorded_choices
 from snakeproof.api.seeds import Start, StoredSeed, SweptSeed
+from snakeproof.api.verify import verify_loaded
 from snakeproof.bridge.execution.lock import one_at_a_time
-from snakeproof.bridge.input.formula import as_text as as_formula
-from snakeproof.bridge.input.formula import parse_number
+from snakeproof.bridge.input import formula
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.bridge.pipeline.loop_trace import Seed
-from snakeproof.bridge.storage.text_files import require_file, require_folder
-from snakeproof.results import sweep as pinning
-from snakeproof.results.loop import own_claims
 from snakeproof.results.proof import NOT_PROVED, Proof
-from snakeproof.results.sweep import Row
+from snakeproof.results.sweep import Row, Sweep, exact_text, row_of
+from snakeproof.results.sweep_folder import SweepFolder, set_aside
 from snakeproof.rigorous.certificate.archive import open_archive
-from snakeproof.rigorous.certificate.statement import caveats
 from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime.resources import Resources, resources
 from snakeproof.runtime.sources import Location, Source, load
 
-_CLAIMS = ("verdict", "winding", "orientable", "alpha_min", "alpha_max")
 _LONGEST_TITLE = 100
-"""Of the problem's own name, which leaves a certificate's name room for the swept value."""
+"""A problem's title is cut to this length, which leaves a certificate's title room for the swept value."""
 _OTHER_CHOICES = "Verified from an earlier certificate, which was made with other choices or another start."
-
-
-def _label(value: Fraction) -> str:
-    """A decimal if that is exact, and else a fraction."""
-    decimal = Decimal(value.numerator) / value.denominator
-    return f"{decimal:f}" if decimal == value else str(value)
-
-
-def _path(folder: Path, constant: str, value: Fraction) -> Path:
-    return folder / f"{constant}={_label(value).replace('/', '_over_')}.cert.zip"
-
-
-def _problem_at(source: Source, constant: str, value: Fraction) -> Problem:
-    problem = load(source, {constant: str(value)})
-    name = f"{problem.model.name[:_LONGEST_TITLE]}, {constant} = {_label(value)}"
-    return replace(problem, model=replace(problem.model, name=name))
-
-
-class _Sweep:
-    def __init__(
-        self, source: Source, constant: str, folder: Path, stored: StoredSeed | None, using: Resources
-    ) -> None:
-        self._source, self._constant, self._folder, self._using = source, constant, folder, using
-        self._seed = stored or SweptSeed(source, constant, using.progress)
-
-    def _row(self, value: Fraction, problem: Problem, proof: Proof, resumed: bool) -> Row:
-        claims = own_claims(proof._proved(), problem.settings.digits).as_dict() if proof else proof.as_dict()
-        return (
-            {"value": _label(value)}
-            | {key: claims[key] for key in _CLAIMS}
-            | {"reason": proof.reason}
-            | {"certificate": str(_path(self._folder, self._constant, value)) if proof else None}
-            | {"resumed": resumed, "parameter": problem.model.names[2], "products_on": proof.products_on}
-            | {"resumed_segments": proof.resumed_segments}
-            | {"caveats": caveats(proof.as_dict()) if proof else []}
-        )
-
-    def _verified(self, path: Path, problem: Problem) -> Proof | None:
-        """Only if it is for these very equations. No word of its own is passed on, not even a failure's."""
-        with suppress(InputError):
-            stored, sha256 = read_hashed(path)
-            if replace(stored.model, name=problem.model.name) == problem.model:
-                return verify_loaded(replace(stored, model=problem.model), sha256, self._using) or None
-        return None
-
-    def _earlier(self, value: Fraction) -> Row | None:
-        path, problem = (
-            _path(self._folder, self._constant, value),
-            _problem_at(self._source, self._constant, value),
-        )
-        if (proof := self._verified(path, problem)) is None:
-            self._using.progress.note(f"{path} is no proof for these equations, and is not used.")
-            return None
-        with open_archive(path) as archive:
-            recorded = archive.manifest()["claims"].get("choices")
-        same = recorded == choices_of(problem, self._seed.origin)
-        return self._row(value, problem, proof, True) | {"caveats": [] if same else [_OTHER_CHOICES]}
-
-    def earlier(self) -> dict[Fraction, Row]:
-        """What the certificates in the folder prove."""
-        pattern = re.compile(
-            re.escape(self._constant) + r"=(-?[0-9]+(?:\.[0-9]+|_over_[1-9][0-9]*)?)\.cert\.zip"
-        )
-        found = (pattern.fullmatch(path.name) for path in self._folder.iterdir())
-        rows = {}
-        for value in sorted({Fraction(match[1].replace("_over_", "/")) for match in found if match}):
-            with suppress(InputError):
-                if _path(self._folder, self._constant, value).exists() and (row := self._earlier(value)):
-                    rows[value] = row
-        return rows
-
-    def prove(self, value: Fraction, problem: Problem) -> Row:
-        path, seed = _path(self._folder, self._constant, value), self._seed
-        first: Seed = None
-        if isinstance(seed, StoredSeed):
-            first = partial(seed.carried, problem, self._using.progress)
-        elif value != seed.own:
-            first = partial(seed.carried, value)
-        if path.is_file():
-            pinning.set_aside(path)
-        proof = prove_loaded(problem, path, first, self._using, origin=seed.origin)
-        if proof.resumed_segments and not self._verified(path, problem):
-            reason = "saved work: the certificate made from it does not verify. Run the same command again."
-            proof = Proof(problem.model, proof.backend, proof.products_on, proof.seconds, NOT_PROVED, reason)
-        return self._row(value, problem, proof, False)
+_BAD_SAVED_WORK = "saved work: the certificate made from it does not verify. Run the same command again."
 
 
 @one_at_a_time
-@np.errstate(all="ignore")
 def sweep(
     problem: Source,
     constant: str,
@@ -137,35 +50,206 @@ def sweep(
     scheduler: Any = None,
     progress: bool = False,
 ) -> list[dict[str, Any]]:
-    """Prove the problem for each value of one of its constants, going on past failures.
+    """Prove the problem for each value of one of its constants, and go on past any failure.
 
-    The folder `output` gets a certificate for each proved value, sweep.csv, and a picture of the pinning
-    region. A certificate that is there already is verified, and then stands for its value if it was made
-    with the same choices. `start` is as for `prove`.
+    A certificate that is in the folder already is verified first. If it verifies, and was made with the
+    same [start], [proof] and `start`, its value is not proved again.
 
-    Each row has the keys value, verdict, winding, orientable, alpha_min, alpha_max, reason, certificate,
-    resumed, parameter, products_on, resumed_segments and caveats.
+    Args:
+        problem: A built-in name, the path of a problem file, or a mapping with such a file's keys.
+        constant: The name of one of the problem's [constants].
+        values: Its values. Each is exact: text such as "8/5" is read as a formula, and a float as the
+            decimal that it prints as.
+        output: A folder. It gets a certificate for each proved value, the table sweep.csv, and a picture
+            of the pinning region (the range of the parameter that the loop of fronts spans).
+        start: The path of a certificate, or a proved `Proof`, from which a front is carried to each value.
+            By default the front is found for the value that the problem itself gives the constant.
+        backend: "numpy", "cupy", or "auto" to take a GPU if one works.
+        workers: The number of local processes that share the segments of a loop, or "auto" for as many
+            as make the work faster.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to use in place of
+            local processes.
+        progress: Whether to report on standard error how the work is going.
+
+    Returns:
+        A dict for each distinct value, in the order given. The keys are:
+
+        value: The constant's value, as exact text.
+        verdict, winding, orientable, alpha_min, alpha_max, reason, products_on, resumed_segments: As in
+            a `Proof`.
+        parameter: The parameter's name.
+        certificate: The path of the certificate, or None if the value is not proved.
+        resumed: Whether the row comes from verifying the certificate of an earlier run.
+        caveats: A sentence on a GPU's products, and one on saved work, if the proof rests on them.
+
+    Raises:
+        InputError: The problem or a value cannot be read, the problem has no such constant, the folder
+            cannot be written, or another argument cannot be used.
+
+    >>> sweep("sh-snaking", "b", [], "results")
+    Traceback (most recent call last):
+    snakeproof.rigorous.failure.InputError: there is no value of b to try
     """
-    place, folder = f"a value of {constant}", Path(output)
-    numbers = dict.fromkeys(parse_number(as_formula(value, place), {}, place) for value in values)
-    if not numbers:
-        raise InputError(f"there is no value of {constant} to try")
-    problems = {number: _problem_at(problem, constant, number) for number in numbers}
-    stored, rows = None if start is None else StoredSeed(start), list[Row]()
-    require_folder(folder)
-    for path in (folder / pinning.TABLE, *(_path(folder, constant, number) for number in numbers)):
-        require_file(path)
+    result = run_sweep(
+        problem,
+        constant,
+        values,
+        output,
+        start=start,
+        backend=backend,
+        workers=workers,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    return result.rows
 
+
+@one_at_a_time
+@np.errstate(all="ignore")
+def run_sweep(
+    source: Source,
+    constant: str,
+    values: Iterable[str | int | float | Fraction],
+    output: Location,
+    *,
+    start: Start | None,
+    backend: str,
+    workers: int | str,
+    scheduler: Any,
+    progress: bool,
+) -> Sweep:
+    """Do the work of `sweep`, and return its rows in a form that the command line can print."""
+    folder = SweepFolder(Path(output), constant)
+    problems = {value: _problem_at(source, constant, value) for value in _exact_values(constant, values)}
+    stored_seed = None if start is None else StoredSeed(start)
+    folder.require_writable(problems.keys())
     with resources(backend, progress, workers, scheduler) as using:
-        work = _Sweep(problem, constant, folder, stored, using)
-        table = work.earlier()
-        if pinning.holds_more(folder / pinning.TABLE, constant, table.values()):
-            copy = pinning.set_aside(folder / pinning.TABLE)
-            using.progress.note(f"The table that was there has rows that are not this sweep's: see {copy}.")
-        for number, loaded in problems.items():
-            earlier = table.pop(number, None)
-            rows.append(earlier if earlier and not earlier["caveats"] else work.prove(number, loaded))
-            table[number] = earlier if earlier and rows[-1]["reason"] else rows[-1]
-            pinning.write_table(folder, constant, table.values())
-            pinning.write_region(folder, constant, loaded.model.names[2], table.values())
-    return rows
+        seed = stored_seed or SweptSeed(source, constant, using.progress)
+        rows = _Sweeper(source, folder, seed, using).run(problems)
+    first_problem = next(iter(problems.values()))
+    return Sweep(constant, first_problem.model.printed_names[2], rows)
+
+
+def _exact_values(constant: str, values: Iterable[str | int | float | Fraction]) -> list[Fraction]:
+    """Return the values as fractions, in their order and without repetitions. There must be at least one."""
+    description = f"a value of {constant}"
+    exact_values = []
+    for value in values:
+        text = formula.as_text(value, description)
+        exact_values.append(formula.parse_number(text, {}, description))
+    if not exact_values:
+        raise InputError(f"there is no value of {constant} to try")
+    return list(dict.fromkeys(exact_values))
+
+
+def _problem_at(source: Source, constant: str, value: Fraction) -> Problem:
+    """Read the problem with this value of the constant, and add the value to its title."""
+    problem = load(source, {constant: str(value)})
+    title = f"{problem.model.name[:_LONGEST_TITLE]}, {constant} = {exact_text(value)}"
+    return replace(problem, model=replace(problem.model, name=title))
+
+
+@dataclass(frozen=True)
+class _Sweeper:
+    """Proves the values of one sweep, and keeps the files in its folder up to date."""
+
+    source: Source
+    folder: SweepFolder
+    seed: StoredSeed | SweptSeed
+    using: Resources
+
+    def run(self, problems: dict[Fraction, Problem]) -> list[Row]:
+        """Return a row for each value in `problems`, and write the table and the picture after each.
+
+        The table on disk holds more than the returned rows: it keeps every value that an earlier
+        certificate proves, even if this run does not ask for it, or fails to prove it anew.
+        """
+        table = self._rows_of_earlier_certificates()
+        if self.folder.table_may_prove_more_than(table.values()):
+            copy = set_aside(self.folder.table_path)
+            self.using.progress.note(
+                f"The table that was there has rows that are not this sweep's: see {copy}."
+            )
+        rows = []
+        for value, problem in problems.items():
+            # Taking the row out, and putting it back, lists this run's values last and in their order.
+            earlier_row = table.pop(value, None)
+            # The only caveat that an earlier row can have is that it was made with other choices.
+            if earlier_row is not None and not earlier_row["caveats"]:
+                row = earlier_row
+            else:
+                row = self._prove(value, problem)
+            rows.append(row)
+            if row["reason"] and earlier_row is not None:
+                table[value] = earlier_row
+            else:
+                table[value] = row
+            self.folder.write_table(table.values())
+            self.folder.write_pinning_region(problem.model, table.values())
+        return rows
+
+    def _rows_of_earlier_certificates(self) -> dict[Fraction, Row]:
+        """Verify the certificates that are in the folder already, and return a row for each that passes."""
+        rows = {}
+        for value in self.folder.values_with_certificates():
+            # A file may be named for a value at which the problem cannot be read.
+            with suppress(InputError):
+                row = self._row_of_earlier_certificate(value)
+                if row is not None:
+                    rows[value] = row
+        return rows
+
+    def _row_of_earlier_certificate(self, value: Fraction) -> Row | None:
+        """Return the row that the certificate for `value` proves, or None if it proves none.
+
+        The row has a caveat if the certificate records other choices than those of this sweep.
+        """
+        path = self.folder.certificate_path(value)
+        problem = _problem_at(self.source, self.folder.constant, value)
+        proof = self._verified(path, problem)
+        if proof is None:
+            self.using.progress.note(f"{path} is no proof for these equations, and is not used.")
+            return None
+        with open_archive(path) as archive:
+            earlier_choices = archive.manifest()["claims"].get("choices")
+        same_choices = earlier_choices == recorded_choices(problem, self.seed.origin)
+        row = row_of(value, problem, proof, path, resumed=True)
+        row["caveats"] = [] if same_choices else [_OTHER_CHOICES]
+        return row
+
+    def _verified(self, path: Path, problem: Problem) -> Proof | None:
+        """Return the proof of the certificate at `path`, if it is for this very model and verifies.
+
+        Otherwise return None. No text of the file is passed on: its title is replaced by the problem's,
+        and the reason for a failure, which may quote the file, is dropped.
+        """
+        with suppress(InputError):
+            certificate, sha256 = read_with_hash(path)
+            retitled_model = replace(certificate.model, name=problem.model.name)
+            if retitled_model == problem.model:
+                proof = verify_loaded(replace(certificate, model=problem.model), sha256, self.using)
+                if proof.proved:
+                    return proof
+        return None
+
+    def _prove(self, value: Fraction, problem: Problem) -> Row:
+        """Prove one value, and return its row. A certificate that it may replace is copied aside first."""
+        path = self.folder.certificate_path(value)
+        if path.is_file():
+            set_aside(path)
+        seed = self._seed_for(value, problem)
+        proof = prove_loaded(problem, path, seed, self.using, origin=self.seed.origin)
+        # Saved work lies in the folder too, so a proof that used some counts only once it verifies.
+        if proof.resumed_segments and self._verified(path, problem) is None:
+            proof = Proof(
+                problem.model, proof.backend, proof.products_on, proof.seconds, NOT_PROVED, _BAD_SAVED_WORK
+            )
+        return row_of(value, problem, proof, path, resumed=False)
+
+    def _seed_for(self, value: Fraction, problem: Problem) -> Seed:
+        """Return a function that carries a front to this value, or None where the search finds it."""
+        if isinstance(self.seed, StoredSeed):
+            return partial(self.seed.carried, problem, self.using.progress)
+        if value == self.seed.original_value:
+            return None
+        return partial(self.seed.carried, value)

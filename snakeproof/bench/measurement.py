@@ -1,99 +1,55 @@
-"""`bench`: times the kernels, the baselines and whole proofs on this machine."""
+"""The measurements of the command `bench`: whole proofs, kernels and baselines, on this machine."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from snakeproof.accel.floats.backends import Backend
-from snakeproof.bench import workloads
+from snakeproof.accel.floats.backends import Backend, BackendUnavailable, select_backend
+from snakeproof.bench.baselines import PAPER_INVERSES, PAPER_PRODUCTS, dense_segment, enclosed_products
+from snakeproof.bench.kernels import kernels_for
+from snakeproof.bench.proofs import run_in_new_process
+from snakeproof.bench.timing import least_seconds, measure_unit, peak_bytes
 from snakeproof.bridge.execution.machine import describe_machine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.rigorous.certificate.reader import read_certificate
 
 FORMAT = 1
+"""The version of the result file's format."""
+_KERNEL_ROUNDS = 3
+_ENCLOSED_PRODUCT_ROUNDS = 5
+_KERNEL_PREFIX = "kernel: "
+_BASELINE_PREFIX = "baseline: "
+
+Timing = dict[str, Any]
+"""One entry of a result file's "timings". It has at least "name", "backend" and "seconds"."""
 
 
-def _proof(command: str, problem: str, certificate: Path, backend: str) -> dict[str, Any]:
-    arguments = [problem, certificate] if command == "prove" else [certificate]
-    result = workloads.in_new_process(command, arguments, backend)
-    stages = result["seconds"]
-    # The time inside the backend overlaps the stages, so it is not one of them.
-    total, inside = stages.pop("total"), stages.pop("backend", None)
-    split = {} if inside is None else {"inside_backend": inside, "outside_backend": max(0.0, total - inside)}
-    return {
-        "name": f"{command} {problem}",
-        "backend": backend,
-        "seconds": total,
-        **split,
-        "peak_bytes": result["peak_bytes"],
-        "stages": stages,
-        "verdict": result["verdict"],
-        "segments": len(result["segments"]),
-        "unknowns": max((segment["unknowns"] for segment in result["segments"]), default=0),
-    }
-
-
-def _baselines(quick: bool) -> Iterator[tuple[str, float]]:
-    if quick:
-        inverse, product = (
-            workloads.seconds(workloads.dense_segment(*counts)) for counts in ((1, 0), (0, 1))
-        )
-        whole = workloads.PAPER_INVERSES * inverse + workloads.PAPER_PRODUCTS * product
-        yield "dense segment, extrapolated", whole
-    else:
-        yield "dense segment", workloads.seconds(workloads.dense_segment())
-    for name, work in workloads.ball_products().items():
-        yield f"enclosed product, {name}", workloads.seconds(work, 5)
-
-
-def _kernels(backend: Backend, certificate: Path) -> Iterator[dict[str, Any]]:
-    for kernel, work in workloads.kernels(backend, read_certificate(certificate)).items():
-        yield {
-            "name": f"kernel: {kernel}",
-            "backend": backend.name,
-            "seconds": workloads.seconds(work, 3),
-            "peak_bytes": workloads.allocated(work),
-        }
-
-
-def _timings(
-    problems: Sequence[str],
-    backends: Mapping[str, Backend],
-    quick: bool,
-    progress: Progress,
-    units: list[float],
-) -> Iterator[dict[str, Any]]:
-    """Problem by problem, so that a run cut short still compares the backends. G goes into `units`."""
-    with TemporaryDirectory() as folder:
-        for number, problem in enumerate(problems):
-            progress.status("timing proofs", number, len(problems))
-            for name, backend in backends.items():
-                path = Path(folder, f"{name}-{number}.zip")
-                yield _proof("prove", problem, path, name)
-                if path.exists():
-                    yield _proof("verify", problem, path, name)
-                if path.exists() and number == 0:
-                    yield from _kernels(backend, path)
-                units.append(workloads.unit())
-    progress.status("timing the baselines")
-    for name, spent in _baselines(quick):
-        yield {"name": f"baseline: {name}", "backend": "numpy", "seconds": spent}
+def available_backends() -> dict[str, Backend]:
+    """Return the backends that work on this machine, by name."""
+    backends = {"numpy": select_backend("numpy")}
+    with suppress(BackendUnavailable):
+        backends["cupy"] = select_backend("cupy")
+    return backends
 
 
 def measure(
     problems: Sequence[str], backends: Sequence[str], quick: bool, progress: Progress
 ) -> Iterator[dict[str, Any]]:
-    """The results so far, after each measurement. Only the last are `complete`.
+    """Time the problems on those of the named backends that work, and then the baselines.
 
-    Each proof runs in one process of its own, so that its peak memory is its own.
+    After each measurement, yield the content of the result file so far. Only the last has "complete" set.
+    With `quick`, the long baseline is extrapolated from one inverse and one product.
     """
-    present = {name: backend for name, backend in workloads.backends().items() if name in backends}
-    machine = describe_machine() | {"backends": {name: one.describe() for name, one in present.items()}}
-    units, timings = [workloads.unit()], list[dict[str, Any]]()
+    chosen = {name: backend for name, backend in available_backends().items() if name in backends}
+    machine = describe_machine()
+    machine["backends"] = {name: backend.describe() for name, backend in chosen.items()}
+    unit_samples = [measure_unit()]
+    timings: list[Timing] = []
 
     def results(complete: bool) -> dict[str, Any]:
         return {
@@ -101,11 +57,93 @@ def measure(
             "date": date.today().isoformat(),
             "complete": complete,
             "machine": machine,
-            "G": min(units),
-            "timings": sorted(timings, key=lambda one: (":" in one["name"], one["name"].startswith("base"))),
+            "G": min(unit_samples),
+            "timings": sorted(timings, key=_section_of),
         }
 
-    for timing in _timings(problems, present, quick, progress, units):
+    for timing in _all_timings(problems, chosen, quick, progress, unit_samples):
         timings.append(timing)
         yield results(complete=False)
     yield results(complete=True)
+
+
+def _section_of(timing: Timing) -> int:
+    """Return where a timing stands in the file: the proofs come first, then kernels, then baselines."""
+    if timing["name"].startswith(_BASELINE_PREFIX):
+        return 2
+    if timing["name"].startswith(_KERNEL_PREFIX):
+        return 1
+    return 0
+
+
+def _all_timings(
+    problems: Sequence[str],
+    backends: Mapping[str, Backend],
+    quick: bool,
+    progress: Progress,
+    unit_samples: list[float],
+) -> Iterator[Timing]:
+    """Make the measurements, and yield each. G is measured between them, and appended to `unit_samples`.
+
+    Each problem is timed on all backends before the next, so that a run that is cut short still compares
+    the backends. The kernels are timed on the certificate of the first problem.
+    """
+    with TemporaryDirectory() as folder:
+        for index, problem in enumerate(problems):
+            progress.status("timing proofs", index, len(problems))
+            for name, backend in backends.items():
+                certificate = Path(folder, f"{name}-{index}.zip")
+                yield _time_proof("prove", problem, certificate, name)
+                # A proof that fails writes no certificate.
+                if certificate.exists():
+                    yield _time_proof("verify", problem, certificate, name)
+                    if index == 0:
+                        yield from _time_kernels(backend, certificate)
+                unit_samples.append(measure_unit())
+    progress.status("timing the baselines")
+    for name, seconds in _time_baselines(quick):
+        yield {"name": _BASELINE_PREFIX + name, "backend": "numpy", "seconds": seconds}
+
+
+def _time_proof(command: str, problem: str, certificate: Path, backend: str) -> Timing:
+    """Time "prove", which writes `certificate`, or "verify", which reads it, in a process of its own."""
+    arguments = [problem, certificate] if command == "prove" else [certificate]
+    result = run_in_new_process(command, arguments, backend)
+    stages = result["seconds"]
+    total = stages.pop("total")
+    # The time inside the backend overlaps the stages, so it is not one of them.
+    inside_backend = stages.pop("backend", None)
+
+    timing = {"name": f"{command} {problem}", "backend": backend, "seconds": total}
+    if inside_backend is not None:
+        timing["inside_backend"] = inside_backend
+        timing["outside_backend"] = max(0.0, total - inside_backend)
+    timing["peak_bytes"] = result["peak_bytes"]
+    timing["stages"] = stages
+    timing["verdict"] = result["verdict"]
+    timing["segments"] = len(result["segments"])
+    timing["unknowns"] = max((segment["unknowns"] for segment in result["segments"]), default=0)
+    return timing
+
+
+def _time_kernels(backend: Backend, certificate: Path) -> Iterator[Timing]:
+    """Yield the time and the peak memory of each kernel, for the largest segment of the certificate."""
+    for name, work in kernels_for(backend, read_certificate(certificate)).items():
+        yield {
+            "name": _KERNEL_PREFIX + name,
+            "backend": backend.name,
+            "seconds": least_seconds(work, _KERNEL_ROUNDS),
+            "peak_bytes": peak_bytes(work),
+        }
+
+
+def _time_baselines(quick: bool) -> Iterator[tuple[str, float]]:
+    """Yield the name and the seconds of each baseline. With `quick`, the dense segment is extrapolated."""
+    if quick:
+        an_inverse = least_seconds(dense_segment(inverses=1, products=0))
+        a_product = least_seconds(dense_segment(inverses=0, products=1))
+        yield "dense segment, extrapolated", PAPER_INVERSES * an_inverse + PAPER_PRODUCTS * a_product
+    else:
+        yield "dense segment", least_seconds(dense_segment())
+    for name, work in enclosed_products().items():
+        yield f"enclosed product, {name}", least_seconds(work, _ENCLOSED_PRODUCT_ROUNDS)

@@ -1,183 +1,243 @@
-"""What each command of the command line does with its arguments."""
+"""What each command does. A function here has the name of its command, and takes the parsed arguments.
+
+A command that takes long checks its input and its place for output first, so that it does not fail after
+the work. Bad input raises `InputError`.
+"""
 
 from __future__ import annotations
 
 import json
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import snakeproof
-from snakeproof.api import doctor as checkup
-from snakeproof.api import fronts as listing
-from snakeproof.bench import comparison as comparing
-from snakeproof.bench import measurement as measuring
+from snakeproof.api.fronts import list_fronts
+from snakeproof.api.sweep import run_sweep
+from snakeproof.bench.chart import draw_chart
+from snakeproof.bench.columns import columns_of, read_columns
+from snakeproof.bench.measurement import measure
+from snakeproof.bench.table import comparison_table
 from snakeproof.bridge.pipeline.loop_proof import bounds_anew
 from snakeproof.bridge.storage.files import require_distinct
 from snakeproof.bridge.storage.text_files import require_file, require_folder, write_text
-from snakeproof.results import loop as loops
-from snakeproof.results import state as localized
-from snakeproof.results import sweep as pinning
+from snakeproof.cli.doctor_text import doctor_text
+from snakeproof.results import state
+from snakeproof.results.loop import require_steps
 from snakeproof.results.profile import place_of, profile_of
-from snakeproof.results.proof import NOT_PROVED
+from snakeproof.results.proof import NOT_PROVED, Proof
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge_segment
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.runtime.resources import resources
 from snakeproof.runtime.sources import BUILT_IN, load
 
+_QUICKEST_PROBLEM = "sh-snaking"
+
 
 @dataclass(frozen=True)
 class Output:
+    """The outcome of a command that could run."""
+
     succeeded: bool
+    """Whether the exit status is 0, and not 1."""
     text: str
+    """What is printed for a person."""
     data: dict[str, Any]
+    """What is printed with --json."""
 
 
-def _where(args: Namespace) -> dict[str, Any]:
+def _resource_options(args: Namespace) -> dict[str, Any]:
+    """Return the keyword arguments that say where the work is done. A command always shows its progress."""
     return {"backend": args.backend, "workers": args.workers, "scheduler": args.scheduler, "progress": True}
 
 
-def _of_proof(proof: snakeproof.Proof) -> Output:
+def _output_of(proof: Proof) -> Output:
+    """Return the theorem, or the reason why there is none, as the outcome of a command."""
     return Output(proof.proved, str(proof), proof.as_dict())
 
 
+def _list_of_files(paths: Iterable[str]) -> str:
+    """Return the lines that say which files were written."""
+    return "\n    ".join(["Written:", *paths])
+
+
+def _verify_for_export(args: Namespace) -> Proof:
+    """Make the output folder, and then verify the certificate whose results are to go there."""
+    require_folder(Path(args.output))
+    return snakeproof.verify(args.certificate, **_resource_options(args))
+
+
 def prove(args: Namespace) -> Output:
+    """Prove a problem, and write its certificate, by default into the current folder."""
     output = args.output or f"{Path(args.problem).stem}.cert.zip"
     require_file(Path(output))
-    return _of_proof(
-        snakeproof.prove(
-            args.problem,
-            output,
-            candidate=args.candidate,
-            start=args.start,
-            digits=args.digits,
-            whole=args.whole,
-            **_where(args),
-        )
+    proof = snakeproof.prove(
+        args.problem,
+        output,
+        candidate=args.candidate,
+        start=args.start,
+        digits=args.digits,
+        whole=args.whole,
+        **_resource_options(args),
     )
+    return _output_of(proof)
 
 
 def verify(args: Namespace) -> Output:
-    return _of_proof(snakeproof.verify(args.certificate, **_where(args)))
+    """Prove the claims of a certificate again."""
+    return _output_of(snakeproof.verify(args.certificate, **_resource_options(args)))
 
 
 def fronts(args: Namespace) -> Output:
-    listed = snakeproof.fronts(args.problem, progress=True)
-    return Output(bool(listed), listing.as_text(listed), {"fronts": listed})
+    """List the numerical fronts at the starting value of the parameter. It fails if there is none."""
+    found = list_fronts(args.problem, progress=True)
+    return Output(bool(found.rows), str(found), found.as_dict())
 
 
 def trace(args: Namespace) -> Output:
+    """Trace and plot the numerical curve of fronts. It fails only if there is no curve to write."""
     traced = snakeproof.trace(args.problem, args.output, start=args.start, progress=True)
     return Output(bool(traced.files), str(traced), traced.as_dict())
 
 
 def loop(args: Namespace) -> Output:
+    """Verify a certificate, and export enclosures along its loop."""
+    # A file that is no certificate is refused before the folder is made.
     read_certificate(Path(args.certificate))
-    loops.require_steps(args.steps)
-    require_folder(Path(args.output))
-    proof = snakeproof.verify(args.certificate, **_where(args))
+    require_steps(args.steps)
+    proof = _verify_for_export(args)
     if not proof.proved:
-        return _of_proof(proof)
-    data = proof.loop(args.steps)
-    paths = [str(path) for path in data.save(args.output)]
-    return Output(True, "\n    ".join([f"{data}\n\nWritten:", *paths]), data.as_dict() | {"files": paths})
+        return _output_of(proof)
+    enclosures = proof.loop(args.steps)
+    paths = [str(path) for path in enclosures.save(args.output)]
+    text = f"{enclosures}\n\n{_list_of_files(paths)}"
+    return Output(True, text, enclosures.as_dict() | {"files": paths})
 
 
 def report(args: Namespace) -> Output:
+    """Verify a certificate, and write its figures, its tables and its theorem."""
+    # A file that is no certificate is refused before the folder is made.
     read_certificate(Path(args.certificate))
-    require_folder(Path(args.output))
-    proof = snakeproof.verify(args.certificate, **_where(args))
+    proof = _verify_for_export(args)
     if not proof.proved:
-        return _of_proof(proof)
+        return _output_of(proof)
     paths = [str(path) for path in proof.report(args.output)]
-    text = "\n".join([f"Verified: {proof.verdict}. Written:", *(f"    {path}" for path in paths)])
+    text = f"Verified: {proof.verdict}. {_list_of_files(paths)}"
     return Output(True, text, proof.as_dict() | {"files": paths})
 
 
 def profile(args: Namespace) -> Output:
-    certificate, output = read_certificate(Path(args.certificate)), Path(args.output)
-    place = place_of(certificate, args.at, args.value, args.pick)
+    """Export one front of a certificate, after verifying only the segment that holds it."""
+    certificate = read_certificate(Path(args.certificate))
+    position = place_of(certificate, args.at, args.value, args.pick)
+    output = Path(args.output)
     require_file(output)
     require_distinct(output, Path(args.certificate))
     with resources(args.backend, progress=True) as using:
         using.progress.status("verifying the front's segment")
         try:
-            tube = judge_segment(
-                certificate, place.segment, partial(bounds_anew, using.runner(gpu_products=False))
-            )
+            compute_bounds = partial(bounds_anew, using.runner(gpu_products=False))
+            tube = judge_segment(certificate, position.segment, compute_bounds)
         except NotProved as failure:
             return Output(False, f"Not proved: {failure}", {"verdict": NOT_PROVED, "reason": str(failure)})
-        front = profile_of(certificate, tube, place)
+        front = profile_of(certificate, tube, position)
     front.save(output)
     return Output(True, str(front), front.as_dict())
 
 
 def states(args: Namespace) -> Output:
+    """Prove and export the even localized states at one value. It fails if an expected one is not proved."""
     certificate = read_certificate(Path(args.certificate))
-    localized.exact_value(certificate, args.at, args.peaks)
-    folder = Path(
-        args.output or f"{Path(args.certificate).name.removesuffix('.zip').removesuffix('.cert')}-states"
-    )
+    # An unusable value, or number of peaks, is refused before the folder is made.
+    state.exact_value(certificate, args.at, args.peaks)
+    certificate_name = Path(args.certificate).name.removesuffix(".zip").removesuffix(".cert")
+    folder = Path(args.output or f"{certificate_name}-states")
     require_folder(folder)
-    with resources(**_where(args)) as using:
+    with resources(**_resource_options(args)) as using:
         try:
-            found, unproved = localized.states_of(
-                certificate, args.at, args.peaks, using.runner(gpu_products=False)
-            )
+            runner = using.runner(gpu_products=False)
+            proved, unproved = state.states_of(certificate, args.at, args.peaks, runner)
         except NotProved as failure:
-            found, unproved = [], [str(failure)]
-    found = localized.saved(found, folder)
-    data = {"states": [state.as_dict() for state in found], "unproved": unproved, "at": args.at}
-    text = localized.as_text(certificate, args.at, found, unproved)
-    return Output(bool(found) and not unproved, text, data | {"problem": certificate.model.table()})
+            proved = []
+            unproved = [str(failure)]
+    proved = state.saved(proved, folder)
+    data = {
+        "states": [proved_state.as_dict() for proved_state in proved],
+        "unproved": unproved,
+        "at": args.at,
+        "problem": certificate.model.table(),
+    }
+    succeeded = bool(proved) and not unproved
+    return Output(succeeded, state.as_text(certificate, args.at, proved, unproved), data)
 
 
 def sweep(args: Namespace) -> Output:
-    constant, equals, values = args.set[0].partition("=")
-    if len(args.set) > 1 or not equals:
+    """Prove a problem for each value in --set NAME=A,B,…. It fails if any value is not proved."""
+    constant, equals_sign, values = args.set[0].partition("=")
+    if len(args.set) > 1 or not equals_sign:
         raise InputError("give --set once, as a constant and its values: --set b=1.6,1.8,2")
-    rows = snakeproof.sweep(
-        args.problem, constant.strip(), values.split(","), args.output, start=args.start, **_where(args)
+    result = run_sweep(
+        args.problem,
+        constant.strip(),
+        values.split(","),
+        args.output,
+        start=args.start,
+        **_resource_options(args),
     )
-    succeeded = not any(row["reason"] for row in rows)
-    return Output(
-        succeeded, pinning.as_text(constant.strip(), rows), {"constant": constant.strip(), "results": rows}
-    )
+    return Output(result.all_proved, str(result), result.as_dict())
 
 
-def _compare(args: Namespace) -> Output:
+def bench(args: Namespace) -> Output:
+    """Time proofs on this machine, or with --compare set result files side by side."""
+    if args.compare:
+        return _compare_machines(args)
+    return _time_this_machine(args)
+
+
+def _compare_machines(args: Namespace) -> Output:
+    """Print the result files of --compare as one table, and draw their chart."""
     chart = Path(args.output or "bench-compare.png")
     if chart.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("with --compare, -o names the chart, which must end in .png, .pdf or .svg")
     require_file(chart)
-    columns = comparing.read_columns([Path(name) for name in args.compare])
-    comparing.draw_chart(columns, chart)
-    text = f"{comparing.as_text(columns)}\n\nThe chart is {chart}."
+    columns = read_columns([Path(name) for name in args.compare])
+    draw_chart(columns, chart)
+    text = f"{comparison_table(columns)}\n\nThe chart is {chart}."
     return Output(True, text, {"columns": [asdict(column) for column in columns], "chart": str(chart)})
 
 
-def bench(args: Namespace) -> Output:
-    if args.compare:
-        return _compare(args)
+def _problems_to_time(args: Namespace) -> list[str]:
+    """Return the problems of --problem, or else the built-in ones with the quickest first."""
+    if args.problem:
+        return list(args.problem)
+    if args.quick:
+        return [_QUICKEST_PROBLEM]
+    return [_QUICKEST_PROBLEM, *sorted(BUILT_IN.keys() - {_QUICKEST_PROBLEM})]
+
+
+def _time_this_machine(args: Namespace) -> Output:
+    """Run the measurements, and write the result file after each. It fails if a timed proof does."""
     output = Path(args.output or "bench.json")
     require_file(output)
-    problems = args.problem or (
-        ["sh-snaking"] if args.quick else ["sh-snaking", *sorted(BUILT_IN.keys() - {"sh-snaking"})]
-    )
+    problems = _problems_to_time(args)
     for problem in problems:
+        # A problem that cannot be read is refused before any other is timed.
         load(problem)
         require_distinct(output, Path(problem))
+    backends = ["numpy", "cupy"] if args.backend == "auto" else [args.backend]
     with resources(args.backend, progress=True) as using:
-        backends = ("numpy", "cupy") if args.backend == "auto" else (args.backend,)
-        for results in measuring.measure(problems, backends, args.quick, using.progress):
+        for results in measure(problems, backends, args.quick, using.progress):
             write_text(output, json.dumps(results, indent=1) + "\n")
-    text = f"{comparing.as_text(comparing.columns_of(output.stem, results))}\n\nThe results are in {output}."
-    return Output(all(timing.get("verdict") != NOT_PROVED for timing in results["timings"]), text, results)
+    table = comparison_table(columns_of(output.stem, results))
+    all_proved = all(timing.get("verdict") != NOT_PROVED for timing in results["timings"])
+    return Output(all_proved, f"{table}\n\nThe results are in {output}.", results)
 
 
 def doctor(_: Namespace) -> Output:
+    """Describe this machine, and test its arithmetic. It fails if a probe does."""
     findings = snakeproof.doctor()
-    return Output(findings["ok"], checkup.as_text(findings), findings)
+    return Output(findings["ok"], doctor_text(findings), findings)

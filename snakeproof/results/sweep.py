@@ -1,94 +1,115 @@
-"""The results of a sweep as a table, as CSV, and as a picture of the pinning region."""
+"""The result of `sweep`: a row for each value of the constant, and the table that the command prints."""
 
 from __future__ import annotations
 
-import csv
-import hashlib
-import io
-import re
-from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from snakeproof.bridge.storage.files import replacing
-from snakeproof.bridge.storage.text_files import write_csv
-from snakeproof.results.loop import both_ends
-from snakeproof.rigorous.certificate.statement import NOT_PROVED, aligned, interval
+from snakeproof.bridge.input.problem import Problem
+from snakeproof.results.loop import computed_claims
+from snakeproof.results.proof import Proof
+from snakeproof.rigorous.certificate.statement import aligned, caveats, interval
 
 Row = dict[str, Any]
-TABLE = "sweep.csv"
-_SHAPE, _ENDS = ("verdict", "winding", "orientable"), ("alpha_min", "alpha_max")
-_LAST = ("reason", "parameter", "products_on", "resumed_segments")
+"""The outcome for one value of the constant. `snakeproof.sweep` explains its keys."""
 
 
-def _inert(cell: object) -> object:
-    """A spreadsheet would run text that starts with one of =+-@. A program still reads " -1/3"."""
-    if not isinstance(cell, str) or not re.match(r"\s*[-=+@]", cell) or re.fullmatch(r"-[\d.]+", cell):
-        return cell
-    return (" " if re.fullmatch(r"-\d+/\d+", cell) else "'") + cell
+def exact_text(value: Fraction) -> str:
+    """Write a value as a decimal if that is exact, and otherwise as a fraction.
+
+    >>> exact_text(Fraction(8, 5)), exact_text(Fraction(-1, 3))
+    ('1.6', '-1/3')
+    """
+    decimal = Decimal(value.numerator) / value.denominator
+    return f"{decimal:f}" if decimal == value else str(value)
 
 
-def _ends(row: Row) -> list[float | None]:
-    return [end for key in _ENDS for end in row[key] or (None, None)]
+def row_of(value: Fraction, problem: Problem, proof: Proof, certificate: Path, resumed: bool) -> Row:
+    """Return the row for one value, whose certificate lies at `certificate` if `proof` succeeded.
+
+    The enclosures are those that the verifier computed, and not those that a certificate stores.
+    `resumed` says whether `proof` comes from verifying the certificate of an earlier run.
+    """
+    if proof.proved:
+        claims = computed_claims(proof._proved(), problem.settings.digits).as_dict()
+    else:
+        claims = proof.as_dict()
+    return {
+        "value": exact_text(value),
+        "verdict": claims["verdict"],
+        "winding": claims["winding"],
+        "orientable": claims["orientable"],
+        "alpha_min": claims["alpha_min"],
+        "alpha_max": claims["alpha_max"],
+        "reason": proof.reason,
+        "certificate": str(certificate) if proof.proved else None,
+        "resumed": resumed,
+        "parameter": problem.model.names[2],
+        "products_on": proof.products_on,
+        "resumed_segments": proof.resumed_segments,
+        "caveats": caveats(proof.as_dict()) if proof.proved else [],
+    }
 
 
-def write_table(folder: Path, constant: str, rows: Collection[Row]) -> None:
-    header: list[object] = [constant, *_SHAPE, *both_ends(*_ENDS), *_LAST, "caveats"]
-    lines: list[list[object]] = [
-        [row["value"], *map(row.get, _SHAPE), *_ends(row), *map(row.get, _LAST), " ".join(row["caveats"])]
-        for row in rows
-    ]
-    write_csv(folder / TABLE, [map(_inert, line) for line in (header, *lines)])
+@dataclass(frozen=True)
+class Sweep:
+    """The rows that `snakeproof.sweep` returns. `str` gives the table that the command prints."""
 
+    constant: str
+    printed_parameter: str
+    """The parameter's name, as the printed equations have it."""
+    rows: list[Row]
 
-def write_region(folder: Path, constant: str, parameter: str, rows: Collection[Row]) -> None:
-    """pinning.pdf and pinning.png, and their data in pinning.csv."""
-    from snakeproof.reports.plots import draw_pinning  # Matplotlib is slow to import.
+    @property
+    def all_proved(self) -> bool:
+        """Whether the proof succeeded for every value."""
+        return not any(row["reason"] for row in self.rows)
 
-    ordered = sorted(rows, key=lambda row: Fraction(row["value"]))
-    lines = [[float(Fraction(row["value"])), *_ends(row)] for row in ordered]
-    header = [_inert(constant), *both_ends(f"{parameter}_min", f"{parameter}_max")]
-    write_csv(folder / "pinning.csv", [header, *lines])
-    draw_pinning(folder, constant, parameter, np.array(lines, dtype=float)[:, [0, 2, 3]])
+    def as_dict(self) -> dict[str, Any]:
+        """Return what `sweep --json` prints."""
+        return {"constant": self.constant, "results": self.rows}
 
+    def __str__(self) -> str:
+        paragraphs = [self._table()]
+        if any(row["alpha_min"] for row in self.rows):
+            paragraphs.append(self._claim())
+        return "\n\n".join([*paragraphs, *self._notes()])
 
-def set_aside(path: Path) -> Path:
-    """Copy a file that is about to be replaced into earlier/. The same content keeps the same name."""
-    content, kind = path.read_bytes(), ".cert.zip" if path.name.endswith(".cert.zip") else path.suffix
-    name = f"{path.name.removesuffix(kind)}.{hashlib.sha256(content).hexdigest()[:8]}{kind}"
-    (copy := path.parent / "earlier" / name).parent.mkdir(exist_ok=True)
-    with replacing(copy) as file:
-        file.write(content)
-    return copy
+    def _table(self) -> str:
+        """Set out the verdict and the two enclosures of each value. One that is not proved has none."""
+        parameter = self.printed_parameter
+        table = [[self.constant, "verdict", f"least {parameter}", f"greatest {parameter}"]]
+        for row in self.rows:
+            least = interval(row["alpha_min"]) if row["alpha_min"] else ""
+            greatest = interval(row["alpha_max"]) if row["alpha_max"] else ""
+            table.append([row["value"], row["verdict"], least, greatest])
+        return aligned(table)
 
+    def _claim(self) -> str:
+        """State what a proved row means, which is Theorem 21.
 
-def holds_more(path: Path, constant: str, rows: Collection[Row]) -> bool:
-    """Whether the table at `path` may call something proved that `rows` do not."""
-    if not path.is_file():
-        return False
-    known = [[constant, "verdict"], *([str(_inert(row["value"])), row["verdict"]] for row in rows)]
-    try:
-        lines = list(csv.reader(io.StringIO(path.read_bytes().decode())))
-    except (UnicodeDecodeError, csv.Error):
-        return True
-    return any(line[:2] not in known and line[1:2] != [NOT_PROVED] for line in lines[1:] + lines[:1] if line)
+        It claims no localized state, because a loop can be proved where Theorem 28 is not.
+        """
+        parameter = self.printed_parameter
+        return (
+            "Each proved row has a closed loop of fronts, which are heteroclinic orbits from a roll to the "
+            f"flat state.\nThe least and the greatest {parameter} on that loop lie in the intervals. "
+            "The range that it spans is the\npinning region. Nothing is claimed of states outside it. "
+            "The verdict follows from the loop's winding:\n"
+            "`verify` of a certificate says what is proved of the localized states (homoclinic orbits)."
+        )
 
-
-def as_text(constant: str, rows: Sequence[Row]) -> str:
-    parameter = rows[0]["parameter"]
-    table = [[constant, "verdict", f"least {parameter}", f"greatest {parameter}"]] + [
-        [row["value"], row["verdict"], *(interval(row[key]) if row[key] else "" for key in _ENDS)]
-        for row in rows
-    ]
-    notes = [
-        f"{constant} = {row['value']}: {note}"
-        for row in rows
-        for note in (row["reason"], *row["caveats"])
-        if note
-    ]
-    if resumed := [row["value"] for row in rows if row["resumed"]]:
-        notes.append(f"Verified from certificates of an earlier run: {constant} = {', '.join(resumed)}.")
-    return "\n\n".join([aligned(table), *notes])
+    def _notes(self) -> list[str]:
+        """Return each row's reason for failing and its caveats, and which rows an earlier run proved."""
+        notes = []
+        for row in self.rows:
+            for note in [row["reason"], *row["caveats"]]:
+                if note:
+                    notes.append(f"{self.constant} = {row['value']}: {note}")
+        resumed_values = ", ".join(row["value"] for row in self.rows if row["resumed"])
+        if resumed_values:
+            notes.append(f"Verified from certificates of an earlier run: {self.constant} = {resumed_values}.")
+        return notes

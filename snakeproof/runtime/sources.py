@@ -1,4 +1,4 @@
-"""A problem from a built-in name, a file, or a mapping with a file's keys."""
+"""Reading a problem from its source: a built-in name, a file, or a mapping with a file's keys."""
 
 from __future__ import annotations
 
@@ -9,15 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from snakeproof.bridge.input.problem import Problem, constant_of, problem_of, read_table
+from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 
 Location = str | os.PathLike[str]
+"""The path of a file or of a folder."""
 Source = Location | Mapping[str, Any]
+"""The name of a built-in problem, the path of a problem file, or a mapping with such a file's keys."""
 
-BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parents[1] / "problems").glob("*.toml"))}
+_BUILT_IN_FOLDER = Path(__file__).parents[1] / "problems"
+BUILT_IN = {path.stem: path for path in sorted(_BUILT_IN_FOLDER.glob("*.toml"))}
+"""The file of each built-in problem, by its name."""
 
 
-def _path(source: Location) -> Path:
+def _file_of(source: Location) -> Path:
+    """Return the file that `source` names. A user's file wins over a built-in problem of the same name."""
     path = Path(source)
     if isinstance(source, str) and source in BUILT_IN and not path.is_file():
         return BUILT_IN[source]
@@ -27,16 +33,35 @@ def _path(source: Location) -> Path:
 
 
 def load(source: Source, constants: Mapping[str, str] | None = None) -> Problem:
-    """The problem, with `constants` in place of its own. An error names the file."""
+    """Read a problem. `constants` maps names to formulas that replace those of its [constants].
+
+    Raises `InputError` if it cannot be read. The message starts with the name of the file, if any.
+
+    >>> load("sh-snaking", {"b": "8/5"}).model.name
+    'Swift-Hohenberg'
+    """
+    replacements = constants or {}
     if isinstance(source, Mapping):
-        return problem_of(source, "problem", constants or {})
+        return problem_of(source, "problem", replacements)
     try:
-        path = _path(source)
-        return problem_of(read_table(path), path.stem, constants or {})
+        path = _file_of(source)
+        return problem_of(read_table(path), path.stem, replacements)
     except InputError as error:
         raise InputError(f"{os.fspath(source)}: {error}") from None
 
 
 def constant_in(source: Source, name: str) -> Fraction:
-    """The value that a problem, which `load` has accepted with this constant, gives it."""
-    return constant_of(source if isinstance(source, Mapping) else read_table(_path(source)), name)
+    """Return the value that a problem gives one of its constants.
+
+    `load` must already have accepted the problem with a replacement for that constant.
+
+    >>> constant_in("sh-snaking", "b")
+    Fraction(2, 1)
+    """
+    table = source if isinstance(source, Mapping) else read_table(_file_of(source))
+    return constant_of(table, name)
+
+
+def echo_of(model: Model) -> str:
+    """Return the note with which a command starts, so that the user can check how the equations were read."""
+    return f"{model.printed_title}, read as\n{model}"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from snakeproof.bench import workloads
+from snakeproof.bench import baselines, kernels, measurement
 from snakeproof.cli.program import main
 from snakeproof.rigorous.certificate.reader import read_certificate
 from tests.accel.backends.stand_in import Card
@@ -39,6 +39,13 @@ def test_a_file_that_is_no_result_is_refused(run, tmp_path, text, cause):
     assert cause in result["error"]
 
 
+def test_a_unit_of_zero_is_refused(run, tmp_path):
+    (tmp_path / "bad.json").write_text(json.dumps(json.loads(FORMAT_1.read_text()) | {"G": 0}))
+    status, result, _ = run("bench", "--compare", "bad.json")
+    assert status == 2
+    assert "not a result file" in result["error"]
+
+
 @pytest.fixture
 def instant(monkeypatch):
     """Every proof takes 10 s, of which 6 in the backend, and writes nothing. sh-isolas is interrupted."""
@@ -49,10 +56,10 @@ def instant(monkeypatch):
         seconds = {"search": 3.0, "bounds": 7.0, "backend": 6.0, "total": 10.0}
         return {"seconds": seconds, "peak_bytes": 10**8, "verdict": "snaking", "segments": []}
 
-    monkeypatch.setattr(workloads, "in_new_process", proof)
-    monkeypatch.setattr(workloads, "unit", lambda: 0.5)
+    monkeypatch.setattr(measurement, "run_in_new_process", proof)
+    monkeypatch.setattr(measurement, "measure_unit", lambda: 0.5)
     for size in ("PAPER_SIZE", "ARB_SIZE"):
-        monkeypatch.setattr(workloads, size, 4)
+        monkeypatch.setattr(baselines, size, 4)
 
 
 def test_the_time_inside_the_backend_is_no_stage(run, instant, capsys):
@@ -79,11 +86,12 @@ def test_every_kernel_runs_on_a_gpu(stored_format_2, monkeypatch):
     card = Card()
     monkeypatch.setitem(sys.modules, "cupy", card.cupy)
     monkeypatch.setenv("CUBLAS_EMULATE_DOUBLE_PRECISION", "0")
-    monkeypatch.setattr(workloads, "SIZE", 8)
+    monkeypatch.setattr(kernels, "DENSE_SIZE", 8)
     on_the_card = set()
-    for name, work in workloads.kernels(
-        workloads.backends()["cupy"], read_certificate(stored_format_2)
-    ).items():
+    backend = measurement.available_backends()["cupy"]
+    works = kernels.kernels_for(backend, read_certificate(stored_format_2))
+    assert tuple(works) == kernels.KERNEL_NAMES
+    for name, work in works.items():
         card.reset_counts()
         work()
         if card.waits or card.downloads:
@@ -93,7 +101,7 @@ def test_every_kernel_runs_on_a_gpu(stored_format_2, monkeypatch):
 
 @pytest.mark.slow
 def test_a_quick_bench_records_the_machine_but_not_its_name(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("snakeproof.bench.workloads.PAPER_SIZE", 200)
+    monkeypatch.setattr(baselines, "PAPER_SIZE", 200)
     status, result, _ = run("bench", "--quick", "--backend", "numpy", "-o", "here.json")
     assert (status, result) == (0, json.loads((tmp_path / "here.json").read_text()))
     timings = {timing["name"]: timing for timing in result["timings"]}

@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import snakeproof
-from snakeproof.results.profile import stored_loop
+from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.rigorous.problems.layout import ROLL
 from tests.known import FOLDS
 from tests.rigorous.certificate.forgery import Forgery
@@ -40,7 +40,8 @@ def test_the_period_and_the_multiplier_are_those_of_an_integrator(proved, name):
         return np.append([du, v, dv, -(1 + alpha) * u + 2 * u**2 - u**3 - 2 * v], jacobian @ tangents)
 
     proof = proved(name)[0]
-    loop, front = proof.loop(10), stored_loop(proof._theorem.certificate).front(0.3)
+    loop = proof.loop(10)
+    front = StoredLoop(proof._theorem.certificate.segments).front(0.3)
     alpha, period = loop.alpha[3].mean(), loop.period[3].mean()
     start = front.on_manifold(ROLL, np.zeros(1), np.zeros(1))[:, 0]
     end = solve_ivp(field, (0, period), np.append(start, np.eye(4)), "DOP853", rtol=1e-12, atol=1e-13).y[
@@ -63,6 +64,14 @@ def test_a_certificate_that_does_not_verify_gives_no_data(run, stored_format_2, 
 def test_a_useless_number_of_steps_is_refused(verified, steps):
     with pytest.raises(snakeproof.InputError, match="number of steps"):
         verified.loop(steps)
+
+
+def test_the_text_claims_at_least_these_folds_and_marks_what_is_numerical(verified):
+    loop = verified.loop(1)
+    text = " ".join(str(loop).split())
+    assert "Along the stored loop, alpha has at least these local extremes" in text
+    assert "position on the loop numerical position" in text
+    assert "local extremes" not in str(replace(loop, folds=[]))
 
 
 def test_the_data_keep_the_caveats_of_their_proof(verified):

@@ -41,7 +41,7 @@ def test_a_proof_gives_fronts_as_arrays(proved, at):
 
 
 @pytest.mark.parametrize("at", ["1.5", "nan"])
-def test_a_place_off_the_loop_is_refused(run, stored_certificate, at):
+def test_a_position_off_the_loop_is_refused(run, stored_certificate, at):
     status, result, _ = run("profile", stored_certificate, "--at", at, "-o", "front.csv")
     assert status == 2
     assert "from 0 to 1" in result["error"]
@@ -75,8 +75,8 @@ def test_at_a_joint_a_value_is_met_once_and_is_not_called_exact(verified):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({}, "either a place"),
-        ({"at": 0.5, "value": 0.4}, "either a place"),
+        ({}, "either a position"),
+        ({"at": 0.5, "value": 0.4}, "either a position"),
         ({"at": 0.5, "pick": 1}, "goes with a value"),
         ({"value": 0.4, "pick": 3}, "no front 3 at alpha = 0.4: the stored loop has 2"),
         ({"value": 0.4, "pick": 0}, "no front 0"),
@@ -107,6 +107,18 @@ def test_the_parameter_keeps_its_own_name(verified, tmp_path):
         assert "mu" in text.replace("multiplier", "").replace("imum", "")
         assert "alpha" not in text
     assert {"alpha", "x", "u"} < proof.profile(0.3).as_dict()["error"].keys()
+
+
+def test_text_has_the_printed_name_and_data_the_declared_one(verified, monkeypatch, tmp_path):
+    monkeypatch.setattr(Model, "printed_names", ("u", "v", "p1"))
+    front = verified.profile(value=0.4)
+    loop = verified.loop(2)
+    for result in (front, loop):
+        assert "p1" in str(result)
+        assert "alpha" not in str(result)
+        assert result.as_dict()["parameter"] == "alpha"
+    for path in loop.save(tmp_path):
+        assert "alpha_lower" in path.read_text()
 
 
 @pytest.mark.slow

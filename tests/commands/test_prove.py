@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 import snakeproof
-from snakeproof.api import prove as api
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.problems.layout import ROLL, STABLE
 from tests.known import FOLDS, assert_proves
@@ -53,7 +52,7 @@ def test_a_certificate_that_changes_while_it_is_read_gets_no_hash(stored_format_
         return stored
 
     (tmp_path / "c.zip").write_bytes(stored_format_2.read_bytes())
-    monkeypatch.setattr(api, "read_certificate", read_and_replace)
+    monkeypatch.setattr("snakeproof.api.certificate_files.read_certificate", read_and_replace)
     with pytest.raises(snakeproof.InputError, match="changed while it was read"):
         snakeproof.verify(tmp_path / "c.zip")
 
@@ -75,7 +74,7 @@ def test_what_whole_leaves_out_is_said(run, monkeypatch, verified, case, missing
     }
     localized = replace(theorem.claims.localized, curves=curves.get(case, ()))
     claims = replace(theorem.claims, localized=None if case == "no long states" else localized)
-    monkeypatch.setattr(api, "prove_problem", lambda *_: (replace(theorem, claims=claims), 0))
+    monkeypatch.setattr("snakeproof.api.prove.prove_problem", lambda *_: (replace(theorem, claims=claims), 0))
     status, result, _ = run("prove", "sh-snaking", "--whole")
     assert status == 0
     for sentence, words in zip(result["left_out"], missing, strict=True):

@@ -11,10 +11,9 @@ from pathlib import Path
 import pytest
 
 import snakeproof
-from snakeproof.bridge.storage import text_files as writing
+from snakeproof.bridge.storage import text_files
 from snakeproof.cli.program import main
-from snakeproof.runtime import progress_line as terminal
-from snakeproof.runtime import streams
+from snakeproof.runtime import progress_line, streams
 
 ROOT = Path(__file__).resolve().parents[2]
 needs_full = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
@@ -59,7 +58,11 @@ def test_a_reader_that_has_gone():
 
 @needs_full
 def test_progress_that_cannot_be_shown_does_not_end_the_work(monkeypatch):
-    with open("/dev/full", "w") as full, streams.of_command([]), terminal.reporting(True) as progress:
+    with (
+        open("/dev/full", "w") as full,
+        streams.owned_by_command([]),
+        progress_line.reporting(True) as progress,
+    ):
         monkeypatch.setattr(sys, "stderr", full)
         progress.note("lost")
         progress.status("counting", 1, 2)
@@ -103,7 +106,7 @@ def test_control_characters_in_a_name_are_spelled_out(run, command):
 
 
 def test_results_and_progress_are_spelled_out_too(capsys):
-    with streams.of_command(["-o", "two\nlines.zip"]), terminal.reporting(True) as progress:
+    with streams.owned_by_command(["-o", "two\nlines.zip"]), progress_line.reporting(True) as progress:
         progress.note("The certificate is\ntwo\nlines.zip\x1b")
         streams.to_output("one\ntwo\nlines.zip\x1b")
     assert capsys.readouterr() == (
@@ -129,7 +132,7 @@ def test_an_unwritable_folder_is_found_before_the_work(run, monkeypatch, stored_
         "sweep": ["sh-snaking", "--set", "b=2"],
         "bench": [],
     }
-    monkeypatch.setattr(writing, "TemporaryFile", full)
+    monkeypatch.setattr(text_files, "TemporaryFile", full)
     monkeypatch.setattr(
         "snakeproof.runtime.resources.select_backend", lambda _: pytest.fail("the work began")
     )
@@ -141,17 +144,17 @@ def test_an_unwritable_folder_is_found_before_the_work(run, monkeypatch, stored_
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="needs a folder that even root cannot write")
 def test_a_folder_that_refuses_everyone():
     with pytest.raises(snakeproof.InputError, match="/proc cannot be written"):
-        writing.require_folder(Path("/proc"))
+        text_files.require_folder(Path("/proc"))
 
 
 def test_a_piped_stage_without_a_count_shows_life(monkeypatch):
     lines = queue.SimpleQueue()
-    monkeypatch.setattr(terminal, "to_error", lines.put)
-    with terminal.reporting(True) as progress:
+    monkeypatch.setattr(progress_line, "to_error", lines.put)
+    with progress_line.reporting(True) as progress:
         for step in range(1000):
             progress.status(f"step {step}")
     assert lines.empty()
-    monkeypatch.setattr(terminal, "_PATIENCE", 0.001)
-    with terminal.reporting(True) as progress:
+    monkeypatch.setattr(progress_line, "_HEARTBEAT_SECONDS", 0.001)
+    with progress_line.reporting(True) as progress:
         progress.status("searching")
         assert [lines.get(timeout=60).partition(" (")[0] for _ in range(2)] == ["searching"] * 2

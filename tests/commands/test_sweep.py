@@ -8,11 +8,13 @@ from pathlib import Path
 import pytest
 
 from snakeproof.accel.curves import continuation
-from snakeproof.api import prove as api
+from snakeproof.cli.program import main
 from snakeproof.reports import plots
-from snakeproof.results import sweep as pinning
+from snakeproof.results.sweep import Sweep
+from snakeproof.results.sweep_folder import SweepFolder
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge
+from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.runtime.sources import load
 from tests.known import FOLDS
@@ -24,6 +26,10 @@ KEPT = Path("out/b=2.cert.zip")
 def table(name="sweep.csv"):
     with Path("out", name).open(newline="") as file:
         return list(csv.DictReader(file))
+
+
+def printed(rows):
+    return str(Sweep("b", rows[0]["parameter"], rows))
 
 
 def verdicts():
@@ -54,7 +60,8 @@ class Prover:
 @pytest.fixture
 def prover(monkeypatch, bounded, stored_format_2, known_bounds):
     certificate, bounds = bounded(stored_format_2)
-    monkeypatch.setattr(api, "prove_problem", prover := Prover(replace(certificate, epsilon=None), bounds))
+    prover = Prover(replace(certificate, epsilon=None), bounds)
+    monkeypatch.setattr("snakeproof.api.prove.prove_problem", prover)
     return prover
 
 
@@ -137,7 +144,7 @@ def test_nothing_stored_is_passed_on(sweep, prover, place, value, stands):
     prover.fails = True
     _, rows, notes = sweep("b=2")
     assert verdicts() == [("2", "snaking" if stands else "not proved")]
-    for text in (notes, str(rows), pinning.as_text("b", rows), Path("out/sweep.csv").read_text()):
+    for text in (notes, str(rows), printed(rows), Path("out/sweep.csv").read_text()):
         assert "1+1" not in text
         assert "7777" not in text
 
@@ -161,8 +168,20 @@ def test_the_table_of_other_equations_is_set_aside(sweep, tmp_path):
     (copy,) = Path("out/earlier").glob("sweep.*.csv")
     assert (copy.read_bytes(), verdicts()) == (before, [("1", "not proved")])
     assert str(copy) in notes
-    assert pinning.as_text("b", rows).split("\n")[0].split()[2:] == ["least", "r", "greatest", "r"]
+    assert printed(rows).split("\n")[0].split()[2:] == ["least", "r", "greatest", "r"]
     assert (table()[0]["parameter"], list(table("pinning.csv")[0])[1]) == ("r", "r_min_lower")
+
+
+def test_the_text_claims_a_loop_and_no_state(sweep, monkeypatch, capsys):
+    """This prover proves no localized state, so the text must hold for a loop alone."""
+    monkeypatch.setattr(Model, "printed_names", ("u", "v", "p1"))
+    assert main(["sweep", "sh-snaking", "--set", "b=2", "-o", "out"]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "The least and the greatest p1 on that loop" in text
+    assert "pinning region. Nothing is claimed of states outside it" in text
+    assert "infinitely many" not in text
+    assert table()[0]["parameter"] == "alpha"
+    assert "pinning region" not in printed(sweep("b=0.5")[1])
 
 
 def test_the_caveats_are_kept(sweep, prover):
@@ -170,7 +189,7 @@ def test_the_caveats_are_kept(sweep, prover):
     status, (row,), _ = sweep("b=2")
     assert (status, row["products_on"], row["resumed_segments"]) == (0, "gpu", 3)
     assert (table()[0]["products_on"], table()[0]["resumed_segments"]) == ("gpu", "3")
-    for text in (" ".join(row["caveats"]), table()[0]["caveats"], pinning.as_text("b", [row])):
+    for text in (" ".join(row["caveats"]), table()[0]["caveats"], printed([row])):
         assert "assumes IEEE arithmetic" in text
         assert "3 segments came from saved work" in text
     (verified,) = sweep("b=2")[1]
@@ -182,7 +201,7 @@ def test_saved_work_counts_only_once_it_verifies(sweep, prover, monkeypatch):
         raise NotProved("radii polynomial", "it is not negative")
 
     prover.resumed = 3
-    monkeypatch.setattr(api, "verify_certificate", refuse)
+    monkeypatch.setattr("snakeproof.api.verify.verify_certificate", refuse)
     status, (row,), _ = sweep("b=2")
     assert (status, row["alpha_min"], verdicts()) == (1, None, [("2", "not proved")])
 
@@ -190,7 +209,7 @@ def test_saved_work_counts_only_once_it_verifies(sweep, prover, monkeypatch):
 @pytest.mark.parametrize("reason", ["=1+1", "+1", "-1+1", "@SUM(1)", "\t=1"])
 def test_no_cell_starts_a_formula(tmp_path, reason):
     row = dict.fromkeys(["alpha_min", "alpha_max"]) | {"value": "-0.5", "winding": -1, "reason": reason}
-    pinning.write_table(tmp_path, "b", [row | {"caveats": [reason]}])
+    SweepFolder(tmp_path, "b").write_table([row | {"caveats": [reason]}])
     with (tmp_path / "sweep.csv").open(newline="") as file:
         (cells,) = csv.DictReader(file)
     assert (cells["b"], cells["winding"], cells["reason"], cells["caveats"]) == (

@@ -12,7 +12,7 @@ from snakeproof.accel.curves import continuation
 from snakeproof.accel.floats.newton import Diverged
 from snakeproof.api.seeds import StoredSeed
 from snakeproof.bridge.execution.progress import Progress, Stopwatch
-from snakeproof.bridge.pipeline import loop_trace as tracing
+from snakeproof.bridge.pipeline import loop_trace
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.runtime.sources import load
@@ -25,7 +25,7 @@ PROBLEM = load("sh-snaking")
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(tracing, "first_fronts", lambda *_: pytest.fail("it searched"))
+    monkeypatch.setattr(loop_trace, "first_fronts", lambda *_: pytest.fail("it searched"))
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,7 @@ def test_a_curve_that_is_lost_is_kept_in_both_directions(monkeypatch, front, tmp
         raise Diverged
 
     monkeypatch.setattr(continuation, "walk", short_walk)
-    monkeypatch.setattr(tracing, "first_fronts", lambda *_: iter([front]))
+    monkeypatch.setattr(loop_trace, "first_fronts", lambda *_: iter([front]))
     traced = snakeproof.trace("sh-snaking", tmp_path)
     assert (traced.closed, traced.winding, traced.step.tolist()) == (False, None, [-2, -1, 0, 1, 2])
     assert (np.diff(traced.alpha) > 0).all()
@@ -64,6 +64,7 @@ def test_a_curve_that_is_lost_is_kept_in_both_directions(monkeypatch, front, tmp
     for reason, end in zip(traced.reasons, traced.alpha[[0, -1]], strict=True):
         assert f"ends near alpha = {end:.6g}" in reason
     assert "does not close (numerical, unproved)" in str(traced)
+    assert "pinning region" not in str(traced)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["curve.csv", "curve.pdf", "curve.png"]
 
 
@@ -103,8 +104,8 @@ class Search:
     def __init__(self, front, monkeypatch):
         self.closing, self.traced = None, []
         self.fronts = [front.with_scalars({"alpha": float(k)}) for k in (1, 2, 3)]
-        monkeypatch.setattr(tracing, "first_fronts", lambda *_: iter(self.fronts))
-        monkeypatch.setattr(tracing, "trace", self._trace)
+        monkeypatch.setattr(loop_trace, "first_fronts", lambda *_: iter(self.fronts))
+        monkeypatch.setattr(loop_trace, "trace", self._trace)
 
     def _trace(self, first, report):
         self.traced.append(first["alpha"])
@@ -114,7 +115,7 @@ class Search:
         return [first]
 
     def loop(self, seed=None, folder=None):
-        return tracing.find_loop(PROBLEM, seed, Stopwatch(), Progress(), Workspace(folder, "task"))
+        return loop_trace.find_loop(PROBLEM, seed, Stopwatch(), Progress(), Workspace(folder, "task"))
 
 
 @pytest.fixture
@@ -133,8 +134,8 @@ def test_if_all_fail_the_first_failure_is_told(search):
 
 
 def test_a_further_curve_is_given_up_once_the_time_is_spent(search, monkeypatch):
-    clock = type("Clock", (), {"monotonic": lambda: 2 * tracing._PATIENCE * len(search.traced)})
-    monkeypatch.setattr(tracing, "time", clock)
+    clock = type("Clock", (), {"monotonic": lambda: 2 * loop_trace._PATIENCE * len(search.traced)})
+    monkeypatch.setattr(loop_trace, "time", clock)
     search.closing = 2
     with pytest.raises(NotProved, match="curve 1 ends"):
         search.loop()
@@ -143,7 +144,7 @@ def test_a_further_curve_is_given_up_once_the_time_is_spent(search, monkeypatch)
 
 @pytest.mark.parametrize(("growth", "ends"), [(1.02, True), (1.0, False)])
 def test_a_curve_ends_where_only_the_period_goes_on_growing(front, growth, ends):
-    hear, heard = tracing._watcher(front, Progress()), []
+    hear, heard = loop_trace._watcher(front, Progress()), []
     with pytest.raises(NotProved, match=r"near alpha = 0\.1.*period has grown") if ends else nullcontext():
         for k in range(100):
             hear(front.with_scalars({"alpha": 0.1 + 0.3 * 0.85**k, "omega": front["omega"] * growth**k}))
@@ -154,7 +155,7 @@ def test_a_curve_ends_where_only_the_period_goes_on_growing(front, growth, ends)
 def test_a_saved_first_front_spares_the_search(search, tmp_path, monkeypatch):
     search.closing = 1
     search.loop(folder=tmp_path)
-    monkeypatch.setattr(tracing, "first_fronts", None)
+    monkeypatch.setattr(loop_trace, "first_fronts", None)
     (again,) = search.loop(folder=tmp_path)
     assert np.array_equal(again.x, search.fronts[0].x)
 

@@ -3,7 +3,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import snakeproof
-from snakeproof.api import doctor as checkup
 from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.runtime.resources import resources
 
@@ -31,7 +30,7 @@ def test_it_is_reentrant_and_released_after_a_failure():
 
 
 def test_doctor_and_the_proving_calls_hold_it(monkeypatch):
-    monkeypatch.setattr(checkup, "probe", lambda _: {"held": not free_for_another_thread()})
+    monkeypatch.setattr("snakeproof.api.doctor.probe", lambda _: {"held": not free_for_another_thread()})
     assert snakeproof.doctor()["probes"]["cpu"] == {"held": True}
     with resources("numpy", False):
         assert not free_for_another_thread()

@@ -1,0 +1,34 @@
+"""Reading a certificate together with the hash that identifies its file."""
+
+from __future__ import annotations
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+
+from snakeproof.rigorous.certificate.content import Certificate
+from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.failure import InputError
+
+
+def sha256_of(path: Path) -> str:
+    """Return the SHA-256 hash of a file, in hexadecimal."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def read_with_hash(path: Path) -> tuple[Certificate, str]:
+    """Return the certificate at `path`, and the hash of the bytes that it was read from.
+
+    The file is hashed before and after it is read. Raises `InputError` if the two hashes differ, since
+    a verdict might then be reported under the hash of another file.
+    """
+    hash_before = None
+    # If the file cannot be read, `read_certificate` fails too, and names the cause.
+    with suppress(OSError):
+        if path.is_file():
+            hash_before = sha256_of(path)
+    certificate = read_certificate(path)
+    if hash_before is None or hash_before != sha256_of(path):
+        raise InputError(f"{path} changed while it was read")
+    return certificate, hash_before

@@ -1,0 +1,51 @@
+"""The chart that `bench --compare` draws."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from snakeproof.bench.columns import Column, names_in
+from snakeproof.bridge.storage.files import replacing
+
+_WIDTH_INCHES = 9
+_MARGINS_INCHES = 1.6
+"""The height that the legend and the axis take."""
+_INCHES_A_BAR = 0.35
+
+
+def _bars(columns: Sequence[Column]) -> list[tuple[str, dict[str, float]]]:
+    """Return each bar's label and the seconds of its stages. The bars of one proof stand together."""
+    bars = []
+    for proof in names_in(column.stages for column in columns):
+        for column in columns:
+            if proof in column.stages:
+                bars.append((f"{proof}, {column.label}", column.stages[proof]))
+    return bars
+
+
+def draw_chart(columns: Sequence[Column], path: Path) -> None:
+    """Draw a bar for each proof in each column, divided by stage. The suffix of `path` gives the format."""
+    # Matplotlib is slow to import.
+    from matplotlib.figure import Figure
+
+    from snakeproof.reports.files import render
+
+    bars = _bars(columns)
+    labels = [label for label, _ in bars]
+    stage_seconds = [stages for _, stages in bars]
+    height = _MARGINS_INCHES + _INCHES_A_BAR * len(bars)
+    figure = Figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
+    axes = figure.subplots()
+    starts = [0.0 for _ in bars]
+    for stage in names_in(stage_seconds):
+        widths = [stages.get(stage, 0.0) for stages in stage_seconds]
+        # Matplotlib would read text between dollar signs as a formula.
+        axes.barh(range(len(bars)), widths, left=starts, label=stage.replace("$", r"\$"))
+        starts = [start + width for start, width in zip(starts, widths, strict=True)]
+    axes.set_yticks(range(len(bars)), labels, parse_math=False)
+    axes.invert_yaxis()
+    axes.set_xlabel("seconds")
+    figure.legend(loc="outside upper center", ncols=7, frameon=False, fontsize=8)
+    with replacing(path) as file:
+        render(figure, file, path.suffix.removeprefix(".").lower())

@@ -1,0 +1,56 @@
+"""The table that `bench` prints: a row for each piece of work, and three cells for each machine's backend."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from snakeproof.bench.columns import Column, names_in
+from snakeproof.rigorous.certificate.statement import aligned
+
+_STAGE_INDENT = "    "
+_SPLIT_INDENT = "  "
+
+
+def comparison_table(columns: Sequence[Column]) -> str:
+    """Describe each column's machine, and then set their timings side by side."""
+    header = [""]
+    for column in columns:
+        header += [f"{column.label}: s", "G", "MB"]
+    rows = [header]
+    for name in names_in(column.seconds for column in columns):
+        rows.append(_total_row(columns, name))
+        rows += _part_rows(columns, [column.stages.get(name, {}) for column in columns], _STAGE_INDENT)
+        rows += _part_rows(columns, [column.split.get(name, {}) for column in columns], _SPLIT_INDENT)
+    # `aligned` sets every cell to the right. Names that all have the same width stay on the left.
+    name_width = max(len(row[0]) for row in rows)
+    for row in rows:
+        row[0] = row[0].ljust(name_width)
+    machines = [f"{column.label}: {column.machine}" for column in columns]
+    return "\n".join([*machines, "", aligned(rows)])
+
+
+def _total_row(columns: Sequence[Column], name: str) -> list[str]:
+    """Return the row with the whole time and the peak memory of the named work."""
+    row = [name]
+    for column in columns:
+        row += _cells(column, column.seconds.get(name), column.megabytes.get(name))
+    return row
+
+
+def _part_rows(columns: Sequence[Column], parts: Sequence[dict[str, float]], indent: str) -> list[list[str]]:
+    """Return an indented row for each part of one proof. `parts` has their seconds, for each column."""
+    rows = []
+    for part in names_in(parts):
+        row = [indent + part]
+        for column, seconds_by_part in zip(columns, parts, strict=True):
+            row += _cells(column, seconds_by_part.get(part), megabytes=None)
+        rows.append(row)
+    return rows
+
+
+def _cells(column: Column, seconds: float | None, megabytes: float | None) -> list[str]:
+    """Return the time in seconds, the time in the column's G, and the memory. What is None stays blank."""
+    memory = "" if megabytes is None else f"{megabytes:.0f}"
+    if seconds is None:
+        return ["", "", memory]
+    return [f"{seconds:.4g}", f"{seconds / column.unit:.4g}", memory]
