@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from snakeproof.bench.measurement import FORMAT, Timing
-from snakeproof.rigorous.certificate.statement import NOT_PROVED
 from snakeproof.rigorous.equations.model import printable
 from snakeproof.rigorous.failure import InputError
+from snakeproof.rigorous.statement.terminal import NOT_PROVED
 
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 """What reading raises on a file that is not JSON, or is JSON of another shape."""

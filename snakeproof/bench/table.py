@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from snakeproof.bench.columns import Column, names_in
-from snakeproof.rigorous.certificate.statement import aligned
+from snakeproof.rigorous.statement.terminal import aligned
 
 _STAGE_INDENT = "    "
 _SPLIT_INDENT = "  "

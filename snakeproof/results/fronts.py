@@ -10,8 +10,8 @@ import numpy as np
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.points.front import Front, roll_multiplier
 from snakeproof.accel.search.rolls import Roll
-from snakeproof.rigorous.certificate.statement import aligned
 from snakeproof.rigorous.problems.layout import ROLL, STABLE
+from snakeproof.rigorous.statement.terminal import aligned
 
 _AMPLITUDE_SAMPLES = 2049
 """At so many angles a listed roll is sampled for its amplitude, which the table prints to six digits."""

@@ -17,11 +17,12 @@ from snakeproof.bridge.storage.text_files import require_folder, write_csv
 from snakeproof.results.csv_columns import enclosure_columns, parameter_column
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.certificate.claims import Claims, named, outward
-from snakeproof.rigorous.certificate.statement import aligned, interval
+from snakeproof.rigorous.certificate.claims import Claims, named
+from snakeproof.rigorous.certificate.decimals import interval, outward
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.layout import SCALARS
+from snakeproof.rigorous.statement.terminal import aligned
 from snakeproof.rigorous.theorems.loop_samples import fold_places, samples
 from snakeproof.runtime.sources import Location
 
@@ -126,7 +127,7 @@ def require_steps(steps: int) -> None:
 def computed_claims(theorem: Theorem, digits: int | None = None) -> Claims:
     """Return what the verifier computed about the loop (Theorem 21), rounded outward for `digits` digits.
 
-    The claims that a certificate stores may be looser than these, and may leave out folds.
+    Unlike `theorem.claims`, the result does not depend on how many digits the certificate stores.
     """
     loop = theorem.loop
     claims = Claims(

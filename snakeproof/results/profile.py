@@ -25,7 +25,7 @@ from snakeproof.bridge.storage.text_files import write_csv
 from snakeproof.results.state import Value, exact_value
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.content import Certificate
-from snakeproof.rigorous.certificate.statement import rounded_up
+from snakeproof.rigorous.certificate.decimals import rounded_up
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.failure import InputError, NotProved

@@ -11,7 +11,9 @@ from typing import Any
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.results.loop import computed_claims
 from snakeproof.results.proof import Proof
-from snakeproof.rigorous.certificate.statement import aligned, caveats, interval
+from snakeproof.rigorous.certificate.decimals import interval
+from snakeproof.rigorous.statement.terminal import aligned
+from snakeproof.rigorous.statement.wording import caveats
 
 Row = dict[str, Any]
 """The outcome for one value of the constant. `snakeproof.sweep` explains its keys."""
@@ -35,8 +37,10 @@ def row_of(value: Fraction, problem: Problem, proof: Proof, certificate: Path, r
     """
     if proof.proved:
         claims = computed_claims(proof._proved(), problem.settings.digits).as_dict()
+        notes = caveats(proof.products_on == "cpu", proof.resumed_segments)
     else:
         claims = proof.as_dict()
+        notes = []
     return {
         "value": exact_text(value),
         "verdict": claims["verdict"],
@@ -50,7 +54,7 @@ def row_of(value: Fraction, problem: Problem, proof: Proof, certificate: Path, r
         "parameter": problem.model.names[2],
         "products_on": proof.products_on,
         "resumed_segments": proof.resumed_segments,
-        "caveats": caveats(proof.as_dict()) if proof.proved else [],
+        "caveats": notes,
     }
 
 

@@ -17,8 +17,8 @@ from snakeproof.bridge.storage.files import replacing
 from snakeproof.bridge.storage.text_files import require_file, require_folder, write_csv
 from snakeproof.results.csv_columns import enclosure_columns
 from snakeproof.results.sweep import Row, exact_text
-from snakeproof.rigorous.certificate.statement import NOT_PROVED
 from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.statement.terminal import NOT_PROVED
 
 _CERTIFICATE_SUFFIX = ".cert.zip"
 _SLASH = "_over_"

@@ -153,6 +153,7 @@ def test_a_failing_sweep_keeps_the_proved_rows(sweep):
     sweep("b=2")
     status, rows, _ = sweep("b=0.5")
     assert (status, len(rows), verdicts()) == (1, 1, [("2", "snaking"), ("0.5", "not proved")])
+    assert "pinning region" not in printed(rows)
     assert_encloses(table()[0], FOLDS["sh-snaking"])
     assert not Path("out/earlier").exists()
 
@@ -181,7 +182,6 @@ def test_the_text_claims_a_loop_and_no_state(sweep, monkeypatch, capsys):
     assert "pinning region. Nothing is claimed of states outside it" in text
     assert "infinitely many" not in text
     assert table()[0]["parameter"] == "alpha"
-    assert "pinning region" not in printed(sweep("b=0.5")[1])
 
 
 def test_the_caveats_are_kept(sweep, prover):
