@@ -19,7 +19,6 @@ ALLOWED = {
         "threadpoolctl",
         "h5py",
         "distributed",
-        "loky",
     },
 }
 ORDER = {

@@ -41,7 +41,7 @@ _LEAST_TURNS = 5.0
 _ISOLAS_BELOW = 2
 _ISOLAS_ABOVE = 4
 """So many isolas are shown before the first proved one, and so many from it on."""
-_WORK = 1.2e11
+_TRACING_WORK = 1.2e11
 """The work for tracing the short states of all the snakes, as the sum of the steps' cubed numbers of
 unknowns. That covers all the short states of a snake whose states have some 700 unknowns."""
 _FEWEST_STEPS = 10
@@ -96,7 +96,7 @@ def _snakes(theorem: Theorem, loop: SampledLoop) -> tuple[LocalizedBranch, ...]:
     snakes = []
     for snake in range(snake_count):
         upper = _stored_points(theorem, loop, snake, top_norm)
-        downward = list(_traced_points(upper[0], upper[1], pinning_region, _WORK / snake_count))
+        downward = list(_traced_points(upper[0], upper[1], pinning_region, _TRACING_WORK / snake_count))
         parity = snake % 2
         snakes.append(LocalizedBranch(parity, loop.centre(parity), (*reversed(downward), *upper)))
     return tuple(snakes)

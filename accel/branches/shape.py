@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snakeproof.accel.curves.states import from_front
+from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.problems.layout import EPSILON, FRONT, ROLL, SINGLE_STATE
@@ -94,4 +94,4 @@ class Shape:
         """Return a guess of the same state as an orbit from its centre, which needs no roll."""
         kind = FRONT if self.front.layout.has_roll else SINGLE_STATE
         without_epsilon = self.front.in_layout(self.front.layout.as_kind(kind))
-        return from_front(without_epsilon, self.plateau).with_orbit(self.rows)
+        return state_from_front(without_epsilon, self.plateau).with_orbit(self.rows)

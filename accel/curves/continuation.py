@@ -40,10 +40,10 @@ _FEWEST_FRONTS_ON_A_LOOP = 4
 
 _FIRST_SHARE = Fraction(1, 16)
 _LEAST_SHARE = 1e-4
-"""`follow` first tries the one share of the way between two systems, and gives up below the other."""
+"""`carry_to_system` first tries the one share of the way, and gives up below the other."""
 _MOST_SHARES = _MOST_STEPS // 4
 _MOST_GROWTH = 3
-"""`follow` also gives up once the front needs so many times the unknowns that it started with."""
+"""`carry_to_system` also gives up once the front needs so many times the unknowns that it started with."""
 
 
 class Stuck(NotProved):
@@ -162,7 +162,7 @@ def _solved_in_system(here: Position, system: System) -> tuple[Position, float]:
     return there, float(np.linalg.norm(change))
 
 
-def follow(first: Front, system_at: Callable[[Fraction], System]) -> Front | None:
+def carry_to_system(first: Front, system_at: Callable[[Fraction], System]) -> Front | None:
     """Carry a front of `system_at(0)` to a front of `system_at(1)`, or return None if that fails.
 
     The parameter is free to change on the way. Each step covers a share of the way, which is doubled if the

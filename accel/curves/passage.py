@@ -34,7 +34,7 @@ _FINE_BITS = 38
 """`exactly_on` rounds each offset to about this many bits, less ETA_BITS, of the scalar's natural size."""
 
 
-def passing(front: Front, plateau: float, sign: int) -> Front:
+def passage_from_front(front: Front, plateau: float, sign: int) -> Front:
     """Return a guess of the passage that follows this front's roll for `plateau` radians.
 
     It has the front's unknowns, and ε = sign · σ0² exp(−2λℓ), where λ is the roll's Floquet exponent.
@@ -63,7 +63,7 @@ def _descent(start: Position, largest_epsilon: float) -> Iterator[Front]:
         last = here
 
 
-def foot(top: Front, arrival: Plane, taylor: float) -> list[Front]:
+def trace_short_states(top: Front, arrival: Plane, taylor: float) -> list[Front]:
     """Return the short states of a snake, from just below its lowest fold within reach up to `arrival`.
 
     `top` is a guess of the state on the plane `arrival`, whose normal points up the snake. `taylor` is ν_T,

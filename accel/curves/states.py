@@ -42,7 +42,7 @@ _SAME_STATE = 1e-5
 """Two states count as one if their half-lengths, relatively, and their phases differ by less in all."""
 
 
-def from_front(front: Front, plateau: float) -> Front:
+def state_from_front(front: Front, plateau: float) -> Front:
     """Return a guess of the state that follows the front's roll for `plateau` radians on each side.
 
     The guess is a single state: an orbit from the centre to the stable manifold, with no roll among its
@@ -122,7 +122,7 @@ def _are_the_same(state: Front, other: Front) -> bool:
     return length_gap + phase_gap < _SAME_STATE
 
 
-class States:
+class StateSearch:
     """A search for the states at `alpha`, with at most `peaks` peaks, on the snakes or isolas of a loop.
 
     `winding` is how often the front's phase turns along the loop. Call `found` once, and then read `missed`.
@@ -210,7 +210,7 @@ class States:
             on_first_turn = steps < first_steps + self._plateau_steps.per_lap
             any_wanted = False
             for index, crossing in enumerate(self._crossings):
-                guess = from_front(crossing.front, crossing.phase + steps * step)
+                guess = state_from_front(crossing.front, crossing.phase + steps * step)
                 if on_first_turn or self.peaks(guess) <= self._most_peaks + _SPARE_PEAKS:
                     any_wanted = True
                     yield steps, index, guess

@@ -22,7 +22,7 @@ from snakeproof.rigorous.problems.layout import ORBIT, ROLL
 _DECAYED = 5e-4
 """A deviation is too small to plot below this share of its natural size, or of 1 if that is less."""
 _E_FOLDS_A_TRY = 0.25
-"""`span` moves each end outward by so many e-folds of its decay at a time."""
+"""`plotted_times` moves each end outward by so many e-folds of its decay at a time."""
 _SAMPLES_A_WAVE = 64
 
 
@@ -100,7 +100,7 @@ def _time_of_leaving_roll(front: Front, tolerances: Array) -> float:
         level *= np.exp(-_E_FOLDS_A_TRY)
 
 
-def span(front: Front) -> tuple[float, float]:
+def plotted_times(front: Front) -> tuple[float, float]:
     """Return the first and the last time that a picture of the front should show.
 
     The picture starts with one whole period in which the front is the roll to plotting accuracy, and ends

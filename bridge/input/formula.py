@@ -11,7 +11,6 @@ from fractions import Fraction
 from numbers import Rational
 
 from snakeproof.bridge.input.grammar.parser import parse_leniently
-from snakeproof.bridge.input.names import spelled as spelled
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.bridge.input.strict_text import strict_text
 from snakeproof.bridge.input.token_patterns import PLAIN_SIGNS

@@ -16,7 +16,6 @@ from snakeproof.accel.settings import Settings
 from snakeproof.bridge.input.formula import approximate, as_text, constant_value, parse_number
 from snakeproof.bridge.input.model import ModelReader
 from snakeproof.bridge.input.names import spelled
-from snakeproof.bridge.input.toml_file import read_table as read_table
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError

@@ -13,12 +13,11 @@ from snakeproof.accel.floats.newton import Diverged
 from snakeproof.accel.points.point import AnyPoint, Point
 from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning.choices import ADVICE, Choices
-from snakeproof.accel.tuning.choices import reach_near as reach_near
 from snakeproof.accel.tuning.nu import after_unenclosed_function, first_choices, shared_choices
 from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.pipeline.calibration import calibrate
-from snakeproof.rigorous.certificate.claims import leading_digit
+from snakeproof.rigorous.certificate.decimals import leading_digit
 from snakeproof.rigorous.contraction.segment import Problem
 from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
 

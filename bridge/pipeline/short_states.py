@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from snakeproof.accel.curves.arcs import Joint, Track
-from snakeproof.accel.curves.passage import exactly_on, foot, passing
+from snakeproof.accel.curves.passage import exactly_on, passage_from_front, trace_short_states
 from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.tuning.weights import joined_radii
@@ -95,7 +95,7 @@ def _top_of(long: LongStates, start: Start) -> _Top:
 
     segment = long.tubes[joint].segment
     front = Front(segment.problem.system, segment.problem.gauge, segment.problem.layout, segment.nodes[0])
-    guess = passing(front, float(plateau), numbering.epsilon_sign(steps))
+    guess = passage_from_front(front, float(plateau), numbering.epsilon_sign(steps))
     # The plane does not depend on the two further scalars of a state, ε and ℓ.
     normal = np.append(numbering.direction * segment.eta[0], [0.0, 0.0])
     return _Top(joint, guess, Plane(guess.scalars, normal))
@@ -107,7 +107,7 @@ def _plan(top: _Top, loop: Plan[Connection], engine: Engine) -> Plan[Connection]
     Raises `Diverged` if too few states can be traced.
     """
     with engine.stopwatch.stage("continuation"):
-        states = tuple(foot(top.guess, top.plane, loop.choices.nu[ROLL.name].taylor))
+        states = tuple(trace_short_states(top.guess, top.plane, loop.choices.nu[ROLL.name].taylor))
     if len(states) < _LEAST_STATES:
         raise Diverged
     track = Track(states, closed=False)

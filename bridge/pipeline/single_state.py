@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from snakeproof.accel.curves.arcs import PROVING, Joint
-from snakeproof.accel.curves.stored_loop import span
+from snakeproof.accel.curves.stored_loop import plotted_times
 from snakeproof.accel.floats.newton import Diverged
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.solver import resolve
@@ -82,5 +82,5 @@ def _times_beyond_orbit(state: Front, rows: int) -> Array:
     """Return times from the orbit's end until the state has decayed, as far apart as `rows` on the orbit."""
     length = state["length"]
     step = length / rows
-    _, decayed = span(state)
+    _, decayed = plotted_times(state)
     return length + step * np.arange(0.5, (decayed - length) / step + 1)

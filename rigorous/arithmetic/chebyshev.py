@@ -62,7 +62,7 @@ def interpolation(count: int) -> tuple[Array, Bound]:
     return frozen(matrix), error
 
 
-def along(nodes: Ball, count: int) -> Ball:
+def nodes_to_zeros(nodes: Ball, count: int) -> Ball:
     """Enclose polynomials at the zeros of T_count, given their values at the Lobatto nodes.
 
     In both arrays a row is a point, and a column is a polynomial.

@@ -151,7 +151,7 @@ def compound(counts: Sequence[int], errors: Sequence[Bound]) -> Bound:
 
 
 @working_precision()
-def peaks(ratio: Fraction, power: int, starts: Sequence[int]) -> Bound:
+def geometric_suprema(ratio: Fraction, power: int, starts: Sequence[int]) -> Bound:
     """Return for each start a bound of k^power · ratio^k over all k ≥ start (Lemma 8(2)).
 
     The bound is infinite unless 0 < ratio < 1, or the sequence is the constant 1.

@@ -11,9 +11,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from snakeproof.rigorous.certificate.decimals import above, below, last_place
-from snakeproof.rigorous.certificate.decimals import leading_digit as leading_digit
-from snakeproof.rigorous.certificate.decimals import outward as outward
+from snakeproof.rigorous.certificate.decimals import above, below, last_place, leading_digit, outward
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.theorems.extremes import Fold, Interval
 
@@ -22,7 +20,6 @@ _MOST_DIGITS = 14
 """A double holds a decimal of this many digits, with room for the step that is added to it."""
 _FLAT_DIGITS = 5
 _ADVICE = "The certificate has been altered, or is faulty."
-KINDS = {False: "minimum", True: "maximum"}
 Folds = tuple[tuple[str, Interval], ...]
 """Each fold is "minimum" or "maximum", with its enclosure of α. They are in order along their curve."""
 

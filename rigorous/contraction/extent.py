@@ -12,7 +12,7 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Polynomials
-from snakeproof.rigorous.arithmetic.constants import peaks
+from snakeproof.rigorous.arithmetic.constants import geometric_suprema
 from snakeproof.rigorous.arithmetic.rounding import Bound, Indices
 from snakeproof.rigorous.contraction.problem import Family, Reading, View, ZeroProblem
 from snakeproof.rigorous.contraction.segment import Segment
@@ -133,6 +133,6 @@ class Extent:
         nu = self.segment.weights(block)
         n_power, m_power = powers
         corner_n, corner_m = corners
-        largest_in_n = peaks(phase / Fraction(nu.fourier), n_power, corner_n.tolist())
-        largest_in_m = peaks(level / Fraction(nu.taylor), m_power, corner_m.tolist())
+        largest_in_n = geometric_suprema(phase / Fraction(nu.fourier), n_power, corner_n.tolist())
+        largest_in_m = geometric_suprema(level / Fraction(nu.taylor), m_power, corner_m.tolist())
         return (largest_in_n * largest_in_m).max()

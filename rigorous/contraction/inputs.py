@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import along
+from snakeproof.rigorous.arithmetic.chebyshev import nodes_to_zeros
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.contraction.problem import ONES, SINE, Family, Functional, View, ZeroProblem
 from snakeproof.rigorous.contraction.segment import Segment
@@ -44,7 +44,7 @@ def _constant(values: Array) -> Enclosure:
 def scalars_along(segment: Segment[ZeroProblem], count: int) -> dict[str, Enclosure]:
     """Enclose each scalar of x̄(s), and each parameter, which is 0, at `count` Chebyshev zeros."""
     problem = segment.problem
-    at_zeros = along(Ball.exact(segment.scalars), count)
+    at_zeros = nodes_to_zeros(Ball.exact(segment.scalars), count)
     scalars = {
         name: Enclosure.scalar(at_zeros[:, index], segment.degree)
         for index, name in enumerate(problem.scalars)
@@ -103,7 +103,7 @@ def views_along(
             ones[:, 0] = 1.0
             return _constant(ones)
         nodes = Ball.exact(segment.nodes[:, problem.unknowns.slices[block]])
-        return Enclosure.of(family.space.series(along(nodes, algebra.count)), segment.degree)
+        return Enclosure.of(family.space.series(nodes_to_zeros(nodes, algebra.count)), segment.degree)
 
     @cache
     def two_sided(block: str) -> Enclosure:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import along
+from snakeproof.rigorous.arithmetic.chebyshev import nodes_to_zeros
 from snakeproof.rigorous.arithmetic.complex_balls import complex_powers, conjugate, real_powers, times_i
 from snakeproof.rigorous.arithmetic.constants import powers, rational
 from snakeproof.rigorous.contraction.inputs import entries_of
@@ -60,7 +60,7 @@ class Readings:
         self._segment = segment
         self._problem = segment.problem
         self._count = count
-        self._scalars = along(Ball.exact(segment.scalars), count)
+        self._scalars = nodes_to_zeros(Ball.exact(segment.scalars), count)
         # Many readings share these two.
         self._cached_phase_powers = cache(self._phase_powers)
         self._cached_sum_over_orders = cache(self._sum_over_orders)
@@ -70,7 +70,9 @@ class Readings:
         if isinstance(reading, Functional):
             entries = entries_of(reading, self._problem.family_of[reading.block].space)
             used = np.flatnonzero(entries)
-            return along(self._nodes(reading.block)[:, used], self._count) @ Ball.exact(entries[used])
+            return nodes_to_zeros(self._nodes(reading.block)[:, used], self._count) @ Ball.exact(
+                entries[used]
+            )
         summands = []
         for turns, side in self._sides(reading):
             sums = self._cached_sum_over_orders(side)
@@ -164,8 +166,8 @@ class Readings:
         space = self._problem.family_of[side.block].space
         nodes = self._nodes(side.block)
         if levels.shape[0] > 1:
-            series_at_zeros = space.series(along(nodes, self._count))
+            series_at_zeros = space.series(nodes_to_zeros(nodes, self._count))
             return (levels[:, None, None] @ series_at_zeros)[:, :, 0]
         # The levels do not depend on s. So the sum is taken at the few nodes, and then interpolated.
         sums_at_nodes = (levels @ space.series(nodes)).reshape(self._segment.degree + 1, -1)
-        return along(sums_at_nodes, self._count).reshape(self._count, 2, -1)
+        return nodes_to_zeros(sums_at_nodes, self._count).reshape(self._count, 2, -1)

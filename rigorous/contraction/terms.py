@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, along
+from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, nodes_to_zeros
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.inputs import scalars_along, views_along
 from snakeproof.rigorous.contraction.problem import (
@@ -29,7 +29,7 @@ from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.failure import FunctionNotEnclosed, require
-from snakeproof.rigorous.sequences.enclosure import NOTHING, Enclosure
+from snakeproof.rigorous.sequences.enclosure import NO_REMAINDER, Enclosure
 from snakeproof.rigorous.sequences.functions import Functions, SeriesEvaluation, Singular
 from snakeproof.rigorous.sequences.weights import Weights
 
@@ -55,7 +55,7 @@ class Term:
     """The enclosure of a term for all s: a Chebyshev expansion in s, and for a series a remainder."""
 
     expansion: ChebyshevExpansion
-    far: Bound = NOTHING
+    far: Bound = NO_REMAINDER
     """The flat norm of the remainder, which may have any modes (Lemma 25)."""
     low: int = 0
     """The first Taylor order that the expansion of a series holds."""
@@ -200,7 +200,7 @@ class _Border:
         for expression, reading in parts:
             factor = self._evaluate(expression)
             gradient_degree = (degree_of(reading, segment.problem) - 1) * segment.degree
-            is_polynomial = factor.rest is None and factor.far is NOTHING
+            is_polynomial = factor.rest is None and factor.far is NO_REMAINDER
             require(
                 is_polynomial and factor.degree + gradient_degree < self._count,
                 "bounds",
@@ -215,7 +215,7 @@ class _Border:
 
 def _arclength_terms(segment: Segment[ZeroProblem]) -> Terms:
     """Enclose η(s), the derivative of the arclength row. The row itself is exactly 0 at x̄(s)."""
-    eta = along(Ball.exact(segment.eta), segment.degree + 1)
+    eta = nodes_to_zeros(Ball.exact(segment.eta), segment.degree + 1)
     terms = {}
     for index, scalar in enumerate(segment.problem.scalars):
         error = Bound(eta.rad[:, index]).max()

@@ -38,8 +38,9 @@ RightHandSides = tuple[Expression, Expression]
 The rows are cached by these, which are what `judge` checks, and not by a `System` that merely compares equal.
 """
 
-_EPSILON_REACH = {True: 2.0**-16, False: 2.0**-22}
-"""The bounds of a front hold for |ε| up to this times σ0². The key is whether the system is a polynomial.
+_EPSILON_REACH_OF_POLYNOMIALS = 2.0**-16
+_EPSILON_REACH_OF_FUNCTIONS = 2.0**-22
+"""The bounds of a front hold for |ε| up to this times σ0².
 
 Functions leave less room than polynomials. Theorem 28 cannot take an ε0 beyond this reach.
 """
@@ -184,7 +185,8 @@ def roll_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
     scale_row = sum((functional.symbol for functional in functionals), term(-1))
     parameters: tuple[tuple[str, float], ...] = ()
     if EPSILON not in layout.scalars:
-        reach = _EPSILON_REACH[system.is_polynomial] * gauge.sigma0 * gauge.sigma0
+        share = _EPSILON_REACH_OF_POLYNOMIALS if system.is_polynomial else _EPSILON_REACH_OF_FUNCTIONS
+        reach = share * gauge.sigma0 * gauge.sigma0
         parameters = ((EPSILON, reach),)
     scaling = Piece(
         border=(("bundle scale", scale_row),),

@@ -29,7 +29,7 @@ from snakeproof.rigorous.sequences.convolution import (
 from snakeproof.rigorous.sequences.space import Box, cropped
 from snakeproof.rigorous.sequences.weights import Weights, multiplicities
 
-NOTHING = Bound.of(0.0)
+NO_REMAINDER = Bound.of(0.0)
 """The `far` of an enclosure that has no remainder. It is recognised by identity, which saves work."""
 
 _ABOVE_ROOT_OF_TWO = Bound.of(1.415)
@@ -59,7 +59,7 @@ class Enclosure:
     degree: int
     noise: Bound
     rest: Bound | None = None
-    far: Bound = NOTHING
+    far: Bound = NO_REMAINDER
     low: int = 0
     """The first order m that is stored, which may be negative."""
     lowered_to: dict[int, Enclosure] = field(default_factory=dict, init=False)
@@ -270,8 +270,8 @@ class Enclosures:
         noise = Bound(up(noises, len(terms) + 2))
         has_rest = any(term.rest is not None for term in terms)
         rest = Bound(up(rests, len(terms))) if has_rest else None
-        remainders = [term.far.value for term in terms if term.far is not NOTHING]
-        far = Bound(np.array(remainders)).sum() if remainders else NOTHING
+        remainders = [term.far.value for term in terms if term.far is not NO_REMAINDER]
+        far = Bound(np.array(remainders)).sum() if remainders else NO_REMAINDER
         return Enclosure(mid, degree, noise, rest, far, low)
 
     def product(self, left: Enclosure, right: Enclosure) -> Enclosure:
@@ -317,10 +317,10 @@ class Enclosures:
         """
         noise += times(a.noise, b.size + b.noise)
         rest = _rest_of_product(a, b, times)
-        far = NOTHING
-        if b.far is not NOTHING:
+        far = NO_REMAINDER
+        if b.far is not NO_REMAINDER:
             far = self.norm(a) * b.far
-        if a.far is not NOTHING:
+        if a.far is not NO_REMAINDER:
             far += a.far * self.norm(b)
         return Enclosure(mid, a.degree + b.degree, noise, rest, far, a.low + b.low)
 

@@ -21,7 +21,7 @@ from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.expression import Call, Expression
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.sequences.approx_functions import PointwiseFunction, approx_function
-from snakeproof.rigorous.sequences.enclosure import NOTHING, Enclosure, Enclosures
+from snakeproof.rigorous.sequences.enclosure import NO_REMAINDER, Enclosure, Enclosures
 from snakeproof.rigorous.sequences.weights import Weights
 
 _HALVINGS_TRIED = 12
@@ -243,7 +243,7 @@ class Functions(Enclosures):
         The doublings would magnify the remainder r of x, so it is left out of them and added last. With
         t = tanh(x − r) and τ = tanh r, the addition theorem gives tanh x = t + (1 − t²)·τ/(1 + t·τ).
         """
-        t = self._tanh_by_doubling(replace(x, far=NOTHING))
+        t = self._tanh_by_doubling(replace(x, far=NO_REMAINDER))
         # The Taylor coefficients of tanh lie in [−1, 1], so this bounds ‖τ‖.
         tau_size = _geometric_sum(x.far)
         slope = self.norm(self._affine(1, -1, self.product(t, t)))

@@ -79,7 +79,7 @@ class StoredSeed:
         progress.status("carrying the stored front to these equations")
         system_at = partial(_blended_system, self._system, problem.model.system)
         with suppress(*_FRONT_LOST):
-            return continuation.follow(self._front_far_from_folds(), system_at)
+            return continuation.carry_to_system(self._front_far_from_folds(), system_at)
         return None
 
     def _front_far_from_folds(self) -> Front:
@@ -143,5 +143,5 @@ class SweptSeed:
 
         self._progress.status(f"carrying the front to this {self._constant}")
         with suppress(*_FRONT_LOST):
-            return continuation.follow(self._original_front, system_at)
+            return continuation.carry_to_system(self._original_front, system_at)
         return None

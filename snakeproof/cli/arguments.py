@@ -189,6 +189,7 @@ def _states_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--at", metavar="VALUE", required=True, help="the exact value of the parameter")
     parser.add_argument("--peaks", type=int, default=9, metavar="N", help="up to so many peaks; default: 9")
     parser.add_argument("-o", "--output", metavar="DIR", help="default: the certificate's name + -states")
+    parser.add_argument("--latex", metavar="FILE", help="also write the theorem as LaTeX, for a paper")
 
 
 def _sweep_arguments(parser: ArgumentParser) -> None:

@@ -157,6 +157,9 @@ def states(args: Namespace) -> Output:
     certificate_name = Path(args.certificate).name.removesuffix(".zip").removesuffix(".cert")
     folder = Path(args.output or f"{certificate_name}-states")
     require_folder(folder)
+    if args.latex:
+        require_file(Path(args.latex))
+        require_distinct(Path(args.latex), Path(args.certificate))
     with resources(**_resource_options(args)) as using:
         try:
             runner = using.runner(gpu_products=False)
@@ -165,6 +168,8 @@ def states(args: Namespace) -> Output:
             proved = []
             unproved = [str(failure)]
     proved = state.saved(proved, folder)
+    if args.latex and proved:
+        write_text(Path(args.latex), state.as_latex(certificate, args.at, proved))
     data = {
         "states": [proved_state.as_dict() for proved_state in proved],
         "unproved": unproved,

@@ -15,7 +15,7 @@ import numpy as np
 
 from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
 from snakeproof.accel.branches.diagram import localized_branches
-from snakeproof.accel.curves.stored_loop import StoredLoop, span
+from snakeproof.accel.curves.stored_loop import StoredLoop, plotted_times
 from snakeproof.accel.points.front import Front, roll_multiplier, roll_period
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -45,7 +45,7 @@ _NORM_WEIGHT = 3
 
 
 @dataclass(frozen=True)
-class Table:
+class FigureTable:
     """Rows in parts, such as curves. In each part, a column is an array or one value for all its rows."""
 
     parts: Sequence[dict[str, Any]]
@@ -55,7 +55,7 @@ class Table:
 
         Any other column gets a leading underscore if the author has taken its name.
 
-        >>> table = Table([{"alpha": 0.5, "x": [0.0, 1.0]}])
+        >>> table = FigureTable([{"alpha": 0.5, "x": [0.0, 1.0]}])
         >>> [list(row) for row in table.rows(["w", "z", "mu"])]
         [['mu', 'x'], [0.5, 0.0], [0.5, 1.0]]
         """
@@ -99,7 +99,7 @@ def _grid(front: Front, start: float, end: float) -> Array:
     return np.linspace(start, end, int((end - start) / wave * _ROWS_A_WAVE) + 2)
 
 
-class Data:
+class FigureData:
     """The tables of one theorem's figures. Each is computed when it is first read, and all are numerical."""
 
     def __init__(self, theorem: Theorem) -> None:
@@ -118,7 +118,7 @@ class Data:
         return localized_branches(self._theorem)
 
     @cached_property
-    def branches(self) -> Table:
+    def branches(self) -> FigureTable:
         """The bifurcation diagram, with a part for each proved or unproved stretch of a snake or isola."""
         parts = []
         for number, branch in enumerate(self._branches, start=1):
@@ -133,7 +133,7 @@ class Data:
                     "half_length": [point.shape.half_length for point in points],
                 }
                 parts.append(part)
-        return Table(parts)
+        return FigureTable(parts)
 
     def _sample_state(self, number: int) -> tuple[int, BranchPoint]:
         """Return the parity and the point of a state to show. They are numbered up the diagram from 0.
@@ -156,7 +156,7 @@ class Data:
         return parity, min(points, key=miss)
 
     @cached_property
-    def states(self) -> Table:
+    def states(self) -> FigureTable:
         """The profiles of a few states of the diagram, on one interval, with the greatest norm first."""
         shown = [self._sample_state(number) for number in range(len(_PANELS))]
         shown.sort(key=lambda parity_and_point: -parity_and_point[1].norm)
@@ -174,7 +174,7 @@ class Data:
                 "u": np.concatenate([u[:0:-1], u]),
             }
             parts.append(part)
-        return Table(parts)
+        return FigureTable(parts)
 
     @cached_property
     def _middle_front(self) -> Front:
@@ -184,11 +184,11 @@ class Data:
         return self._loop.front(self._places[nearest])
 
     @cached_property
-    def front(self) -> Table:
+    def front(self) -> FigureTable:
         """One front as three curves: its roll, all of it, and its part between the two local manifolds."""
         front = self._middle_front
         angles = np.linspace(0, 2 * np.pi, 2 * _ANGLES)
-        whole = _grid(front, *span(front))
+        whole = _grid(front, *plotted_times(front))
         between = _grid(front, 0, front["length"])
         curves = [
             ("roll", front["omega"] * angles, front.on_manifold(ROLL, angles, np.zeros_like(angles))),
@@ -199,7 +199,7 @@ class Data:
             {"curve": name, "alpha": front["alpha"], "x": x, **self._columns(front, rows)}
             for name, x, rows in curves
         ]
-        return Table(parts)
+        return FigureTable(parts)
 
     def _manifold_part(self, manifold: Manifold, name: str) -> dict[str, Any]:
         """Return a grid on a local manifold of the middle front.
@@ -215,19 +215,19 @@ class Data:
         return {"manifold": name, "angle": angles, "level": levels, **self._columns(front, rows)}
 
     @cached_property
-    def manifolds(self) -> Table:
+    def manifolds(self) -> FigureTable:
         """The roll's local unstable manifold and the flat state's local stable one, for the same front."""
-        return Table([self._manifold_part(ROLL, "unstable"), self._manifold_part(STABLE, "stable")])
+        return FigureTable([self._manifold_part(ROLL, "unstable"), self._manifold_part(STABLE, "stable")])
 
     @cached_property
-    def loop(self) -> Table:
+    def loop(self) -> FigureTable:
         """The parameter along the loop, and the front's phase on the roll, counted in turns."""
         phases = np.unwrap(np.arctan2(self._scalars["theta_im"], self._scalars["theta_re"]))
         part = {"place": self._places, "alpha": self._scalars["alpha"], "turns": phases / (2 * np.pi)}
-        return Table([part])
+        return FigureTable([part])
 
     @cached_property
-    def roll(self) -> Table:
+    def roll(self) -> FigureTable:
         """The roll's period and its unstable Floquet multiplier along the loop."""
         orientable = self._theorem.claims.orientable
         part = {
@@ -236,7 +236,7 @@ class Data:
             "period": roll_period(self._scalars["omega"], orientable),
             "multiplier": roll_multiplier(self._scalars["floquet"], orientable),
         }
-        return Table([part])
+        return FigureTable([part])
 
     def _front_at_piece(self, piece_of_loop: int) -> Front:
         """Return the front at the start of one of the pieces into which the proof cuts the loop."""
@@ -245,12 +245,12 @@ class Data:
         return self._loop.front((segment + share_of_segment) / len(self._loop.segments))
 
     @cached_property
-    def folds(self) -> Table:
+    def folds(self) -> FigureTable:
         """The profile of a front near each of the loop's first folds."""
         parts = []
         for number, fold in enumerate(self._theorem.loop.folds[:_MOST_FOLDS], start=1):
             front = self._front_at_piece(fold.near)
-            _, end = span(front)
+            _, end = plotted_times(front)
             x = _grid(front, -_PERIODS_BEFORE_A_FOLD * front.period, end)
             part = {
                 "fold": number,
@@ -260,9 +260,9 @@ class Data:
                 "u": self._columns(front, front.states(x))["u"],
             }
             parts.append(part)
-        return Table(parts)
+        return FigureTable(parts)
 
-    def all(self) -> dict[str, Table]:
+    def all(self) -> dict[str, FigureTable]:
         """Return every table under the name of its CSV file, which starts with the name of its figure."""
         return {
             "branches": self.branches,

@@ -1,4 +1,4 @@
-"""The figures of a report. They draw the tables of `Data`, and leave every title and note to the captions."""
+"""The figures of a report. They draw `FigureData`, and leave every title and note to the captions."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from snakeproof.accel.curves.position import turning_points
-from snakeproof.reports.data import SAMPLES_A_SEGMENT, Data
+from snakeproof.reports.data import SAMPLES_A_SEGMENT, FigureData
 from snakeproof.reports.formulas import named
 from snakeproof.reports.ticks import fit_ticks
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -114,7 +114,7 @@ class Figures:
 
     def __init__(self, theorem: Theorem) -> None:
         model = theorem.certificate.model
-        self.data = Data(theorem)
+        self.data = FigureData(theorem)
         self._claims = theorem.claims
         self._pinning_region = (theorem.claims.alpha_min[0], theorem.claims.alpha_max[1])
         u, v, alpha = model.printed_names

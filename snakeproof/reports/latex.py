@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 
 from snakeproof.reports import formulas, references
-from snakeproof.reports.data import Data
+from snakeproof.reports.data import FigureData
 from snakeproof.reports.templating import filled
 from snakeproof.rigorous.certificate.decimals import leading_digit
 from snakeproof.rigorous.statement.content import LoopStatement
@@ -25,7 +25,7 @@ def _roughly(value: float, statement: LoopStatement) -> str:
     return formulas.number(repr(round(float(value), 3 - leading_digit(width))))
 
 
-def figures(statement: LoopStatement, data: Data) -> str:
+def figures(statement: LoopStatement, data: FigureData) -> str:
     """Return the figures of a report, with captions that say what in each is proved."""
     model = statement.model
     first, _, parameter = (formulas.named(model, name) for name in model.printed_names)

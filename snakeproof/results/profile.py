@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from snakeproof.accel.curves.stored_loop import StoredLoop, span
+from snakeproof.accel.curves.stored_loop import StoredLoop, plotted_times
 from snakeproof.accel.floats.interpolation import lobatto_coefficients
 from snakeproof.accel.points.front import Front
 from snakeproof.bridge.storage.text_files import write_csv
@@ -255,7 +255,7 @@ def _approx_outer_rows(front: Front, intervals: int) -> tuple[Array, Array]:
     spacing, and the columns of `COLUMNS`.
     """
     spacing = front["length"] / intervals
-    start, end = span(front)
+    start, end = plotted_times(front)
     x_before = spacing * np.arange(math.floor(start / spacing), 0.0)
     x_after = spacing * np.arange(intervals + 1.0, math.ceil(end / spacing) + 1)
     flat_u, flat_v = front.flat

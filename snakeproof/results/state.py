@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.curves.states import States
+from snakeproof.accel.curves.states import StateSearch
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.points.front import Front
 from snakeproof.bridge.execution.runner import Runner
@@ -17,6 +17,7 @@ from snakeproof.bridge.input.formula import as_text as as_formula
 from snakeproof.bridge.input.formula import parse_number
 from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.storage.text_files import write_csv
+from snakeproof.reports.theorem import states_latex
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.content import Certificate
 from snakeproof.rigorous.certificate.decimals import interval
@@ -82,7 +83,7 @@ def exact_value(certificate: Certificate, value: Value, peaks: int = 0, what: st
     assert claims is not None
     if not claims.alpha_min[0] <= alpha <= claims.alpha_max[1]:
         ends = interval((claims.alpha_min[0], claims.alpha_max[1]))
-        raise InputError(f"{name} = {value} lies outside the range of the loop, which is within {ends}")
+        raise InputError(f"{name} = {value} lies outside the pinning region, which is within {ends}")
     for _, (low, high) in claims.folds:
         if low <= alpha <= high:
             fold = interval((low, high))
@@ -136,7 +137,7 @@ def states_of(
     alpha = exact_value(certificate, value, peaks)
     assert certificate.claims is not None
     runner.progress.status("looking for the states")
-    search = States(StoredLoop(certificate.segments), certificate.claims.winding, float(alpha), peaks)
+    search = StateSearch(StoredLoop(certificate.segments), certificate.claims.winding, float(alpha), peaks)
     guesses = search.found()
     unproved = [
         f"No state was found near the half-length {length:.4g}; {_LIKELY_CAUSE}, or not exist."
@@ -170,6 +171,12 @@ def statement_of(certificate: Certificate, value: Value, states: list[State]) ->
     """State the theorem about one or more states that `states_of` has returned for this value."""
     proofs = [state._proof for state in states if state._proof is not None]
     return states_statement(certificate.model, exact_value(certificate, value), proofs)
+
+
+def as_latex(certificate: Certificate, value: str, states: list[State]) -> str:
+    """Return the theorem about one or more saved states, to be input into a paper."""
+    files = [Path(str(state.file)).name for state in states]
+    return states_latex(statement_of(certificate, value, states), files)
 
 
 def as_text(certificate: Certificate, value: str, states: list[State], unproved: list[str]) -> str:

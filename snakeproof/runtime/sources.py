@@ -8,7 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from snakeproof.bridge.input.problem import Problem, constant_of, problem_of, read_table
+from snakeproof.bridge.input.problem import Problem, constant_of, problem_of
+from snakeproof.bridge.input.toml_file import read_table
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 

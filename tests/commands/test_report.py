@@ -26,7 +26,7 @@ HEADINGS = {
 def paths(verified, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         # The short states take seconds, and have tests of their own.
-        patch.setattr("snakeproof.accel.branches.diagram._WORK", 0)
+        patch.setattr("snakeproof.accel.branches.diagram._TRACING_WORK", 0)
         return verified.report(tmp_path_factory.mktemp("report"))
 
 
@@ -93,7 +93,7 @@ def test_one_pass_of_pdflatex_gets_every_number_right(report):
 
 
 def test_a_notebook_shows_the_theorem_and_a_picture(verified, monkeypatch):
-    monkeypatch.setattr("snakeproof.accel.branches.diagram._WORK", 0)
+    monkeypatch.setattr("snakeproof.accel.branches.diagram._TRACING_WORK", 0)
     page = replace(verified, left_out=["<b>"])._repr_html_()
     assert "&lt;b&gt;" in page
     assert "snaking proved" in page

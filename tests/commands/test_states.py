@@ -5,6 +5,7 @@ from contextlib import redirect_stdout
 from dataclasses import replace
 from fractions import Fraction
 from io import StringIO
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -31,6 +32,8 @@ def states(stored_certificate, tmp_path_factory):
         folder,
         "--workers",
         1,
+        "--latex",
+        folder / "theorem.tex",
         "--json",
     ]
     with redirect_stdout(StringIO()) as out:
@@ -45,6 +48,13 @@ def test_each_known_state_is_enclosed(states):
         assert (state["centre"], state["peaks"]) == (centre, peaks)
         assert low < value < high < low + 1e-6
         assert 0 < state["error"] < 1e-6
+
+
+def test_the_latex_theorem_has_a_row_for_each_state(states):
+    rows = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8").splitlines()
+    for state in states:
+        (row,) = [row for row in rows if Path(state["file"]).name in row.replace("{}", "")]
+        assert str(state["value"][0]) in row
 
 
 def test_each_table_agrees_with_the_integrator_from_row_to_row(states):
@@ -72,7 +82,7 @@ def test_each_table_agrees_with_the_integrator_from_row_to_row(states):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--at", "0.3"], "alpha = 0.3 lies outside the range of the loop"),
+        (["--at", "0.3"], "alpha = 0.3 lies outside the pinning region"),
         (["--at", "1e30"], "outside the range"),
         (["--at", "0.4933332"], "too near the fold in [0.493333"),
         (["--at", "0.3310135"], "too near the fold in [0.331013"),

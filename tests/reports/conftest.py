@@ -16,7 +16,7 @@ def theorem(judged, stored_format_2):
 @pytest.fixture
 def untraced(monkeypatch):
     """Leaves out the short states, which take seconds."""
-    monkeypatch.setattr("snakeproof.accel.branches.diagram._WORK", 0)
+    monkeypatch.setattr("snakeproof.accel.branches.diagram._TRACING_WORK", 0)
 
 
 @pytest.fixture(scope="session")

@@ -10,13 +10,13 @@ from scipy.integrate import simpson
 
 from snakeproof.accel.branches.diagram import localized_branches
 from snakeproof.accel.curves.continuation import walk
-from snakeproof.accel.curves.passage import passing
+from snakeproof.accel.curves.passage import passage_from_front
 from snakeproof.accel.curves.position import Position
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.accel.points.solver import resolve
-from snakeproof.reports.data import Data, _stretches
+from snakeproof.reports.data import FigureData, _stretches
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.equations.evaluation import Evaluation
@@ -159,7 +159,7 @@ def test_a_foot_runs_on_into_its_snake(theorem, untraced):
     laps, joint = divmod(start.piece // PIECES + 1, len(long.tubes))
     plateau = long.scalars["phase"].mid[joint * PIECES] + (start.steps + laps * long.lap) * np.pi
     segment = theorem.certificate.segments[joint]
-    guess = passing(StoredLoop([segment]).as_proved(0.0), plateau, 1)
+    guess = passage_from_front(StoredLoop([segment]).as_proved(0.0), plateau, 1)
     top = Position.solved(guess, Plane(guess.scalars, -np.append(segment.eta[0], [0, 0])))
     below = next(walk(top, regauged=False))[0].front.in_layout(top.front.layout)
     short = replace(segment, problem=top.front.problem, nodes=np.array([below.x, top.front.x]))
@@ -190,7 +190,7 @@ def test_isolas_close_and_alternate_their_centres(unchecked, stored_isolas):
 def test_a_sheared_loop_is_shown_in_the_models_variables(unchecked, stored_sheared):
     theorem = unchecked(stored_sheared)
     assert theorem.certificate.system.shear
-    front, system = Data(theorem).front.parts[1], theorem.certificate.model.system
+    front, system = FigureData(theorem).front.parts[1], theorem.certificate.model.system
     expected = Evaluation(Pointwise(), {key: front[key] for key in ("u", "v", "alpha")})(system.f1)
     assert np.abs(np.gradient(front["du"], front["x"]) - expected)[1:-1].max() < 0.05 * np.abs(expected).max()
 
@@ -204,7 +204,7 @@ def test_a_free_flat_state_moves_the_profiles_and_not_the_norms(theorem, changed
                 front.x[front.layout.unknowns.slices[f"{family}_{name}"].start] += offset
         return replace(front, system=replace(front.system, origin=(2.75, 5.5)))
 
-    old, new = Data(theorem), Data(changed(moved))
+    old, new = FigureData(theorem), FigureData(changed(moved))
     for before, after in zip(old.branches.parts, new.branches.parts, strict=True):
         assert after["norm"] == pytest.approx(before["norm"])
     assert new.states.parts[0]["u"] == pytest.approx(old.states.parts[0]["u"] + 3)

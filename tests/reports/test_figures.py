@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 from matplotlib.figure import Figure
 
-from snakeproof.reports.data import Table
+from snakeproof.reports.data import FigureTable
 from snakeproof.reports.figures import Figures, label
 from snakeproof.reports.ticks import fit_ticks
 from snakeproof.rigorous.equations.model import Model
@@ -89,5 +89,5 @@ def test_a_part_of_a_complex_variable_is_set_as_one():
 
 
 def test_a_column_of_ours_makes_way_for_the_authors_name():
-    table = Table([{"norm": [1, 2], "alpha": 3, "du": [4, 5]}])
+    table = FigureTable([{"norm": [1, 2], "alpha": 3, "du": [4, 5]}])
     assert list(map(list, table.rows(["w", "z", "norm"]))) == [["_norm", "norm", "w'"], [1, 3, 4], [2, 3, 5]]

@@ -120,7 +120,8 @@ def test_with_large_remainders(kind):
 @pytest.mark.parametrize("kind", ["doubled+derivatives", *slow("plain", "quotient")])
 def test_a_parameter_that_reaches_far(kind, monkeypatch):
     """Out to |ε| = 0.32, where the bounds allow 0.36 or more."""
-    monkeypatch.setattr(pieces, "_EPSILON_REACH", {True: 0.4, False: 0.4})
+    monkeypatch.setattr(pieces, "_EPSILON_REACH_OF_POLYNOMIALS", 0.4)
+    monkeypatch.setattr(pieces, "_EPSILON_REACH_OF_FUNCTIONS", 0.4)
     case = mixed_case(kind, seed=1)
     assert case.problem.parameters["epsilon"] > 0.32
     check(case, 3, most=2)

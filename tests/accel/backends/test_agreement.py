@@ -6,15 +6,15 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.accel.curves.passage import passing
-from snakeproof.accel.curves.states import from_front
+from snakeproof.accel.curves.passage import passage_from_front
+from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.floats.backends import NumpyBackend, select_backend
 from snakeproof.accel.floats.newton import Diverged, Newton, Plane
 from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.accel.points.solver import resolve
+from snakeproof.accel.tuning.choices import reach_near
 from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.bridge.execution.engine import Engine
-from snakeproof.bridge.pipeline.plan import reach_near
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.expression import FUNCTIONS, Expression
 from snakeproof.rigorous.failure import NotProved
@@ -51,12 +51,12 @@ def test_a_whole_segment(device, on_numpy, real_job):
 
 def passage(front):
     """Two states, a little apart, whose plateau is long."""
-    state = passing(front, np.angle(front.phase(ROLL)) + 2 * np.pi, 1)
+    state = passage_from_front(front, np.angle(front.phase(ROLL)) + 2 * np.pi, 1)
     return state, [state.scalars, state.scalars + 1e-3 * state.at_alpha.normal]
 
 
 def single(front):
-    state = from_front(front, np.angle(front.phase(ROLL)) + 2 * np.pi)
+    state = state_from_front(front, np.angle(front.phase(ROLL)) + 2 * np.pi)
     return state, [state.scalars]
 
 
@@ -88,7 +88,7 @@ def test_other_problems(device, on_numpy, front, kind):
 
 
 def test_powers_of_a_zero_or_a_negative_epsilon(device, front):
-    state = passing(front, 1.0, 1)
+    state = passage_from_front(front, 1.0, 1)
     points = np.array([state.with_scalars({EPSILON: epsilon}).x for epsilon in (0.0, -0.01)])
 
     def values(backend):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from snakeproof.accel.curves.arcs import Track
-from snakeproof.accel.curves.states import from_front
+from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.tuning import degrees
 from snakeproof.bridge.execution import engine
@@ -107,7 +107,7 @@ def test_a_state_whose_weights_magnify_its_rounding_gets_a_lower_nu(plan, runner
         return replace(own, y0_finite=own.y0_finite + Bound.of(1.0)) if tried[-1] == tried[0] else own
 
     monkeypatch.setattr(engine.Engine, "bounds", magnified)
-    guess = from_front(front, np.angle(front.phase(ROLL)) + 4 * np.pi)
+    guess = state_from_front(front, np.angle(front.phase(ROLL)) + 4 * np.pi)
     job = load("sh-snaking").model, Fraction(front["alpha"]), guess
     assert isinstance(prove_state(job, runner.engine), EvenState)
     assert 1 < tried[1] < tried[0]

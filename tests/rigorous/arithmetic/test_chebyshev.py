@@ -11,9 +11,9 @@ from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import (
     ChebyshevExpansion,
     Polynomials,
-    along,
     at_zeros,
     interpolation,
+    nodes_to_zeros,
     oversampling,
 )
 from snakeproof.rigorous.arithmetic.rounding import Bound
@@ -86,7 +86,7 @@ def test_values_at_the_zeros_from_those_at_the_nodes(degree):
     with precise():
         zeros = [arb.cos_pi_fmpq(fmpq(2 * i + 1, 2 * count)) for i in range(count)]
         truth = np.array([[*map(from_arb, interpolate(member, s))] for s in zeros])
-    assert_encloses(along(Ball(nodes, widths + 0 * nodes), count), truth, 1200 * U + 3 * widths)
+    assert_encloses(nodes_to_zeros(Ball(nodes, widths + 0 * nodes), count), truth, 1200 * U + 3 * widths)
 
 
 def test_sizes_of_an_expansion():

@@ -134,17 +134,20 @@ def test_compound_error():
 @pytest.mark.parametrize("power", [0, 1, 2, 3])
 def test_peaks_bound_every_later_term(ratio, power):
     starts, terms = [0, 1, 3, 9, 40], [k**power * Fraction(ratio) ** k for k in range(90)]
-    bound, truth = constants.peaks(Fraction(ratio), power, starts), np.array([max(terms[k:]) for k in starts])
+    bound, truth = (
+        constants.geometric_suprema(Fraction(ratio), power, starts),
+        np.array([max(terms[k:]) for k in starts]),
+    )
     assert_bounds(bound, truth, 1.5 if ratio < 0.5 else 0.07)
 
 
 @pytest.mark.parametrize(("ratio", "power"), [(1, 1), (1, 2), (1.5, 0), (1.5, 2), (1 + 2 * U, 0), (-0.5, 0)])
 def test_peaks_of_a_sequence_that_grows(ratio, power):
-    assert np.isposinf(constants.peaks(Fraction(ratio), power, [0, 5]).value).all()
+    assert np.isposinf(constants.geometric_suprema(Fraction(ratio), power, [0, 5]).value).all()
 
 
 def test_peaks_of_a_constant_sequence():
-    assert constants.peaks(Fraction(1), 0, [0, 5]).value.tolist() == [1, 1]
+    assert constants.geometric_suprema(Fraction(1), 0, [0, 5]).value.tolist() == [1, 1]
 
 
 def test_radii_polynomial_is_decided_exactly():

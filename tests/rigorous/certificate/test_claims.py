@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from snakeproof.rigorous.certificate.claims import Claims, Localized, outward
+from snakeproof.rigorous.certificate.claims import Claims, Localized
+from snakeproof.rigorous.certificate.decimals import outward
 from snakeproof.rigorous.failure import NotProved
 
 LOW, HIGH = (0.25, 0.2500001), (0.75, 0.7500001)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
-from snakeproof.rigorous.sequences.enclosure import NOTHING, Enclosure
+from snakeproof.rigorous.sequences.enclosure import NO_REMAINDER, Enclosure
 
 COUNT = 9
 NODES = np.cos(np.pi * (np.arange(COUNT) + 0.5) / COUNT)
@@ -68,7 +68,12 @@ def member(random, weights, box, low=0, degree=0, noise=0.0, rest=0.0, far=0.0, 
     remainder = np.full(len(SAMPLES), far / 2 / weight(weights, *outer)) * np.exp(1j * outer[0])
     mid = np.stack([centre.real, centre.imag], axis=1)[: COUNT if degree else 1]
     enclosure = Enclosure(
-        mid, degree, Bound(noises), Bound(rests) if rest else None, Bound.of(far) if far else NOTHING, low
+        mid,
+        degree,
+        Bound(noises),
+        Bound(rests) if rest else None,
+        Bound.of(far) if far else NO_REMAINDER,
+        low,
     )
     beyond = {outer: remainder, (-outer[0], outer[1]): remainder.conj()} if far else {}
     return enclosure, added(modes_of(centre + errors, low), beyond)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.curves.passage import passing
+from snakeproof.accel.curves.passage import passage_from_front
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.solver import newton
@@ -59,7 +59,7 @@ def test_the_states_with_the_largest_epsilon_obey_every_bound(proof, number):
     start, (distance, rate) = long.from_length, long.convergence
     for steps in (first, first + 1):
         plateau = long.scalars["phase"].mid[piece] + steps * long.step.mid
-        guess = passing(front, plateau, 1 if problem.layout.orientable else (-1) ** steps)
+        guess = passage_from_front(front, plateau, 1 if problem.layout.orientable else (-1) ** steps)
         state = newton(guess, Plane(*(np.append(one, [0, 0]) for one in (plane.point, plane.normal))), 1e-13)
         epsilon, length = abs(state["epsilon"]), state["omega"] * state["plateau"] + state["length"]
         assert 1e-5 * long.epsilon < epsilon <= long.epsilon

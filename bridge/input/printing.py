@@ -1,3 +1,0 @@
-"""The name under which the reports import `bare`."""
-
-from snakeproof.bridge.input.brackets import bare as bare
