@@ -21,6 +21,8 @@ Source = Location | Mapping[str, Any]
 _BUILT_IN_FOLDER = Path(__file__).parents[1] / "problems"
 BUILT_IN = {path.stem: path for path in sorted(_BUILT_IN_FOLDER.glob("*.toml"))}
 """The file of each built-in problem, by its name."""
+PAPER_PROBLEMS = ("sh-snaking", "gray-scott", "sh-isolas")
+"""The built-in problems of the paper's three theorems, which benchmarks time. The quickest is first."""
 
 
 def _file_of(source: Location) -> Path:

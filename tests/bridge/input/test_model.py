@@ -95,6 +95,17 @@ def test_shipped_models_come_back_unchanged(source):
     assert read_back(model) == model
 
 
+@pytest.mark.parametrize("source", [BUILT_IN["swift-hohenberg"], *EXAMPLES], ids=lambda path: path.stem)
+def test_an_example_is_typed_as_its_pde(source):
+    model = load(source).model
+    for variable, equation in zip(model.variables, model.equations, strict=True):
+        assert f"{variable}_t =" in equation
+
+
+def test_the_built_in_pde_is_the_papers_model():
+    assert load("swift-hohenberg").model.system == load("sh-snaking").model.system
+
+
 NAMES = ["u", "v", "alpha", "U", "e", "E", "e2", "β", "λ_1", "x", "dx", "D", "sin", "ñ", "𝑤", "_", "w" * 40]
 EQUILIBRIA = st.tuples(st.integers(-9, 8), st.integers(0, 2)).map(lambda c: f"{c[0]}/7 + {c[1]}*{{p}}")
 TERMS = st.builds(
