@@ -79,8 +79,7 @@ class SecondDerivative:
         for block, row in zip(family.blocks, family.rows, strict=True):
             if on_ball is None:
                 self._add_row(row, inputs, self._gain_by_majorant(self._gains.of_flat_row(block), inputs))
-                row_size = self._gain_by_majorant(_ONE, inputs)(row)
-                require(np.isfinite(row_size.value), "Z2", "a row overflows, or is undefined on the ball")
+                self._require_defined(row, inputs)
             else:
                 with naming_singularities(self._extent.problem):
                     on_ball(row)
@@ -119,6 +118,15 @@ class SecondDerivative:
                 inputs[reading.name] = self._ball.reading(reading)
         for name, row in problem.border.items():
             self._add_row(row, inputs, self._gain_by_majorant(self._gains.border[name], inputs))
+            self._require_defined(row, inputs)
+
+    def _require_defined(self, row: Expression, inputs: Mapping[str, InputNorms]) -> None:
+        """Raise NotProved unless the row is defined on the whole ball, which a finite majorant shows.
+
+        Its derivatives do not show that: those of log(2a) − log a are defined for a < 0 too.
+        """
+        row_size = self._gain_by_majorant(_ONE, inputs)(row)
+        require(np.isfinite(row_size.value), "Z2", "a row overflows, or is undefined on the ball")
 
     def _gain_by_majorant(self, row_gain: Bound, inputs: Mapping[str, InputNorms]) -> DerivativeGain:
         """Return the `DerivativeGain` of a row that is a polynomial in these inputs (Lemma 3).

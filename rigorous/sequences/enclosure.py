@@ -137,10 +137,10 @@ class Enclosure:
 
 
 def _convolution_rounding(a: Enclosure, b: Enclosure) -> Bound:
-    """Return κγ, which times |a| ∗ |b| bounds the rounding error of each mode of a ∗ b (Lemma 23(2)).
+    """Return χγ, which times |a| ∗ |b| bounds the rounding error of each mode of a ∗ b (Lemma 23(2)).
 
-    γ pays for the roundings of the real part, and for those of the imaginary part. κ = √2 pays for the
-    modulus of the two errors together. If all the modes of one factor are real, κ = 1 is enough.
+    γ pays for the roundings of the real part, and for those of the imaginary part. χ = √2 pays for the
+    modulus of the two errors together. If all the modes of one factor are real, χ = 1 is enough.
     """
     rounding = Bound.of(gamma(roundings(a.box, b.box, 2)))
     both_are_complex = a.mid[:, 1].any() and b.mid[:, 1].any()

@@ -1,6 +1,7 @@
 """The contraction code proves problems that are no fronts: here, curves of initial value problems."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
@@ -154,3 +155,33 @@ def test_a_problem_with_a_row_too_few():
     segment = candidate("square", 0, 6, 6)
     with pytest.raises(NotProved, match="not square"):
         replace(segment, problem=Underdetermined(segment.problem.field, 6)).check()
+
+
+@dataclass(frozen=True)
+class OneScalarRow(ZeroProblem):
+    """The equation row(a) = 0, beside a series u that must vanish."""
+
+    row: Expression
+    on_curve = False
+
+    @cached_property
+    def pieces(self):
+        space = Space(Lattice.COSINES, (2,))
+        half = Expression.term(Fraction(1, 2)) * U.symbol
+        family = Family(
+            "solution", ("u",), space, space, rate=0, frequency=1, power=2, rows=(half,), views=(U,)
+        )
+        return (Piece(("a",), (family,), (("equation", self.row),)),)
+
+
+def test_a_scalar_row_must_be_defined_on_the_ball():
+    """The row is a + 1/100 where a > 0, and has no zero. Its derivatives are those of a + 1/100."""
+    a = Expression.term(1, "a")
+    two = Expression.term(2)
+    nothing = (two * a).apply("log") - a.apply("log") - two.apply("log")
+    problem = OneScalarRow(a + Expression.term(Fraction(1, 100)) + nothing)
+    segment = Segment(
+        problem, {"solution": Weights(1.1)}, np.array([[0.01, 0, 0, 0]]), np.zeros((1, 1)), 0, 0
+    )
+    with pytest.raises(NotProved, match="undefined on the ball"):
+        bound_segment(segment, lambda: approx_inverse(segment), Radii((1.0, 1.0), 0.05, 0.1).reach)
