@@ -11,6 +11,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
@@ -37,6 +38,8 @@ _BUILT_IN_FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"
 """The functions for which LaTeX has a command."""
 _COVERING_FUNCTIONS = {"sqrt": r"\sqrt", "conj": r"\overline"}
 """The functions that are set as a bar over their argument."""
+_LIKE_AN_OPERATOR = ("d", "D", "delta", "Delta", "Gamma", "Theta", "H", "J", "f", "g")
+"""Letters that often name a differential, an operator or a function, as in d u, Δ u and Γ(1 + u)."""
 
 _WIDTH = 48
 """How many printed characters fit on a line of an article, beside a left-hand side."""
@@ -49,6 +52,13 @@ _RAGGED_BREAK = r"\hfil\penalty0\hfilneg{}"
 _NEXT_LINE = " \\\\\n&\\quad {} "
 _ONE_CHARACTER_WIDE = re.compile(rf"\\(?:{'|'.join(GREEK.values())}|partial|cdot|backslash)(?![A-Za-z])")
 _WITHOUT_WIDTH = re.compile(r"\\(?:mbox|itshape|frac|left|right|big[lr]|operatorname|,)|[{}^_ \0]")
+
+
+class _Factor(NamedTuple):
+    """A factor of a product, and how it is set."""
+
+    node: Node
+    latex: str
 
 
 def _character(character: str) -> str:
@@ -199,17 +209,34 @@ def _sum(terms: Sequence[Node]) -> str:
     return "".join(pieces)
 
 
-def _needs_a_dot(before: str, factor: Node, latex: str) -> bool:
-    """Return whether a factor, set as `latex`, could be misread if it simply followed the LaTeX `before`.
+def _base_of(factor: Node) -> Node:
+    """Return a factor without its exponents and its subscripts of derivatives."""
+    while factor.kind in ("^", "_"):
+        factor = factor.parts[0]
+    return factor
+
+
+def _could_act_on_what_follows(factor: Node) -> bool:
+    """Return whether a factor is a name, or a power of one, that could pass for an operator or a function."""
+    base = _base_of(factor)
+    parts = plain_form(base.text) if base.kind == "name" else None
+    return parts is not None and parts.base in _LIKE_AN_OPERATOR
+
+
+def _needs_a_dot(before: _Factor, after: _Factor) -> bool:
+    """Return whether two factors could be misread if they simply stood side by side.
 
     Digits or a fraction could continue a number. A word could be a function of its neighbour, and so
     could any name before a bracket with one symbol in it, as in v (u).
     """
-    if latex[0].isdigit() or latex.startswith("\\frac"):
+    if after.latex[0].isdigit() or after.latex.startswith("\\frac"):
         return True
-    if before.startswith("\\mbox") or latex.startswith("\\mbox"):
+    if before.latex.startswith("\\mbox") or after.latex.startswith("\\mbox"):
         return True
-    return factor.kind == "()" and is_one_symbol(bare(factor))
+    if _could_act_on_what_follows(before.node):
+        return True
+    base = _base_of(after.node)
+    return base.kind == "()" and is_one_symbol(bare(base))
 
 
 def _product(factors: Sequence[Node]) -> str:
@@ -219,15 +246,15 @@ def _product(factors: Sequence[Node]) -> str:
         latex = _latex(factor)
         if factor.kind == "quotient" and not latex.startswith("\\frac"):
             latex = _fenced(latex)  # Without them, a slash would seem to divide by the later factors too.
-        pieces.append(latex)
-    product = pieces[0]
-    for (before, latex), factor in zip(pairwise(pieces), factors[1:], strict=True):
+        pieces.append(_Factor(factor, latex))
+    product = pieces[0].latex
+    for before, after in pairwise(pieces):
         last_piece = product.rpartition(_BREAK)[2]
-        next_piece = latex.partition(_BREAK)[0]
-        if _needs_a_dot(before, factor, latex) or _width(last_piece + next_piece) > _WIDTH:
-            product += f" {_BREAK}\\cdot {latex}"
+        next_piece = after.latex.partition(_BREAK)[0]
+        if _needs_a_dot(before, after) or _width(last_piece + next_piece) > _WIDTH:
+            product += f" {_BREAK}\\cdot {after.latex}"
         else:
-            product += f"\\,{latex}"
+            product += f"\\,{after.latex}"
     return product
 
 
@@ -299,7 +326,7 @@ def _quoted(name: str) -> str:
 
 
 def remarks(model: Model) -> str:
-    """Return the sentences that follow the display: its unknowns, its steadiness, and its replaced names."""
+    """Return the sentences that follow the display: what each name is, and that solutions are steady."""
     printed = model.printed
     unknowns = " and ".join(f"${_symbol(variable)}$" for variable in printed.variables)
     if printed.is_complex:
@@ -308,6 +335,7 @@ def remarks(model: Model) -> str:
         sentences = [f"The unknown {unknowns} is a real function of $x$."]
     else:
         sentences = [f"The unknowns {unknowns} are real functions of $x$."]
+    sentences.append(f"The parameter ${_symbol(printed.parameter)}$ is a real number.")
     if printed.has_time_derivatives:
         sentences.append("Solutions are steady: each time derivative is $0$.")
     for new, old in printed.replacements:

@@ -46,6 +46,8 @@ def test_the_display_has_the_authors_equation_and_constants():
         ("d_xx/2*u", r"\frac{1}{2}\,\partial_x^{2}\,u"),
         ("d_xx/2e3*u", r"\frac{1}{2 \cdot 10^{3}}\,\partial_x^{2}\,u"),
         ("v*(u)", r"v \cdot (u)"),
+        ("v*(u)^2", r"v \cdot (u)^{2}"),
+        ("v*(u)_t", r"v \cdot (u)_{t}"),
         ("sqrt(1 + u)*|v|^2", r"\sqrt{1 + u}\,\lvert v\rvert ^{2}"),
     ],
 )
@@ -75,17 +77,36 @@ def test_a_word_cannot_pass_for_a_function():
 
 
 @pytest.mark.parametrize(
+    ("name", "typed", "latex"),
+    [
+        ("Δ", "Δ*u", r"\Delta \cdot u"),
+        ("D", "D^2*u", r"D^{2} \cdot u"),
+        ("Γ", "Γ*(1 + u)", r"\Gamma \cdot (1 + u)"),
+        ("J0", "J0*(2*u)", r"J_{0} \cdot (2\,u)"),
+        ("d", "d*u/(d*v)", r"\frac{d \cdot u}{d \cdot v}"),
+    ],
+)
+def test_a_number_cannot_pass_for_an_operator_or_a_differential(name, typed, latex):
+    assert latex in display(Model.read({"parameter": name, "f1": "v", "f2": typed}))
+
+
+@pytest.mark.parametrize(
     ("table", "sentences"),
     [
-        ({"f1": "v", "f2": "u"}, "The unknowns $u$ and $v$ are real functions of $x$."),
+        (
+            {"f1": "v", "f2": "u", "parameter": "Δ"},
+            r"The unknowns $u$ and $v$ are real functions of $x$. The parameter $\Delta$ is a real number.",
+        ),
         (
             {"variables": ["A"], "complex": True, "equations": ["A_t = A_xx"]},
             "The unknown $A$ is complex, and is a function of $x$. "
+            r"The parameter $\alpha$ is a real number. "
             "Solutions are steady: each time derivative is $0$.",
         ),
         (
             {"variables": ["u_t"], "equations": ["u_t_xxxx"]},
             "The unknown $u_{1}$ is a real function of $x$. "
+            r"The parameter $\alpha$ is a real number. "
             r"The symbol $u_{1}$ replaces the name ``u\_t'', which could be misread.",
         ),
     ],
