@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.evaluation import Evaluation
-from snakeproof.rigorous.equations.expression import Expression, Undefined
+from snakeproof.rigorous.equations.expression import Call, Expression, Undefined
 from snakeproof.rigorous.equations.system import VARIABLES, VELOCITIES, System
+
+_EPSILON = float(np.finfo(float).eps)
 
 
 @lru_cache(maxsize=16)
@@ -49,10 +53,60 @@ def jet(system: System, order: int, points: Array) -> list[Array]:
     return results
 
 
+class _Rounded(NamedTuple):
+    """Computed values, and about how large their rounding errors are."""
+
+    value: Any
+    error: Any
+
+
+class _RunningErrors:
+    """An algebra for `Evaluation` that carries an estimate of the rounding errors along, to first order."""
+
+    def number(self, value: Fraction) -> _Rounded:
+        rounded = Pointwise().number(value)
+        return _Rounded(rounded, _EPSILON * abs(rounded))
+
+    def sum(self, terms: Sequence[_Rounded]) -> _Rounded:
+        return _Rounded(sum(term.value for term in terms), sum(term.error for term in terms))
+
+    def product(self, left: _Rounded, right: _Rounded) -> _Rounded:
+        error = abs(left.value) * right.error + left.error * abs(right.value)
+        return _Rounded(left.value * right.value, error)
+
+    def call(self, call: Call, argument: _Rounded) -> _Rounded:
+        value = Pointwise().call(call, argument.value)
+        shifted = Pointwise().call(call, argument.value + argument.error)
+        return _Rounded(value, abs(shifted - value) + _EPSILON * abs(value))
+
+
+@np.errstate(all="ignore")
+def rounding_errors(system: System, points: Array) -> Array:
+    """Return for each row u, v, alpha about how far rounding can move f1 and f2 at rest.
+
+    That is far more than their size suggests where large terms cancel.
+    """
+    values = {
+        name: _Rounded(column, _EPSILON * np.abs(column))
+        for name, column in zip(VARIABLES, points.T, strict=True)
+    }
+    evaluate = Evaluation(_RunningErrors(), values, VARIABLES[:2])
+    errors = np.empty((len(points), 2))
+    for i, component in enumerate(_derivatives(system, 0)):
+        errors[:, i] = evaluate(component).error
+    return errors
+
+
 def gradients_at(system: System, points: Array) -> Array:
     """Return the 2×2 matrix ∂f/∂(u, v) at rest, on the last two axes, for each point u, v, alpha."""
     _, slopes = jet(system, 1, points)
     return slopes[..., :2]
+
+
+def determinants(matrices: Array) -> Array:
+    """Return the determinant of each 2×2 matrix on the last two axes."""
+    (a, b), (c, d) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    return np.asarray(a * d - b * c)
 
 
 @np.errstate(all="ignore")

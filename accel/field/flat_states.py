@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from snakeproof.accel.field.at_rest import jet, solve_2x2
+from snakeproof.accel.field.at_rest import determinants, gradients_at, jet, rounding_errors, solve_2x2
 from snakeproof.rigorous.arithmetic.rounding import Array, Mask
 from snakeproof.rigorous.equations.system import System
 
@@ -26,6 +26,10 @@ _RELATIVE_NOISE = 1e-13
 _LARGEST_NOISY_SIZE = 1e3
 _LEAST_NOISE = 1e-100
 """These three give the size below which a component counts as 0: see `noise`."""
+_STEADY_DETERMINANT = 0.1
+"""Within a state's allowed error, the gradient's determinant changes by less than this share."""
+_LOST_TO_ROUNDING = 1e4
+"""Rounding may move a state by at most so many times its allowed error."""
 _ORIGIN_BITS = 30
 """So many bits make the flat state's offset from a new origin negligible, and still meet 5 exactly."""
 _START_EXPONENTS = (-6, *np.arange(-3, 4.1, 0.5), 6, 9, 12)
@@ -58,17 +62,35 @@ def _allowed_errors(sizes: Array) -> Array:
     return _CONVERGED * sizes + noise(sizes)
 
 
-def _are_flat(system: System, points: Array) -> Mask:
-    """Return for each point whether it is a flat state, to the accuracy of Newton's method.
+def _rounding_shifts(system: System, points: Array, gradients: Array) -> Array:
+    """Return for each point about how far the rounding errors of f can move a zero there, in u and in v."""
+    errors = rounding_errors(system, points)
+    from_f1 = solve_2x2(gradients, errors * [1, 0])
+    from_f2 = solve_2x2(gradients, errors * [0, 1])
+    return np.asarray(np.abs(from_f1) + np.abs(from_f2))
 
-    A short step alone may come from cancellation in a nearly singular gradient, so f must be small too.
+
+@np.errstate(all="ignore")
+def are_flat(system: System, points: Array) -> Mask:
+    """Return for each row u, v, alpha whether it is a flat state, to the accuracy of Newton's method.
+
+    A short step of that method does not show it, since it has three other causes:
+
+    - Terms may cancel in a nearly singular gradient. So f must be small too.
+    - Beside a pole the step is as short as the pole is near. So the gradient must be nearly constant.
+    - Far out along an asymptote, f may be rounded to 0. So rounding must hardly move the zero.
     """
     f, slopes = jet(system, 1, points)
     gradients = slopes[..., :2]
     allowed = _allowed_errors(_sizes(system, points))
     step_is_short = np.abs(solve_2x2(gradients, f)) <= allowed
     f_is_small = np.abs(f) <= np.einsum("kij,kj->ki", np.abs(gradients), allowed)
-    return np.asarray((step_is_short & f_is_small).all(axis=1))
+    is_resolved = _rounding_shifts(system, points, gradients) <= _LOST_TO_ROUNDING * allowed
+    nearby_points = points.copy()
+    nearby_points[:, :2] += allowed
+    change = determinants(gradients_at(system, nearby_points)) / determinants(gradients) - 1
+    is_regular = np.abs(change) < _STEADY_DETERMINANT
+    return np.asarray((step_is_short & f_is_small & is_resolved).all(axis=1) & is_regular)
 
 
 @np.errstate(all="ignore")
@@ -88,10 +110,9 @@ def newton_limits(system: System, starts: Array) -> Array:
         if not len(moving):
             break
     points[moving] = np.nan
-    are_flat = _are_flat(system, points)
+    points[~are_flat(system, points)] = np.nan
     sizes = _sizes(system, points)
-    points[:, :2] = np.where(sizes > noise(sizes), points[:, :2], 0.0)
-    points[~are_flat] = np.nan
+    points[:, :2] = np.where(sizes <= noise(sizes), 0.0, points[:, :2])
     return points
 
 

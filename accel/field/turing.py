@@ -10,7 +10,14 @@ from __future__ import annotations
 import numpy as np
 
 from snakeproof.accel.field.at_rest import gradients_at, jet
-from snakeproof.accel.field.flat_states import distinct, newton_limit, newton_limits, noise, starting_points
+from snakeproof.accel.field.flat_states import (
+    are_flat,
+    distinct,
+    newton_limit,
+    newton_limits,
+    noise,
+    starting_points,
+)
 from snakeproof.accel.field.linearisation import Linearisation, discriminant
 from snakeproof.rigorous.arithmetic.rounding import Array, Mask
 from snakeproof.rigorous.equations.system import System
@@ -69,7 +76,7 @@ def _collisions(system: System, starts: Array) -> Array:
     points[np.abs(points) < noise(points) + _ROUNDING] = 0.0
     allowed = _CONVERGED * np.abs(points) + noise(points) + _ROUNDING
     converged = (np.abs(steps) <= allowed).all(axis=1)
-    return distinct(points[converged])
+    return distinct(points[converged & are_flat(system, points)])
 
 
 def _are_turing_points(system: System, collisions: Array) -> Mask:

@@ -11,6 +11,7 @@ from snakeproof.accel.field.turing import turing_points
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.runtime.sources import load
 
 
 @pytest.mark.parametrize("name", ["klausmeier", "nonlinear-diffusion"])
@@ -28,6 +29,32 @@ def test_states_of_very_different_sizes(scalar):
 
 def test_a_pole_is_no_flat_state(scalar):
     assert flat_states(scalar("u + r + 1/(u - 1)", 0).model.system, 0.5)[:, 0] == pytest.approx([-1])
+
+
+CRIME = ["u_xx/100 - u + alpha + u v", "(v_x - 2v u_x/u)_x - u v + 2 - alpha"]
+WITH_A_POLE = ["u_xx = u - u^2 v + 0.6 (u - 1/v)^2", "60 v_xx = u^2 v - 0.6 (u - 1/v)^2 - alpha"]
+
+
+@pytest.mark.parametrize(
+    ("equations", "alpha", "states"),
+    [
+        (CRIME, 1.18, [[2, 0.41]]),
+        (CRIME, 0.3, [[2, 0.85]]),
+        (WITH_A_POLE, 3.25, [[3.25, 1 / 3.25]]),
+        (WITH_A_POLE, 6.0, [[6, 1 / 6]]),
+        (["u_xx = u - alpha", "v_xx = u log(v) - 1"], 2.0, [[2, np.exp(0.5)]]),
+        (["u_xx = u/(1 + u) - alpha", "v_xx = v - 1"], 1.0, []),
+        (["u_xx = u v - alpha", "v_xx = v u^2/(1 + u^2) - v"], 1.0, []),
+    ],
+)
+def test_no_state_is_listed_beside_a_pole_or_along_an_asymptote(equations, alpha, states):
+    found = flat_states(load({"equations": equations}).model.system, alpha)
+    assert found[:, :2] == pytest.approx(np.reshape(states, (-1, 2)), abs=1e-11)
+
+
+def test_a_state_close_to_a_fold_is_still_found(scalar):
+    found = flat_states(scalar("u + (u - 1)^2 - r", 0).model.system, 1e-10)
+    assert found[:, 0] == pytest.approx([1 - 1e-5, 1 + 1e-5], abs=1e-9)
 
 
 def test_only_saddle_foci_are_searched_unless_one_is_picked(published):
