@@ -4,6 +4,7 @@ Nothing here is trusted. A certificate holds only the strict text, which the ver
 
     toml_file     a file's bytes, as a table of keys
     problem       that table, as a model, a place to start, and overrides
+    given_profile the user's own state in [start], from arrays or from the columns of a `number_table`
     model         the names, constants and equations of the table, as a strict model
     formula       one formula, as its strict text and its exact value
     tokens        the words of a formula, by the regular expressions of `token_patterns`

@@ -5,15 +5,22 @@ docs/problem-file.md describes each key.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
+from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from snakeproof.accel.branches.data import Guess
 from snakeproof.accel.settings import Settings
 from snakeproof.bridge.input.formula import approximate, as_text, constant_value, parse_number
+from snakeproof.bridge.input.given_profile import GivenProfile, given_profile
 from snakeproof.bridge.input.model import ModelReader
 from snakeproof.bridge.input.names import spelled
 from snakeproof.rigorous.equations.expression import Expression
@@ -23,8 +30,11 @@ from snakeproof.rigorous.problems.layout import BLOCKS
 
 _MODEL_KEYS = ("name", "variables", "parameter", "equations", "complex", "f1", "f2", "equilibrium")
 _TOP_KEYS = (*_MODEL_KEYS, "constants", "start", "proof")
-_START_KEYS = ("alpha", "period", "bundle", "flat", "front")
+_START_KEYS = ("alpha", "period", "bundle", "flat", "front", "profile", "bounds")
 _PROOF_KEYS = tuple(field.name for field in fields(Settings))
+
+UNBOUNDED = (-math.inf, math.inf)
+"""The bounds on the parameter if [start] gives none."""
 
 _LARGEST_NUMBER = 10**20
 _MOST_FRONTS = 1000
@@ -63,12 +73,30 @@ class Problem:
     """If given, take this row of what the command `fronts` lists, counted from 1."""
     from_turing: bool = False
     """True if no value was given. Then `alpha` means nothing, and the search is beside a Turing point."""
+    profile: GivenProfile | None = None
+    """If given, start from the localized state near this, at the value of `alpha`."""
+    bounds: tuple[float, float] = UNBOUNDED
+    """No front is sought or followed beyond these values of the parameter."""
+
+    @property
+    def guess(self) -> Guess | None:
+        """The profile, as the continuation of localized states takes it."""
+        if self.profile is None:
+            return None
+        v = None if self.profile.v is None else np.array(self.profile.v)
+        return Guess(np.array(self.profile.x), np.array(self.profile.u), v)
+
+    def allows(self, alpha: float) -> bool:
+        """Return whether this value of the parameter lies within the bounds."""
+        low, high = self.bounds
+        return low <= alpha <= high
 
 
-def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) -> Problem:
+def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str], folder: Path) -> Problem:
     """Return the problem that a table with the keys of a problem file states, or raise `InputError`.
 
     `name` serves as the title if the table has none. `changed` gives other values to some of its constants.
+    A file that the table names is sought in `folder`.
     """
     table = _section(table, "the problem", _TOP_KEYS)
     reader = ModelReader(table, changed)
@@ -84,6 +112,11 @@ def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) 
     if value_key is not None:
         # The key is taken out, so that a parameter called flat or front is not read again below.
         alpha = _range(start.pop(value_key), constants, f"{value_key} in [start]")
+    elif "profile" in start:
+        raise InputError(f"profile in [start] needs the value of {parameter} to which it belongs, beside it")
+    bounds = _bounds(start["bounds"], constants) if "bounds" in start else UNBOUNDED
+    if value_key is not None and not bounds[0] <= alpha[0] <= alpha[1] <= bounds[1]:
+        raise InputError(f"{value_key} in [start] must lie within its bounds")
 
     return Problem(
         model=model,
@@ -94,6 +127,8 @@ def problem_of(table: Mapping[str, Any], name: str, changed: Mapping[str, str]) 
         flat=_flat(reader.in_order_of_variables(start["flat"]), constants) if "flat" in start else None,
         front=_front_row(start["front"]) if "front" in start else None,
         from_turing=value_key is None,
+        profile=given_profile(start["profile"], model, folder) if "profile" in start else None,
+        bounds=bounds,
     )
 
 
@@ -177,6 +212,21 @@ def _range(value: object, constants: _Constants, place: str) -> tuple[float, flo
     if low > high:
         raise InputError(f"the range of {place} must be [low, high], in that order")
     return low, high
+
+
+def _bounds(value: object, constants: _Constants) -> tuple[float, float]:
+    """Return the key `bounds`, whose ends may be infinite."""
+    place = "bounds in [start]"
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"{place} must be [low, high], where either may be -inf or inf")
+    low, high = (float(end) if _is_infinite(end) else _number(end, constants, place) for end in value)
+    if not low < high:
+        raise InputError(f"{place} must be [low, high], in that order")
+    return low, high
+
+
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, float | Decimal) and Decimal(value).is_infinite()
 
 
 def _period(value: object, constants: _Constants) -> float:

@@ -56,7 +56,7 @@ def read_table(path: Path) -> dict[str, Any]:
 
     An `InputError` calls the file "it", and leaves it to the caller to name the path.
     """
-    text = _decoded(_read_bytes(path))
+    text = decoded(_read_bytes(path))
     if not text.strip():
         raise InputError("it is empty")
     toml = _as_toml(text)
@@ -90,7 +90,7 @@ def _encoding_of(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     """Return the text, with Unix line ends, plain spaces and minus signs, and no marks at its two ends."""
     encoding = _encoding_of(data)
     try:

@@ -45,10 +45,10 @@ def load(source: Source, constants: Mapping[str, str] | None = None) -> Problem:
     """
     replacements = constants or {}
     if isinstance(source, Mapping):
-        return problem_of(source, "problem", replacements)
+        return problem_of(source, "problem", replacements, folder=Path())
     try:
         path = _file_of(source)
-        return problem_of(read_table(path), path.stem, replacements)
+        return problem_of(read_table(path), path.stem, replacements, path.parent)
     except InputError as error:
         raise InputError(f"{os.fspath(source)}: {error}") from None
 
