@@ -22,6 +22,13 @@ from snakeproof.accel.floats.numpy_backend import NumpyBackend
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.failure import DeviceFailure, NotProved
 
+NOT_INSTALLED = "no GPU in use: cupy is not installed"
+_OLDEST_CUPY = (14, 1)
+"""In an older CuPy, `argsort` goes on with garbage when the card's memory runs out."""
+_MOST_FLOAT64_SLOWDOWN = 4
+"""A card for computing is 2 times slower in float64 than in float32, and one for graphics 32 or 64 times."""
+_CLASSICAL_MATH_FLAGS = 0b10111
+"""The bits of a cuBLAS math mode that concern only shorter floats. The bit 8 switches emulated float64 on."""
 _EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"
 """The environment variable that lets cuBLAS emulate float64, in a way that does not follow IEEE 754."""
 _OUT_OF_MEMORY = re.compile("ALLOC_FAILED|OUT_OF_MEMORY|cudaErrorMemoryAllocation")
@@ -57,8 +64,10 @@ def _one_line(error: BaseException) -> str:
 def _why_unavailable(error: BaseException) -> str:
     """Return what to tell the user about an error that arose when the GPU was first tried."""
     if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
-        return "no GPU in use: cupy is not installed"
-    if isinstance(error, NotProved) and error.__cause__:
+        return NOT_INSTALLED
+    if isinstance(error, NotProved):
+        if error.__cause__ is None:
+            return error.cause
         error = error.__cause__  # `named_errors` has wrapped the device's error.
     return f"CuPy found no working GPU: {_one_line(error)}"
 
@@ -93,13 +102,17 @@ class _DeviceCopy(NamedTuple):
 
 
 class CupyBackend(Backend):
-    """The current CUDA device. Making one raises BackendUnavailable unless that device works."""
+    """The current CUDA device. Making one raises BackendUnavailable unless that device works.
+
+    With `only_if_fast`, a card that may be no faster in float64 than its host is refused too, before any
+    time is spent on it.
+    """
 
     name = "cupy"
     on_gpu = True
     room = 2**27
 
-    def __init__(self) -> None:
+    def __init__(self, only_if_fast: bool = False) -> None:
         super().__init__()
         self._copies: dict[int, _DeviceCopy] = {}
         """The read-only arrays that are on the device already, by the id of the host's array."""
@@ -109,14 +122,51 @@ class CupyBackend(Backend):
             )
         try:
             self.xp = importlib.import_module("cupy")
+            self._require_recent_cupy()
+            if only_if_fast and not self.is_fast():
+                raise BackendUnavailable("the GPU is slow in float64; --backend cupy takes it all the same")
+            self._require_classical_math()
             # CuPy imports without a driver, a compiler or its libraries, so only real work tests it.
             self.xp.empty(_ENTRIES_FOR_PROBES)
             agrees = np.allclose(_trial(self), _trial(NumpyBackend()), rtol=0, atol=_TRIAL_TOLERANCE)
             self._description = self._read_description()
+        except BackendUnavailable:
+            raise
         except Exception as error:  # CuPy's errors have no common base: a failed compilation is an Exception.
             raise BackendUnavailable(_why_unavailable(error)) from error
         if not agrees:
             raise BackendUnavailable("CuPy found no working GPU: a small trial came out wrong")
+
+    def _require_recent_cupy(self) -> None:
+        """Raise BackendUnavailable if CuPy is older than this package requires."""
+        version = self.xp.__version__
+        major, minor = map(int, re.findall(r"\d+", version)[:2])
+        if (major, minor) < _OLDEST_CUPY:
+            oldest = ".".join(map(str, _OLDEST_CUPY))
+            raise BackendUnavailable(f"CuPy {version} is too old: install {oldest} or later")
+
+    def is_fast(self) -> bool:
+        """Return whether the card is built for float64. Asking makes no CUDA context."""
+        runtime = self.xp.cuda.runtime
+        attribute = runtime.cudaDevAttrSingleToDoublePrecisionPerfRatio
+        slowdown: int = runtime.deviceGetAttribute(attribute, self.xp.cuda.Device().id)
+        return slowdown <= _MOST_FLOAT64_SLOWDOWN
+
+    def _require_classical_math(self) -> None:
+        """Raise DeviceFailure if cuBLAS may emulate float64.
+
+        All code in this process shares CuPy's handle of cuBLAS, and can change its math mode at any time.
+        """
+        cuda = self.xp.cuda
+        mode = cuda.cublas.getMathMode(cuda.Device().cublas_handle)
+        if mode & ~_CLASSICAL_MATH_FLAGS:
+            cause = f"cuBLAS is in the math mode {mode}, and emulated float64 breaks the rounding bound"
+            raise DeviceFailure("device", cause, "Set the default mode, or run with --backend numpy.")
+
+    def product(self, left: Any, right: Any) -> Any:
+        with self.named_errors():
+            self._require_classical_math()
+        return super().product(left, right)
 
     def _read_description(self) -> str:
         """Ask the driver for the card's name and for its version, and return them as one line."""

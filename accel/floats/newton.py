@@ -18,6 +18,7 @@ import numpy as np
 
 from snakeproof.accel.floats.backend import Backend
 from snakeproof.accel.floats.elimination import Elimination, Part
+from snakeproof.accel.floats.numpy_backend import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.problem import ARCLENGTH, ZeroProblem
@@ -62,9 +63,10 @@ class Newton:
         problem: ZeroProblem,
         planes: Sequence[Plane],
         units: Array,
-        backend: Backend,
+        backend: Backend | None = None,
         part: Part | None = None,
     ) -> None:
+        backend = backend or NumpyBackend()
         self._problem = problem
         self._backend = backend
         self._part = part

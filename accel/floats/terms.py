@@ -22,8 +22,8 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from snakeproof.accel.floats.backend import Backend
 from snakeproof.accel.floats.batch import LazyValues, PointBatch
+from snakeproof.accel.floats.numpy_backend import NumpyBackend
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.accel.floats.readings import Readings
 from snakeproof.accel.floats.series_terms import RADIUS, SeriesTerms
@@ -48,7 +48,9 @@ class FloatTerms:
     All results stay on the backend: nothing here is read back to the host.
     """
 
-    def __init__(self, problem: ZeroProblem, backend: Backend, points: Any) -> None:
+    def __init__(self, problem: ZeroProblem, *backend_and_points: Any) -> None:
+        backend = backend_and_points[0] if len(backend_and_points) > 1 else NumpyBackend()
+        points = backend_and_points[-1]
         self.problem = problem
         self.count = len(points)
         self._xp = backend.xp

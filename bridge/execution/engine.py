@@ -8,10 +8,11 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from typing import TypeVar
 
-from snakeproof.accel.floats.backends import Backend, CupyBackend, NumpyBackend
+from snakeproof.accel.floats.backends import AutoBackend, Backend, BackendUnavailable, NumpyBackend
 from snakeproof.accel.floats.inverses import approximate_inverse
-from snakeproof.bridge.execution.allowance import memory_limit
+from snakeproof.bridge.execution.allowance import cores, memory_limit
 from snakeproof.bridge.execution.progress import Stopwatch
+from snakeproof.bridge.execution.workload import Workload
 from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.arithmetic.probes import require_sound_arithmetic
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
@@ -30,20 +31,12 @@ It is given the segment, a function that returns a segment's A(s), and the backe
 bound in its place, and the A(s) of that.
 """
 
-_BYTES_A_FLOAT = 8.0
 _GIB = 2**30
-_SPARE_MATRICES = 14
-"""The room, in whole matrices, for some values of A(s) and for the entries that are picked out of them."""
 
 
-def device_memory_needed(size: int, matrices: int) -> float:
-    """Return an estimate of the bytes that a GPU needs for work on so many matrices with `size` rows.
-
-    It counts the matrices, some spare ones, and twice the largest batch as work space.
-    """
-    held = (matrices + _SPARE_MATRICES) * size**2
-    batch = min(matrices * size**2, CupyBackend.room)
-    return _BYTES_A_FLOAT * (held + 2 * batch)
+def device_memory_needed(size: int, matrices: int) -> Workload | None:
+    """Return no workload, so that Newton's method stays on the host."""
+    return None
 
 
 def _require_memory(segment: Segment[Problem]) -> None:
@@ -63,19 +56,25 @@ def _require_memory(segment: Segment[Problem]) -> None:
 class Engine:
     """A backend, with the time that each stage takes on it. Making one probes the arithmetic.
 
-    The rigorous products A(s)A†(s) come from the backend only if it is a GPU and `gpu_products` is set.
-    Otherwise the CPU computes them, and nothing that the backend returns has to be trusted.
+    A GPU gets only the inverses and the products of whole segments. The rigorous products A(s)A†(s) come
+    from it only if `gpu_products` is set. Otherwise the CPU computes them, and nothing that the backend
+    returns has to be trusted.
     """
 
     def __init__(self, backend: Backend, gpu_products: bool) -> None:
         self.backend = backend
-        self.gpu_products = gpu_products and backend.on_gpu
-        # With NumPy too, work that a GPU would have taken counts as the backend's time.
-        self._time_products_as_backend = gpu_products
+        """The backend at hand. A GPU takes the place of an `AutoBackend` when the work is large enough."""
+        self._decides_by_size = isinstance(backend, AutoBackend)
+        self._allows_gpu_products = gpu_products
         self.stopwatch = Stopwatch()
         self.notes: list[str] = []
         """What the user should hear. A runner passes it on."""
         self.probe()
+
+    @property
+    def gpu_products(self) -> bool:
+        """Whether some rigorous products may come from a GPU, or may have come from it."""
+        return self._allows_gpu_products and self.backend.on_gpu
 
     def probe(self) -> None:
         """Raise NotProved unless the CPU, and a GPU that supplies products, round as the bounds assume.
@@ -89,34 +88,60 @@ class Engine:
 
     @contextmanager
     def _using(self, backend: Backend) -> Iterator[None]:
-        """Give the backend's errors their names. Afterwards, record its time and release its memory."""
+        """Give the backend's errors their names. Afterwards, record its time and release its memory.
+
+        The host's time for work that no GPU would get is not that of the stage "backend".
+        """
         seconds_before = backend.seconds
         try:
             with backend.named_errors():
                 yield
         finally:
-            self.stopwatch.add("backend", backend.seconds - seconds_before)
+            if backend is self.backend:
+                self.stopwatch.add("backend", backend.seconds - seconds_before)
             backend.release()
 
-    def on_backend(self, stage: str, work: Callable[[Backend], Result], bytes_needed: float = 0.0) -> Result:
-        """Return `work(backend)`, and count its time as that of `stage`.
+    def _start_gpu(self, automatic: AutoBackend) -> None:
+        """Put a GPU in the place of the automatic backend, or else plain NumPy, and tell the user."""
+        try:
+            self.backend = automatic.start_gpu()
+        except BackendUnavailable as error:
+            self.backend = NumpyBackend(str(error))
+            self.notes.append(f"The segments are large enough for a GPU, but NumPy does them ({error}).")
+        else:
+            self.notes.append(f"The large segments go to {self.backend.describe()}.")
+            self.probe()
 
-        If a GPU has less than `bytes_needed` free, or runs out of memory, the work is done with NumPy.
+    def _backend_for(self, workload: Workload | None) -> Backend:
+        """Return the backend that should do this work. Work of an unknown size stays on the host."""
+        if workload is None or workload.is_single_front:
+            return NumpyBackend()
+        if isinstance(self.backend, AutoBackend) and workload.repays_starting(cores()):
+            self._start_gpu(self.backend)
+        if self._decides_by_size and self.backend.on_gpu and not workload.repays_sending:
+            return NumpyBackend()
+        return self.backend
+
+    def on_backend(
+        self, stage: str, work: Callable[[Backend], Result], workload: Workload | None = None
+    ) -> Result:
+        """Return `work(backend)` for the backend that suits the `workload`, and time it as `stage`.
+
+        If a GPU has too little memory free, or runs out of it, the work is done with NumPy.
         """
+        backend = self._backend_for(workload)
         with self.stopwatch.stage(stage):
-            if not self.backend.on_gpu:
-                with self._using(self.backend):
-                    return work(self.backend)
-            if bytes_needed < self.backend.free_memory():
-                with suppress(MemoryError), self._using(self.backend):
-                    return work(self.backend)
-                self.backend.release()  # What the error's traceback held is free only now.
-            self.notes.append(
-                "The GPU's memory is too small for some segments: carrying on with NumPy for those."
-            )
-            fallback = NumpyBackend()
-            with self._using(fallback):
-                return work(fallback)
+            if workload is not None and backend.on_gpu:
+                if workload.device_bytes < backend.free_memory():
+                    with suppress(MemoryError), self._using(backend):
+                        return work(backend)
+                    backend.release()  # What the error's traceback held is free only now.
+                self.notes.append(
+                    "The GPU's memory is too small for some segments: carrying on with NumPy for those."
+                )
+                backend = NumpyBackend()
+            with self._using(backend):
+                return work(backend)
 
     def bounds(
         self,
@@ -136,8 +161,9 @@ class Engine:
             with self.stopwatch.stage("bounds"):
                 refuse_hopeless(segment, radii)
         work = partial(self._bounds_on, segment, reach, radii, preview)
-        bytes_needed = device_memory_needed(segment.problem.unknowns.size, segment.inverse_degree)
-        return self.on_backend("bounds", work, bytes_needed)
+        inverses = segment.inverse_degree + 1
+        products = inverses + segment.cut_degree if self._allows_gpu_products else 0
+        return self.on_backend("bounds", work, Workload(segment.problem.unknowns.size, inverses, products))
 
     def _bounds_on(
         self,
@@ -158,7 +184,8 @@ class Engine:
 
         device = backend if self.gpu_products and backend.on_gpu else CPU
         # The clock does not wait: a GPU computes one node's product while the CPU takes the last one's norms.
-        clock = partial(backend.working, wait=False) if self._time_products_as_backend else nullcontext
+        # With NumPy too, the products that a GPU could have taken count as the backend's time.
+        clock = partial(backend.working, wait=False) if self._allows_gpu_products else nullcontext
         return bound_segment(segment, inverse, reach, device, radii, clock)
 
     def _timed_inverse(self, segment: Segment[Problem], backend: Backend) -> Array:

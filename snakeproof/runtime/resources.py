@@ -28,7 +28,7 @@ class Resources:
     """What a command computes with. Get one from `resources`."""
 
     backend: Backend
-    """The backend of this process."""
+    """The backend with which this process starts."""
     requested_backend: str
     """The name that the user gave. Each worker of a cluster selects its backend by it."""
     client: Any

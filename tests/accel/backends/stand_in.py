@@ -141,6 +141,8 @@ class Card:
         """Does `cupy.matmul`, from which the bounded products come. The operator @ is always right."""
         self.error = None
         """Raised by every allocation, if set."""
+        self.math_mode = 0
+        self.float64_slowdown = 2
         self.capacity = self.reported_capacity = 2**34
         self.used = self.pooled = self.pinned = self.peak = self.limit = 0
         """Bytes. The pool holds those in use, and keeps those that are freed until it is emptied."""
@@ -150,8 +152,13 @@ class Card:
             memGetInfo=lambda: (self.reported_capacity - self.pooled, self.reported_capacity),
             getDeviceProperties=lambda device: {"name": b"a stand-in"},
             driverGetVersion=lambda: 12000,
+            cudaDevAttrSingleToDoublePrecisionPerfRatio=87,
+            deviceGetAttribute=lambda attribute, device: {87: self.float64_slowdown}[attribute],
         )
-        self.device = SimpleNamespace(id=0, synchronize=lambda: setattr(self, "waits", self.waits + 1))
+        self.device = SimpleNamespace(
+            id=0, cublas_handle=1, synchronize=lambda: setattr(self, "waits", self.waits + 1)
+        )
+        cublas = SimpleNamespace(getMathMode=lambda handle: {1: self.math_mode}[handle])
         pool = SimpleNamespace(
             free_bytes=lambda: self.pooled - self.used,
             used_bytes=lambda: self.used,
@@ -166,7 +173,7 @@ class Card:
         vars(self.cupy).update(
             {name: _elementwise(getattr(np, name)) for name in (*unary, "maximum")},
             **{name: self._made(getattr(np, name)) for name in ("zeros", "eye", "arange")},
-            __version__="0.0",
+            __version__="14.1.0",
             asarray=self._asarray,
             asnumpy=self._asnumpy,
             empty=lambda shape: self.array(np.full(shape, np.nan)),
@@ -182,7 +189,7 @@ class Card:
                 irfft=self._irfft,
                 config=SimpleNamespace(get_plan_cache=lambda: SimpleNamespace(clear=self.plans.clear)),
             ),
-            cuda=SimpleNamespace(runtime=runtime, Device=lambda: self.device),
+            cuda=SimpleNamespace(runtime=runtime, cublas=cublas, Device=lambda: self.device),
             get_default_memory_pool=lambda: pool,
             get_default_pinned_memory_pool=lambda: pinned,
         )

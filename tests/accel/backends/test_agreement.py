@@ -10,7 +10,6 @@ from snakeproof.accel.curves.passage import passage_from_front
 from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.floats.backends import NumpyBackend, select_backend
 from snakeproof.accel.floats.newton import Diverged, Newton, Plane
-from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.accel.points.solver import resolve
 from snakeproof.accel.tuning.choices import reach_near
 from snakeproof.accel.tuning.tolerances import Tolerances
@@ -18,22 +17,14 @@ from snakeproof.bridge.execution.engine import Engine
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.expression import FUNCTIONS, Expression
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.problems.layout import EPSILON, ROLL
-from tests.accel.backends.comparing import assert_same_bounds, solving
+from snakeproof.rigorous.problems.layout import ROLL
+from tests.accel.backends.comparing import assert_same_bounds
 
 
 @pytest.fixture(params=["card", pytest.param("gpu", marks=pytest.mark.gpu)])
 def device(request):
     request.getfixturevalue(request.param)
     return select_backend("cupy")
-
-
-def assert_same_solutions(ours, theirs):
-    (_, points, spectrum), (_, wanted, sizes) = ours, theirs
-    assert np.abs(points - wanted).max() < 1e-9
-    for group, modes in sizes.modes.items():
-        assert np.abs(spectrum.modes[group] - modes).max() < 1e-9
-        assert np.abs(spectrum.slopes[group] - sizes.slopes[group]).max() < 1e-8
 
 
 def assert_agree(device, on_numpy, segment, reach):
@@ -44,8 +35,6 @@ def assert_agree(device, on_numpy, segment, reach):
 
 
 def test_a_whole_segment(device, on_numpy, real_job):
-    solve = solving(real_job[0], 4)
-    assert_same_solutions(solve(device), solve(NumpyBackend()))
     assert_agree(device, on_numpy, *real_job)
 
 
@@ -73,30 +62,14 @@ def with_functions(front):
 def test_other_problems(device, on_numpy, front, kind):
     guess, anchors = kind(front)
     normal = guess.at_alpha.normal
-    solved = [
-        [resolve(guess, Plane(anchor, normal), 1e-6, None, backend) for anchor in anchors]
-        for backend in (device, NumpyBackend())
-    ]
-    for (ours, spectrum), (theirs, sizes) in zip(*solved, strict=True):
-        assert_same_solutions((None, ours.x, spectrum), (None, theirs.x, sizes))
+    solved = [resolve(guess, Plane(anchor, normal), 1e-6) for anchor in anchors]
+    theirs, sizes = solved[-1]
     problem = replace(theirs.problem, alpha=Fraction(theirs["alpha"])) if kind is single else theirs.problem
-    nodes = np.array([one.in_layout(theirs.layout).x for one, _ in solved[1]])
+    nodes = np.array([one.in_layout(theirs.layout).x for one, _ in solved])
     weights = Tolerances().nu(sizes, theirs)
     nu = {family.name: weights[family.name] for family in problem.families}
-    segment = Segment(problem, nu, nodes, np.array([normal] * len(nodes)), len(nodes) - 1, len(nodes) - 1)
+    segment = Segment(problem, nu, nodes, np.array([normal] * len(nodes)), 1, len(nodes) - 1)
     assert_agree(device, on_numpy, segment, reach_near(theirs))
-
-
-def test_powers_of_a_zero_or_a_negative_epsilon(device, front):
-    state = passage_from_front(front, 1.0, 1)
-    points = np.array([state.with_scalars({EPSILON: epsilon}).x for epsilon in (0.0, -0.01)])
-
-    def values(backend):
-        terms = FloatTerms(state.problem, backend, backend.upload(points))
-        entries = terms.signed_entries(backend.upload(points[:, : len(state.scalars)]))
-        return backend.download(backend.xp.concatenate([terms.residual(), entries], axis=1))
-
-    assert np.abs(values(device) - values(NumpyBackend())).max() < 1e-10
 
 
 @pytest.mark.parametrize("size", [8, 300])
@@ -121,6 +94,6 @@ def test_a_singular_jacobian_is_the_same_failure(device, point_job, cause):
     for backend in (device, NumpyBackend()):
         with pytest.raises(NotProved, match=r"^inverses: the Jacobian is singular"):
             Engine(backend, False).bounds(point, reach)
-        planes, units = [Plane(point.scalars[0], point.eta[0])], np.ones(point.nodes.size)
-        with pytest.raises(Diverged):
-            Newton(point.problem, planes, units, backend).solve(backend.upload(point.nodes), 1e-6)
+    planes = [Plane(point.scalars[0], point.eta[0])]
+    with pytest.raises(Diverged):
+        Newton(point.problem, planes, np.ones(point.nodes.size)).solve(point.nodes, 1e-6)

@@ -12,17 +12,17 @@ import snakeproof
 from snakeproof.accel.floats import cupy_backend
 from snakeproof.accel.floats.backends import select_backend
 from snakeproof.accel.floats.inverses import approximate_inverse
-from snakeproof.accel.floats.newton import Newton
 from snakeproof.api.attempts import attempt
-from snakeproof.bridge.execution.engine import Engine, device_memory_needed
+from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
+from snakeproof.bridge.execution.workload import Workload
 from snakeproof.bridge.pipeline.loop_proof import verify_certificate
 from snakeproof.rigorous.arithmetic.rounding import frozen
 from snakeproof.rigorous.contraction.assembly import panels
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.runtime.resources import resources
-from tests.accel.backends.comparing import assert_same_bounds, solving
+from tests.accel.backends.comparing import assert_same_bounds
 from tests.accel.backends.stand_in import PLAN_BYTES, CUBLASError, CUDARuntimeError, volume
 
 
@@ -32,26 +32,6 @@ def no_collector():
     gc.disable()
     yield
     gc.enable()
-
-
-def test_solving_reads_once_a_newton_step_and_never_for_a_node(card, engine, real_job, monkeypatch):
-    steps, step, sent = [], Newton._solve_linear, []
-    monkeypatch.setattr(
-        Newton, "_solve_linear", lambda self, rows: steps.append(len(rows)) or step(self, rows)
-    )
-    size = real_job[0].problem.unknowns.size
-    for degree in (3, 9):
-        card.reset_counts()
-        steps.clear()
-        engine.on_backend("nodes", solving(real_job[0], degree))
-        assert len(steps) >= 2
-        assert set(steps) == {degree + 1}
-        *sizes, _ = (shape for _, shape in card.downloads)
-        assert sizes == [()] * len(steps), "and then the nodes come back with their spectrum"
-        assert card.waits == 1
-        assert card.peak < device_memory_needed(size, degree)
-        sent.append(len(card.uploads))
-    assert sent[0] == sent[1]
 
 
 def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector):
@@ -69,7 +49,7 @@ def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector
     assert volume(card.downloads) == (count + nodes) * matrix
     assert card.waits == 1, "the products overlap the CPU's work"
 
-    assert count * matrix < card.peak < device_memory_needed(size, segment.inverse_degree)
+    assert count * matrix < card.peak < Workload(size, count).device_bytes
     assert card.used == PLAN_BYTES * len(card.plans)
 
 
@@ -113,7 +93,7 @@ def test_only_small_matrices_are_factored_together_and_none_is_read(card, shape,
 
 @pytest.mark.slow
 def test_the_stored_loop_is_proved_with_products_on_the_device(card, loop):
-    with resources("auto", False) as using:
+    with resources("cupy", False) as using:
         proof = attempt(using, loop.model, True, lambda runner: (verify_certificate(loop, runner), 0))
     assert (proof.verdict, proof.backend, proof.products_on) == ("snaking", "cupy", "gpu")
     assert "The products came from a GPU" in str(proof)
@@ -175,14 +155,6 @@ def test_an_error_of_the_device_is_a_named_failure(card, engine, point_job, numb
     failing_at(card, number, lambda: CUDARuntimeError("cudaErrorECCUncorrectable: uncorrectable ECC error"))
     with pytest.raises(NotProved, match=r"^device: the GPU failed with cudaErrorECC.*--backend numpy"):
         engine.bounds(*point_job)
-
-
-def test_out_of_device_memory_newtons_method_carries_on_with_numpy(card, engine, on_numpy, real_job):
-    card.capacity, solve = 8 * real_job[0].problem.unknowns.size ** 2, solving(real_job[0], 1)
-    assert np.array_equal(engine.on_backend("nodes", solve)[1], on_numpy.on_backend("nodes", solve)[1])
-    assert card.peak > card.capacity / 2
-    (note,) = engine.notes
-    assert "carrying on with NumPy" in note
 
 
 def test_the_inverse_stays_on_the_device_and_cannot_be_changed(card, point_job):

@@ -8,16 +8,18 @@ import pytest
 
 import snakeproof
 from snakeproof.accel.floats.backends import BackendUnavailable, select_backend
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.workload import Workload
 from snakeproof.cli.program import main
 from tests.accel.backends.stand_in import CompileException, CUDARuntimeError, DeviceArray
 
 EMULATION = "CUBLAS_EMULATE_DOUBLE_PRECISION"
 
 
-def test_auto_takes_a_working_gpu(card):
-    backend = select_backend("auto")
+def test_cupy_takes_a_working_gpu(card):
+    backend = select_backend("cupy")
     assert (backend.name, backend.on_gpu) == ("cupy", True)
-    assert backend.describe() == "CuPy 0.0 on a stand-in, CUDA driver 12000"
+    assert backend.describe() == "CuPy 14.1.0 on a stand-in, CUDA driver 12000"
     assert os.environ[EMULATION] == "0"
 
 
@@ -64,6 +66,8 @@ BROKEN = {
         for name in ("max", "sum", "take", "__setitem__", "conj", "__pow__", "__matmul__")
     },
     "came out wrong": lambda card, _: setattr(card, "multiply", lambda a, b: np.nan * a),
+    "CuPy 14.0.1 is too old": lambda card, _: setattr(card.cupy, "__version__", "14.0.1"),
+    "cuBLAS is in the math mode 8": lambda card, _: setattr(card, "math_mode", 8),
     f"{EMULATION} is set": lambda _, patch: patch.setenv(EMULATION, "1"),
 }
 
@@ -80,7 +84,8 @@ def reason(request, card, monkeypatch):
 
 
 def test_auto_falls_back_with_the_reason(reason):
-    backend = select_backend("auto")
+    engine = Engine(select_backend("auto"), gpu_products=True)
+    backend = engine.on_backend("bounds", lambda backend: backend, Workload(size=10**5, inverses=10))
     assert (backend.name, backend.on_gpu) == ("numpy", False)
     assert reason in backend.describe()
     assert "\n" not in backend.describe()
