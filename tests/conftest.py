@@ -17,7 +17,7 @@ DATA = ROOT / "tests" / "data"
 @pytest.fixture(autouse=True)
 def small_machine(monkeypatch):
     """On more cores a command would start workers, which do not see what a test has patched."""
-    monkeypatch.setattr("snakeproof.bridge.execution.pool.cores", lambda: 2)
+    monkeypatch.setattr("snakeproof.bridge.execution.pool.cores", lambda: 1)
 
 
 @pytest.fixture

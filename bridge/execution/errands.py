@@ -13,7 +13,15 @@ from snakeproof.accel.floats.backends import BackendUnavailable, select_backend
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.bridge.execution.machine import code_fingerprint
+from snakeproof.bridge.execution.progress import Stopwatch
 from snakeproof.rigorous.failure import InputError, require
+
+KeptEngines = dict[tuple[str, bool], Engine]
+"""A worker's engines whose last job ended with sound probes, by their backend's name and `gpu_products`."""
+
+
+class GpuRefused(InputError):
+    """A worker cannot use the GPU that the user asked for, as when the card admits one process only."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +56,11 @@ class Errand:
     """How the caller has told NumPy to treat overflow and the like. The worker does the same."""
 
     @one_at_a_time
-    def run(self, threads: int) -> tuple[Any, Receipt]:
+    def run(self, threads: int, kept: KeptEngines | None = None) -> tuple[Any, Receipt]:
         """Do the job with so many threads for BLAS, and return its result with a receipt.
 
-        The worker's arithmetic is probed before and after the job.
+        The worker's arithmetic is probed before and after the job. If the engine is `kept` from job to job,
+        the probes after one job are those before the next.
         """
         require(
             self.fingerprint == code_fingerprint(),
@@ -59,13 +68,22 @@ class Errand:
             "a worker has another version of snakeproof",
             "Install one version everywhere.",
         )
+        kept = {} if kept is None else kept
+        kind = (self.backend, self.gpu_products)
         with threadpool_limits(threads, user_api="blas"), np.errstate(**self.float_errors):
-            try:
-                backend = select_backend(self.backend)
-            except BackendUnavailable as error:
-                raise InputError(f"the backend {self.backend} cannot be used on a worker: {error}") from None
-            engine = Engine(backend, self.gpu_products)
+            engine = kept.pop(kind, None) or self._new_engine()
             result = self.task(self.job, engine)
             engine.probe()
-        receipt = Receipt(backend.name, backend.describe(), engine.stopwatch.seconds, list(engine.notes))
+        backend = engine.backend
+        receipt = Receipt(backend.name, backend.describe(), engine.stopwatch.seconds, engine.notes)
+        engine.stopwatch = Stopwatch()
+        engine.notes = []
+        kept[kind] = engine
         return result, receipt
+
+    def _new_engine(self) -> Engine:
+        try:
+            backend = select_backend(self.backend)
+        except BackendUnavailable as error:
+            raise GpuRefused(f"the backend {self.backend} cannot be used on a worker: {error}") from None
+        return Engine(backend, self.gpu_products)

@@ -7,20 +7,20 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import wait
 
 from snakeproof.bridge.execution.allowance import cores, memory_for_workers
 from snakeproof.bridge.execution.engine import Engine
-from snakeproof.bridge.execution.errands import Errand
+from snakeproof.bridge.execution.errands import Errand, GpuRefused
 from snakeproof.bridge.execution.processes import Pool, Worker
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Job, Result, Runner
 from snakeproof.rigorous.failure import require
 
-_FEWEST_CORES = 3
-"""With fewer cores no worker starts unasked. On two, BLAS uses both already, and workers gain nothing."""
+_BYTES_A_CORE = 2**30
+"""Unasked, the running jobs take at most so much memory for each core. A job that needs more is mostly dense
+algebra, in which BLAS keeps several cores busy. Running more such jobs would cost memory and gain little."""
 _MOST_UNASKED = 60
 """No more workers start unasked. Loops seldom have more segments, and Windows cannot wait for many more."""
 _STARTED_EARLY = 8
@@ -48,6 +48,12 @@ class _Schedule:
     """For each job, how many workers were lost while doing it."""
 
 
+def _shares_of_cores(jobs: int) -> list[int]:
+    """Return how many threads each of so many running jobs gets. No core is left over."""
+    each, left_over = divmod(cores(), jobs)
+    return [each + 1] * left_over + [max(1, each)] * (jobs - left_over)
+
+
 class PoolRunner(Runner):
     """Runs jobs on the workers of `pool`, and starts some of them as soon as it is made.
 
@@ -61,7 +67,8 @@ class PoolRunner(Runner):
         self._pool = pool
         self._wanted = wanted
         self._gpu_products = gpu_products
-        early = self._jobs_at_once(_STARTED_EARLY, memory=0.0)
+        self._announced = 1
+        early = min(_STARTED_EARLY, self._most_workers(memory=0.0))
         if early > 1:
             pool.grow_to(early)
 
@@ -74,21 +81,30 @@ class PoolRunner(Runner):
         on_device = backend.free_memory() / memory
         return min(on_host, on_device)
 
-    def _jobs_at_once(self, jobs: int, memory: float) -> int:
-        """Return how many of so many jobs to run at a time, if each needs `memory` bytes, or 0 if not known.
+    def _most_workers(self, memory: float) -> int:
+        """Return how many workers may run at a time, if each job needs `memory` bytes, or 0 if not known.
 
-        A number that the user asked for is lowered only if the jobs are known not to fit, and with a note.
+        A number that the user asked for is lowered only if the jobs are known not to fit.
         """
         if self._wanted is None:
-            useful = min(cores(), _MOST_UNASKED) if cores() >= _FEWEST_CORES else 1
-            fitting = self._jobs_that_fit(memory or _USUAL_JOB_BYTES)
-            return max(1, int(min(jobs, useful, fitting)))
-        asked = min(jobs, self._wanted)
-        fitting = self._jobs_that_fit(memory) if memory else asked
-        count = max(1, int(min(asked, fitting)))
-        if count < asked:
-            self.tell([f"The memory is enough for {count} of the {self._wanted} workers at a time."])
-        return count
+            cores_a_job = max(1.0, memory / _BYTES_A_CORE)
+            useful = min(cores() / cores_a_job, _MOST_UNASKED)
+            return max(1, int(min(useful, self._jobs_that_fit(memory or _USUAL_JOB_BYTES))))
+        fitting = self._jobs_that_fit(memory) if memory else self._wanted
+        return max(1, int(min(self._wanted, fitting)))
+
+    def _announce(self, at_once: int, jobs: int) -> None:
+        """Tell the user how many of so many jobs run at a time, unless more workers were announced before."""
+        if self._wanted is not None and at_once < min(jobs, self._wanted):
+            self.tell([f"The memory is enough for {at_once} of the {self._wanted} workers at a time."])
+        if at_once > self._announced:
+            self._announced = at_once
+            self.tell([f"Sharing the work among {at_once} processes."])
+
+    def expect(self, task: Callable[[Job, Engine], Result]) -> None:
+        """Have the workers that have started import the task's module, while this process is busy."""
+        for worker in self._pool.workers:
+            worker.preload(task.__module__)
 
     def each(
         self, task: Callable[[Job, Engine], Result], jobs: Mapping[int, Job], memory: float = 0.0
@@ -98,16 +114,20 @@ class PoolRunner(Runner):
         The jobs run in this process if only one fits at a time, or if no worker starts. If a job fails, or
         the caller stops reading, the workers that are still busy are ended.
         """
-        schedule = _Schedule(deque(jobs), self._jobs_at_once(len(jobs), memory))
+        most_workers = self._most_workers(memory)
+        schedule = _Schedule(deque(jobs), at_once=min(len(jobs), most_workers))
+        self._announce(schedule.at_once, len(jobs))
         if schedule.at_once > 1:
-            self.tell([f"Sharing the segments among {schedule.at_once} processes."])
+            # Workers that these few jobs leave idle are kept for later ones, unless memory is short.
+            for spare in self._pool.workers[most_workers:]:
+                self._pool.dismiss(spare)
             try:
                 yield from self._each_on_workers(task, jobs, schedule)
             finally:
                 for worker in self._pool.busy:
                     self._pool.dismiss(worker)
             if schedule.waiting:
-                self.tell(["No worker process could be started: carrying on in this one."])
+                self.tell(["No worker process could be used: carrying on in this one."])
         elif len(jobs) > 1:
             self._pool.close()  # Idle workers would only take memory.
         left_over = {number: jobs[number] for number in schedule.waiting}
@@ -121,8 +141,6 @@ class PoolRunner(Runner):
         A worker's first message says that it is ready. Each later one is a job's outcome or its exception.
         """
         pool = self._pool
-        for spare in pool.workers[schedule.at_once :]:
-            pool.dismiss(spare)
         pool.grow_to(schedule.at_once)
         while pool.workers and (schedule.waiting or pool.busy):
             self._hand_out(task, jobs, schedule)
@@ -137,6 +155,11 @@ class PoolRunner(Runner):
                         self._schedule_again(number, schedule)
                     continue
                 worker.ready = True
+                if isinstance(message, GpuRefused) and number is not None:
+                    self.tell(["The GPU refuses a worker process, as it does in exclusive-process mode."])
+                    schedule.waiting.appendleft(number)
+                    pool.dismiss(worker)
+                    continue
                 if isinstance(message, Exception):
                     raise message
                 if number is not None:
@@ -147,16 +170,19 @@ class PoolRunner(Runner):
     def _hand_out(
         self, task: Callable[[Job, Engine], Result], jobs: Mapping[int, Job], schedule: _Schedule
     ) -> None:
-        """Send waiting jobs to idle workers, as far as the schedule allows, each with its share of cores."""
+        """Send waiting jobs to idle workers, as far as the schedule allows, and divide the cores anew.
+
+        So when no job waits any more, the cores of each one that ends go to those that are still running.
+        """
         pool = self._pool
-        for worker in pool.idle:
-            if not schedule.waiting or len(pool.busy) >= schedule.at_once:
-                return
-            worker.job = schedule.waiting.popleft()
-            errand = Errand(task, jobs[worker.job], pool.backend, self._gpu_products)
-            threads = max(1, cores() // schedule.at_once)
-            with suppress(ConnectionError):  # The loss of this worker shows when its pipe is read.
-                worker.pipe.send((errand, threads))
+        running = min(schedule.at_once, len(pool.busy) + len(schedule.waiting))
+        shares = _shares_of_cores(max(running, len(pool.busy)))
+        for worker in pool.idle[: max(0, running - len(pool.busy))]:
+            number = schedule.waiting.popleft()
+            worker.begin(number, Errand(task, jobs[number], pool.backend, self._gpu_products), min(shares))
+        widest_first = sorted(pool.busy, key=lambda worker: -worker.threads)
+        for worker, threads in zip(widest_first, shares, strict=False):
+            worker.widen_to(threads)
 
     def _wait_for_news(self) -> list[Worker]:
         """Wait until some workers have sent a message or have ended, and return those."""

@@ -14,15 +14,13 @@ import os
 import pickle
 import signal
 import sys
-import threading
-import traceback
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
-from multiprocessing.connection import Connection
 from types import ModuleType
 
-from snakeproof.accel.floats.backends import BackendUnavailable, select_backend
+from snakeproof.bridge.execution.errands import Errand
+from snakeproof.bridge.execution.serving import Preload, Threads, serve
 
 _WORKER_ENVIRONMENT = {
     # Each job sets its own number of threads, so none should be started for nothing.
@@ -30,46 +28,6 @@ _WORKER_ENVIRONMENT = {
     # No module may come from the current folder.
     "PYTHONSAFEPATH": "1",
 }
-
-
-def _end_with_parent() -> None:
-    """Wait until the parent process has ended, for whatever reason, and then end this one at once."""
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os._exit(1)
-
-
-def _pickled_error(error: Exception) -> bytes:
-    """Return the error as a pickle. One that would not survive the trip becomes a RuntimeError."""
-    try:
-        pickled = pickle.dumps(error)
-        pickle.loads(pickled)
-    except Exception:
-        return pickle.dumps(RuntimeError(f"{type(error).__name__}: {error}"))
-    return pickled
-
-
-def _answer(request: bytes) -> bytes:
-    """Run a pickled errand with its number of threads. Return its outcome, or its exception, as a pickle."""
-    try:
-        errand, threads = pickle.loads(request)
-        return pickle.dumps(errand.run(threads))
-    except Exception as error:
-        error.add_note(f"In a worker:\n{traceback.format_exc()}")
-        return _pickled_error(error)
-
-
-def _serve(pipe: Connection, backend: str) -> None:
-    """Be a worker: send None when ready, and then answer each errand until the pipe is closed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(BackendUnavailable):
-        select_backend(backend)  # A GPU takes seconds to wake. If it fails, the first errand says why.
-    with suppress(EOFError, OSError):
-        pipe.send(None)
-        while True:
-            pipe.send_bytes(_answer(pipe.recv_bytes()))
 
 
 @contextmanager
@@ -126,9 +84,35 @@ class Worker:
         """Whether the worker has said that it has started."""
         self.job: int | None = None
         """The number of the job that it is doing, if any."""
-        self._process = context.Process(target=_serve, args=(workers_end, backend), daemon=True)
+        self.threads = 1
+        """How many threads its latest job may use."""
+        self._process = context.Process(target=serve, args=(workers_end, backend), daemon=True)
         with workers_end, _worker_environment(), _interrupts_blocked(), _main_script_hidden():
             self._process.start()
+
+    def _send(self, message: object) -> None:
+        with suppress(ConnectionError):  # The loss of this worker shows when its pipe is read.
+            self.pipe.send(message)
+
+    def preload(self, module: str) -> None:
+        """Have the worker import a module that its jobs will need."""
+        self._send(Preload(module))
+
+    def begin(self, number: int, errand: Errand, threads: int) -> None:
+        """Give the worker the job of this number, and so many threads for it."""
+        self.job = number
+        self.threads = threads
+        self._send(Threads(threads))
+        self._send(pickle.dumps(errand))
+
+    def widen_to(self, threads: int) -> None:
+        """Let the running job use at least so many threads.
+
+        They never become fewer during a job, so the probes that end it test every thread that it has used.
+        """
+        if threads > self.threads:
+            self.threads = threads
+            self._send(Threads(threads))
 
     def end(self) -> None:
         """Kill the process, whatever it is doing, and wait until it has gone."""

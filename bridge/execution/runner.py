@@ -19,10 +19,14 @@ class Runner:
     def __init__(self, engine: Engine, progress: Progress) -> None:
         self.engine = engine
         self.progress = progress
-        self.backends = {engine.backend.name}
-        """The names of the backends that have done some of the work."""
+        self._backends: set[str] = set()
         self._devices: set[str] = set()
         self._told: set[str] = set()
+
+    @property
+    def backends(self) -> set[str]:
+        """The names of the backends that have done some of the work."""
+        return {self.engine.backend.name, *self._backends}
 
     @property
     def devices(self) -> list[str]:
@@ -40,9 +44,12 @@ class Runner:
         """Take over the times, the hardware and the notes of a job that another process did."""
         for stage, seconds in receipt.seconds.items():
             self.engine.stopwatch.add(stage, seconds)
-        self.backends.add(receipt.backend)
+        self._backends.add(receipt.backend)
         self._devices.add(receipt.device)
         self.tell(receipt.notes)
+
+    def expect(self, task: Callable[[Job, Engine], Result]) -> None:
+        """Say that jobs of this task will follow, so that idle workers can get ready for them."""
 
     def each(
         self, task: Callable[[Job, Engine], Result], jobs: Mapping[int, Job], memory: float = 0.0

@@ -19,6 +19,7 @@ from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
+from snakeproof.bridge.pipeline.arc_proof import prove_arc
 from snakeproof.bridge.pipeline.loop_trace import Seed, find_loop
 from snakeproof.bridge.pipeline.plan import Plan, make_plan
 from snakeproof.bridge.pipeline.short_states import short_parts
@@ -47,6 +48,7 @@ def prove_problem(
     """
     stopwatch = runner.engine.stopwatch
     digits = problem.settings.digits
+    runner.expect(prove_arc)
     plan = workspace.kept("plan", partial(_trace_and_plan, problem, seed, runner, workspace))
     jobs = ArcJobs(runner, workspace)
     segments = jobs.of_loop(plan)

@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,9 +18,24 @@ def square(job, engine):
     return job**2
 
 
+def blas_threads():
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+
+def wait_for_threads(job, engine):
+    """Gives its first and last number of threads. With none to wait for, it waits for the other to begin."""
+    begun, wanted = job
+    first = max(blas_threads())
+    if wanted:
+        begun.touch()
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline and not (blas_threads() == {wanted} if wanted else begun.exists()):
+        time.sleep(0.01)
+    return first, max(blas_threads())
+
+
 def surroundings(job, engine):
-    threads = {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-    return {"pid": os.getpid(), "threads": threads, "overflow": np.geterr()["over"]}
+    return {"pid": os.getpid(), "threads": blas_threads(), "overflow": np.geterr()["over"]}
 
 
 def named_device(job, engine):

@@ -12,6 +12,8 @@ import pytest
 
 import snakeproof
 from snakeproof.bridge.execution import pool, processes
+from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.errands import Errand
 from snakeproof.cli.program import main
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.runtime.resources import resources
@@ -39,7 +41,11 @@ def unstarted(monkeypatch):
 @pytest.mark.parametrize(
     ("workers", "cores", "gibibytes", "jobs", "memory", "counts"),
     [
-        ("auto", 2, 1000, 20, 0, []),
+        ("auto", 1, 1000, 20, 0, []),
+        ("auto", 2, 1000, 20, GIB, [2, 2]),
+        ("auto", 2, 1000, 20, 2 * GIB, [2]),
+        ("auto", 16, 1000, 20, 4 * GIB, [8, 4]),
+        (2, 2, 1000, 20, 2 * GIB, [2, 2]),
         (1, 64, 1000, 20, 0, []),
         ("auto", 16, 1000, 20, 0, [8, 16]),
         ("auto", 16, 1000, 5, 0, [8, 5]),
@@ -99,11 +105,36 @@ def test_results_times_notes_and_devices_come_back_without_dask(monkeypatch, cap
         with np.errstate(over="ignore"):
             for _, seen in runner.each(tasks.surroundings, FOUR):
                 assert seen["pid"] in pids
-                assert (seen["threads"], seen["overflow"]) == ({2}, "ignore")
+                assert seen["threads"] in ({2}, {4})
+                assert seen["overflow"] == "ignore"
         assert [one for pid in pids for one in psutil.Process(pid).net_connections()] == []
     assert capsys.readouterr().err.count("A note from a job.") == 1
     assert not any(map(psutil.pid_exists, pids))
     assert os.environ == environment
+
+
+def test_a_running_job_gets_the_cores_of_those_that_end(monkeypatch, tmp_path):
+    machine(monkeypatch, 5)
+    jobs = {1: (tmp_path / "begun", 5), 2: (tmp_path / "begun", None)}
+    with resources("numpy", False, 2) as using:
+        runner = using.runner(False)
+        runner.expect(tasks.wait_for_threads)
+        results = dict(runner.each(tasks.wait_for_threads, jobs))
+    assert results[1][0] + results[2][0] in (4, 5)
+    assert results[1][1] == 5
+
+
+def test_a_kept_engine_is_probed_once_between_jobs_and_dropped_after_a_failure(monkeypatch):
+    probes = []
+    monkeypatch.setattr(Engine, "probe", lambda engine: probes.append(engine))
+    kept = {}
+    for number in range(3):
+        _, receipt = Errand(tasks.square, number, "numpy", False).run(1, kept)
+        assert (receipt.seconds, receipt.notes) == ({"backend": 0.25}, ["A note from a job."])
+    assert len(probes) == 4
+    with pytest.raises(NotProved):
+        Errand(tasks.fail_or_hang, 1, "numpy", False).run(1, kept)
+    assert kept == {}
 
 
 def test_a_failure_arrives_whole_and_stops_the_other_jobs():
