@@ -18,6 +18,7 @@ from snakeproof.rigorous.arithmetic.rounding import Array, Mask
 BranchKind = Literal["flat", "periodic", "even", "odd", "rung"]
 PointKind = Literal["fold", "pitchfork", "hopf", "turing"]
 Snaking = Literal["homoclinic", "collapsed"]
+ANY_SNAKING: tuple[Snaking, ...] = ("homoclinic", "collapsed")
 Counts = NDArray[np.int64]
 
 NORMS = {

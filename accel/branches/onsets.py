@@ -1,0 +1,210 @@
+"""The flat states at which localized states are born, and the first small state beside each.
+
+At a Turing point they are wave packets, if the rolls bifurcate towards the saddle-foci. Where two spatial
+eigenvalues meet at 0, as they do at a fold of the flat states, they are single wide pulses.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from snakeproof.accel.branches.discrete.adaptation import TAIL, GridTooLarge, adapted
+from snakeproof.accel.branches.discrete.equations import Equations
+from snakeproof.accel.branches.discrete.grid import Grid, Symmetry
+from snakeproof.accel.branches.discrete.solution import (
+    NoSolution,
+    Solution,
+    corrected,
+    fixed_alpha,
+    vector_of,
+)
+from snakeproof.accel.branches.discrete.steps import advanced
+from snakeproof.accel.branches.periodic import birth_of_rolls
+from snakeproof.accel.field.at_rest import gradients_at, jet
+from snakeproof.accel.field.flat_states import distinct, newton_limits, starting_points
+from snakeproof.rigorous.arithmetic.rounding import Array
+from snakeproof.rigorous.equations.system import System
+
+_START_ALPHAS = np.array([sign * 10 ** (k / 2 + 0.01) for k in range(-8, 13) for sign in (1, -1)])
+_THINNING = 3
+_STATES_PER_ALPHA = 6
+_NEWTON_STEPS = 60
+_CONVERGED = 1e-7
+"""At a crossing of two flat branches Newton's method gives only half the digits."""
+
+_SMALLEST_ROLL = 2.0**-10
+_ROLL_GROWTH = math.sqrt(2)
+_MOST_ROLLS = 40
+_PACKET_DECAY = 0.05
+"""The first wave packet decays at no more than this share of its wavenumber."""
+_LEAST_DECAY_GROWTH = 1.3
+"""While the normal form holds, the decay rate grows with the amplitude, and so by at least this factor."""
+_PACKET_SPACING = 0.4
+_PULSE_DECAY = 0.15
+_PULSE_SPACING = 0.12
+"""Each spacing is a share of the length over which the first state varies."""
+_ALPHA_OFFSETS = 4.0 ** -np.arange(1, 16)
+_FLAT_OFFSETS = 2.0 ** -np.arange(0, 20)
+_LARGEST_PULSE = 0.5
+_NORMAL_FORM_ERROR = 0.25
+_KEPT_AMPLITUDE = 0.5
+"""Newton's method has lost the small state if it changes the amplitude by more than this share."""
+_FIRST_ADAPTATIONS = 6
+
+
+@dataclass(frozen=True)
+class SmallState:
+    """The first solution of a branch, whose tangent points to larger amplitudes."""
+
+    label: str
+    solution: Solution
+
+
+def _determinant_conditions(system: System, points: Array) -> tuple[Array, Array]:
+    """Return f1, f2 and det ∂f/∂(u, v) at each row u, v, alpha, and their 3×3 derivative there."""
+    f, slopes, curvatures = jet(system, 2, points)
+    (a, b), (c, d) = np.moveaxis(slopes[..., :2, None], 0, 2)
+    (da, db), (dc, dd) = np.moveaxis(curvatures[:, :, :2], 0, 2)
+    determinant_slopes = a * dd + d * da - b * dc - c * db
+    return np.column_stack([f, a * d - b * c]), np.concatenate([slopes, determinant_slopes[:, None]], axis=1)
+
+
+@np.errstate(all="ignore")
+def pulse_onsets(system: System) -> Array:
+    """Return rows u, v, alpha of the flat states found with the spatial eigenvalues 0, 0 and a real pair."""
+    starts = np.concatenate([starting_points(alpha, _THINNING) for alpha in _START_ALPHAS])
+    limits_by_alpha = np.split(newton_limits(system, starts), len(_START_ALPHAS))
+    points = np.concatenate([distinct(limits, _STATES_PER_ALPHA) for limits in limits_by_alpha])
+    first_sizes = np.abs(points)
+    steps = np.full(points.shape, np.inf)
+    for _ in range(_NEWTON_STEPS):
+        values, jacobians = _determinant_conditions(system, points)
+        steps[~values.any(axis=1)] = 0.0
+        regular = np.isfinite(jacobians).all(axis=(1, 2)) & (np.linalg.det(jacobians) != 0)
+        steps[regular] = np.linalg.solve(jacobians[regular], values[regular, :, None])[..., 0]
+        points[regular] -= steps[regular]
+    points[np.abs(points) < np.finfo(float).eps * first_sizes] = 0.0
+    allowed = _CONVERGED * np.abs(points) + np.finfo(float).eps * first_sizes
+    points = points[(np.abs(steps) <= allowed).all(axis=1)]
+    points = distinct(points[np.trace(gradients_at(system, points), axis1=1, axis2=2) > 0])
+    is_negative = (points < 0).any(axis=1)
+    return np.asarray(points[np.lexsort((np.abs(points[:, 2]), is_negative))])
+
+
+def _grid_for(decay_rate: float, spacing: float, symmetry: Symmetry) -> Grid:
+    return Grid.covering(math.log(4 / TAIL) / decay_rate, spacing, symmetry)
+
+
+def _solved(equations: Equations, grid: Grid, flat: Array, deviation: Array, alpha: float) -> Solution | None:
+    """Return the small state near this guess, if there is one, with its tangent to larger amplitudes."""
+    try:
+        solution = corrected(
+            equations, grid, vector_of(flat + deviation, alpha), fixed_alpha(grid), is_rough=True
+        )
+        solution = adapted(solution, _FIRST_ADAPTATIONS)
+    except (NoSolution, GridTooLarge):
+        return None
+    if not abs(solution.amplitude / np.abs(deviation).max() - 1) < _KEPT_AMPLITUDE:
+        return None
+    # The units have their origin at the onset, and the amplitude grows with the distance from it.
+    return solution if solution.alpha_rate * alpha > 0 else solution.reversed()
+
+
+def _small_roll(birth: Solution, wavenumber: float) -> tuple[Solution, Array, float] | None:
+    """Return the largest roll for which the normal form holds, with the flat state and its decay rate there.
+
+    Return None if at the parameter of the smallest rolls the flat state is no saddle-focus.
+    """
+    equations = birth.equations
+    found = None
+    last_decay = 0.0
+    roll = birth
+    distance = _SMALLEST_ROLL
+    for count in range(_MOST_ROLLS):
+        try:
+            roll = advanced(roll, distance)
+        except NoSolution:
+            break
+        flat = equations.flat_near(birth.values[0], roll.alpha)
+        decay = equations.decay_rate(flat, roll.alpha)
+        if not _LEAST_DECAY_GROWTH * last_decay < decay <= _PACKET_DECAY * wavenumber:
+            break
+        found = (roll, flat, decay)
+        last_decay = decay
+        distance = _SMALLEST_ROLL * _ROLL_GROWTH**count * (_ROLL_GROWTH - 1)
+    return found
+
+
+def wave_packets(equations: Equations, turing_point: Array) -> Iterator[SmallState]:
+    """Yield the small states beside the Turing point u, v at alpha = 0, one of each pair of mirror images."""
+    birth = birth_of_rolls(equations, turing_point, 0.0)
+    wavenumber = math.pi / birth.grid.extent
+    small = _small_roll(birth, wavenumber)
+    if small is None:
+        return
+    roll, flat, decay = small
+    # By the normal form, the packet's envelope is √2 sech(decay·x) times the roll's amplitude.
+    harmonics = np.arange(3)
+    waves = np.cos(np.outer(harmonics, wavenumber * roll.grid.x))
+    coefficients = waves @ (roll.values - flat) / np.sum(waves**2, axis=1)[:, None]
+    second: tuple[str, Symmetry, float] = ("even, minimum at the centre", "even", math.pi)
+    if equations.is_odd and not turing_point.any():
+        second = ("odd", "odd", -math.pi / 2)
+    for label, symmetry, phase in (("even, maximum at the centre", "even", 0.0), second):
+        grid = _grid_for(decay, _PACKET_SPACING / wavenumber, symmetry)  # type: ignore[arg-type]
+        envelope = math.sqrt(2) / np.cosh(decay * grid.x)
+        powers = envelope[:, None] ** np.array([2, 1, 2])
+        deviation = (powers * np.cos(np.outer(wavenumber * grid.x + phase, harmonics))) @ coefficients
+        solution = _solved(equations, grid, flat, deviation, roll.alpha)
+        if solution is not None:
+            yield SmallState(label, solution)
+
+
+def _slow_square(equations: Equations, flat: Array, alpha: float) -> float:
+    """Return the square of the spatial eigenvalues that lie near 0, or NaN if it is not real."""
+    squares = np.linalg.eigvals(equations.gradient(flat, alpha))
+    return float(squares[np.abs(squares).argmin()]) if np.isrealobj(squares) else math.nan
+
+
+def _pulse_shape(equations: Equations, onset: Array, alpha: float) -> tuple[Array, Array, float, int] | None:
+    """Return the flat state, the peak, the decay rate and the power p of the pulse peak·sech(decay·x/p)^p.
+
+    The pulse circles the flat state's neighbour, whose slow eigenvalues are imaginary. Return None unless
+    their sizes are those of the normal form: p is 2 at a fold or a crossing, and 1 at a pitchfork.
+    """
+    null_vector = np.linalg.svd(equations.gradient(onset, 0.0)).Vh[-1]
+    offsets = np.concatenate([[0.0], _FLAT_OFFSETS, -_FLAT_OFFSETS])
+    flats = np.array([equations.flat_near(onset + offset * null_vector, alpha) for offset in offsets])
+    flats = flats[np.abs(flats - onset).max(axis=1) < _LARGEST_PULSE]
+    squares = np.array([_slow_square(equations, flat, alpha) for flat in flats])
+    if not (squares > 0).any() or not (squares < 0).any():
+        return None
+    saddle, centre = (
+        np.flatnonzero(side)[np.abs(flats[side] - onset).max(axis=1).argmin()]
+        for side in (squares > 0, squares < 0)
+    )
+    decay = math.sqrt(squares[saddle])
+    for power, ratio, height in ((2, -1, 1.5), (1, -2, math.sqrt(2))):
+        if decay <= _PULSE_DECAY and abs(squares[centre] / squares[saddle] / ratio - 1) < _NORMAL_FORM_ERROR:
+            return flats[saddle], height * (flats[centre] - flats[saddle]), decay, power
+    return None
+
+
+def pulses(equations: Equations, onset: Array) -> Iterator[SmallState]:
+    """Yield the small pulses on each side of the flat state u, v at alpha = 0, which has the eigenvalue 0."""
+    for side in (1, -1):
+        for alpha in (side * _ALPHA_OFFSETS).tolist():
+            shape = _pulse_shape(equations, onset, alpha)
+            if shape is None:
+                continue
+            flat, peak, decay, power = shape
+            grid = _grid_for(decay, _PULSE_SPACING / decay, "even")
+            deviation = np.outer(np.cosh(decay * grid.x / power) ** -power, peak)
+            solution = _solved(equations, grid, flat, deviation, alpha)
+            if solution is not None:
+                yield SmallState(f"even, {'maximum' if peak[0] > 0 else 'minimum'} at the centre", solution)
+            break

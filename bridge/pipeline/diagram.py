@@ -1,0 +1,77 @@
+"""From a problem to its bifurcation diagram, in floating point. docs/diagram-method.md has the method."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from snakeproof.accel.branches.assembly import assemble
+from snakeproof.accel.branches.data import ANY_SNAKING, BifurcationDiagram, Guess
+from snakeproof.accel.branches.discrete.evolution import Evolution, read_evolution
+from snakeproof.accel.branches.families import Family, Onsets, best_first
+from snakeproof.accel.branches.front_states import states_of_front
+from snakeproof.accel.branches.selection import merged, shown_families, why_no_states
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.input.problem import Problem
+from snakeproof.bridge.pipeline.first_fronts import find_front
+from snakeproof.bridge.pipeline.snakes import guessed_family, start_of
+from snakeproof.rigorous.failure import NotProved
+
+_PROFILE_FAILED = "Newton's method finds no localized state near the given profile, so it was not used."
+
+
+def _asks_for_a_front(problem: Problem) -> bool:
+    """Return whether [start] picks a front that the snakes from small amplitude need not have."""
+    return problem.orientable is False or problem.period is not None or problem.front is not None
+
+
+def _families_of_front(problem: Problem, evolution: Evolution, folds: int) -> list[Family]:
+    """Return the branches through the two even states that the search's first front gives, if it has one."""
+    try:
+        front = find_front(problem, Progress())
+    except NotProved:
+        return []
+    families = [
+        guessed_family(problem, evolution, guess, folds) for guess in states_of_front(evolution, front)
+    ]
+    return [family for family in families if family is not None]
+
+
+@np.errstate(all="ignore")
+def compute_diagram(
+    problem: Problem, *, folds: int = 8, guess: Guess | None = None, progress: Progress | None = None
+) -> BifurcationDiagram:
+    """Return the problem's diagram, with each snake followed through so many folds.
+
+    It holds the branch through the guess, or else through the problem's profile, if there is one. If no
+    localized state is found, its notes say why.
+    """
+    progress = progress or Progress()
+    evolution = read_evolution(problem.model)
+    start = start_of(problem)
+    notes = [evolution.note] if evolution.note else []
+
+    onsets = Onsets(evolution, folds, progress.status)
+    tried = best_first(onsets.families(start), start, ANY_SNAKING)
+    families = shown_families(evolution, onsets, tried, start)
+    passes_start = any(
+        family.tracks and (family.snaking or not family.distance(start)) for family in families
+    )
+    guess = guess or problem.guess
+    if guess is not None:
+        progress.status("following the branch through the given state")
+        guessed = guessed_family(problem, evolution, guess, folds)
+        if guessed is None:
+            notes.append(_PROFILE_FAILED)
+        else:
+            families = merged([guessed], families)
+    elif _asks_for_a_front(problem) or not passes_start:
+        progress.status("searching for a front")
+        families = merged(_families_of_front(problem, evolution, folds), families)
+
+    if not any(family.tracks for family in families):
+        notes.append(why_no_states(evolution, tried))
+    diagram = BifurcationDiagram((), None, None, tuple(notes))
+    if families:
+        diagram = assemble(families, folds, start, notes, progress.status)
+    progress.clear()
+    return diagram
