@@ -87,12 +87,11 @@ class Elimination:
         self._schur_inverse = schur
 
     def solve(self, right_sides: Any) -> Any:
-        """Return DF⁻¹ times a vector, for each Jacobian and its row of `right_sides`.
+        """Return DF⁻¹ times some vectors. `right_sides` is indexed by Jacobian, vector and equation.
 
         The unknowns outside a `part` get 0.
         """
-        right_sides = right_sides[:, None]
-        solution = self._xp.zeros((len(right_sides), 1, self._size))
+        solution = self._xp.zeros((*right_sides.shape[:2], self._size))
         # x = S⁻¹ (r − B H⁻¹ t)
         reduced = right_sides.take(self._core.rows, axis=2)
         for family in self._families:
@@ -104,7 +103,7 @@ class Elimination:
             higher_side = right_sides.take(family.rows, axis=2)
             forced = core_solution.take(family.forcing_columns, axis=2) @ family.forcing
             solution[..., family.columns] = family.inverse.rows_times(higher_side - forced)
-        return solution[:, 0]
+        return solution
 
     def write_inverses(self, result: Any) -> None:
         """Write each DF⁻¹, transposed, into `result`: it is indexed by Jacobian, equation and unknown."""

@@ -15,13 +15,7 @@ from snakeproof.rigorous.equations.expression import Call
 
 
 class Pointwise:
-    """An algebra for `Evaluation`, whose values are Python's floats and real or complex arrays of `xp`.
-
-    `xp` is NumPy or a module like it.
-    """
-
-    def __init__(self, xp: Any = np) -> None:
-        self._xp = xp
+    """An algebra for `Evaluation`, whose values are Python's floats and real or complex arrays."""
 
     def number(self, value: Fraction) -> Any:
         """Return the float nearest to an exact constant."""
@@ -34,9 +28,8 @@ class Pointwise:
         return left * right
 
     def call(self, call: Call, argument: Any) -> Any:
-        """Return the call's function at the argument. A constant stays on the host, and π ignores it."""
+        """Return the call's function at the argument. π ignores its argument."""
         if call.function == "pi":
             return math.pi
-        module = np if isinstance(argument, float) else self._xp
-        function = getattr(module, call.function)
+        function = getattr(np, call.function)
         return function(argument)

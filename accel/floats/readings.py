@@ -16,7 +16,9 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from snakeproof.accel.floats.batch import PointBatch, mode_tables
+import numpy as np
+
+from snakeproof.accel.floats.batch import PointBatch, coordinates, mode_tables
 from snakeproof.rigorous.arithmetic.rounding import Array, frozen
 from snakeproof.rigorous.contraction.inputs import entries_of
 from snakeproof.rigorous.contraction.problem import Family, Functional, Reading
@@ -25,7 +27,7 @@ from snakeproof.rigorous.sequences.space import Space
 
 @lru_cache(maxsize=64)
 def _functional_gradient(functional: Functional, space: Space) -> Array:
-    """Return the functional's weight on each coordinate. It is read-only, so a GPU receives it once."""
+    """Return the functional's weight on each coordinate. It is read-only."""
     return frozen(entries_of(functional, space))
 
 
@@ -45,7 +47,6 @@ class Readings:
     def __init__(self, batch: PointBatch) -> None:
         self._batch = batch
         self._problem = batch.problem
-        self._backend = batch.backend
         self._by_name = {reading.name: reading for reading in batch.problem.readings_and_slopes}
         # Many readings share their mode weights, or their sum over the orders.
         self._known_mode_weights: dict[tuple[object, ...], Any] = {}
@@ -56,7 +57,7 @@ class Readings:
 
         If the reading is a derivative in the real or the imaginary part of z, so are the weights.
         """
-        n = self._backend.upload(mode_tables(space).n)
+        n = mode_tables(space).n
         multiplicity = 1 + (n > 0)  # The mode n stands for −n too.
         factors = multiplicity * 1j**reading.n_power * n**reading.n_power
         if isinstance(reading.phase, int):
@@ -67,7 +68,7 @@ class Readings:
         if reading.slope not in reading.phase:
             return factors * z**n
         z_derivative = 1 if reading.slope == real_name else 1j
-        return factors * n * z ** self._backend.xp.maximum(n - 1, 0) * z_derivative
+        return factors * n * z ** np.maximum(n - 1, 0) * z_derivative
 
     def _mode_weights(self, space: Space, reading: Reading) -> Any:
         """Return the reading's mode weights, which are computed once for all readings that share them."""
@@ -80,7 +81,7 @@ class Readings:
 
     def _order_weights(self, family: Family, orders: _OrderSum) -> Any:
         """Return the weight of each stored order m in a sum. For the order −m it includes ε^m."""
-        m = self._backend.upload(mode_tables(family.space).m)
+        m = mode_tables(family.space).m
         if orders.negative:
             powers = self._batch.mirror_powers(family, orders.differentiated)
             return powers * orders.level**-m * (-m) ** orders.m_power
@@ -131,9 +132,9 @@ class Readings:
         """
         family = self._problem.family_of[reading.block]
         if isinstance(reading, Functional):
-            return self._backend.upload(_functional_gradient(reading, family.space))[None]
+            return _functional_gradient(reading, family.space)[None]
         weights: Any = 0
         for mode_weights, orders in self._halves(reading):
             weights = weights + mode_weights[:, None] * self._order_weights(family, orders)
         # Re(w c) = Re w · Re c − Im w · Im c, so the gradient holds the parts of conj w.
-        return self._batch.coordinates(family.space, weights.conj())
+        return coordinates(family.space, weights.conj())

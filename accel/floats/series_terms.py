@@ -23,14 +23,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.fft import next_fast_len
+from scipy.fft import irfft, next_fast_len, rfft
 
-from snakeproof.accel.floats.batch import LazyValues, ModeTables, PointBatch, mode_tables
+from snakeproof.accel.floats.batch import LazyValues, PointBatch, Series, mode_tables
 from snakeproof.accel.floats.pointwise import Pointwise
+from snakeproof.rigorous.arithmetic.rounding import frozen
 from snakeproof.rigorous.contraction.problem import ONES, SINE, Family, Key, View
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.expression import Expression
-from snakeproof.rigorous.sequences.space import Box
+from snakeproof.rigorous.sequences.space import Box, Space
 
 RADIUS = 1.4
 """The modulus of σ on the grid.
@@ -54,6 +55,20 @@ def _split(expression: Expression, one_sided_views: frozenset[str]) -> tuple[Exp
     return by_modes, expression - by_modes
 
 
+@lru_cache(maxsize=128)
+def _view_factors(space: Space, n_power: int, m_power: int, one_sided: bool, sign: int) -> Series:
+    """Return the series (in)^n_power (sign·m)^m_power, by which a view multiplies the modes c[n, sign·m].
+
+    A view that is bound for the grid, as all but the one-sided ones are, also gets RADIUS^(sign·m).
+    """
+    n = mode_tables(space).n
+    m = mode_tables(space).m
+    factors: Series = 1j**n_power * n**n_power * (sign * m) ** m_power
+    if not one_sided:
+        factors = factors * RADIUS ** (sign * m)
+    return frozen(factors[None])
+
+
 class _Grid:
     """The transforms between the modes of a family's views and their values on the torus.
 
@@ -64,7 +79,6 @@ class _Grid:
         self._batch = batch
         self._family = family
         self._views = {view.name: view for view in views}
-        self._xp = batch.backend.xp
         self._is_mirrored = batch.problem.mirrored_orders(family) > 0
         kept_orders, kept_width = family.space.box
         self._sigma_count = 1
@@ -76,26 +90,15 @@ class _Grid:
         self.box = (resolved_orders, self._theta_count // 2)
         """How many orders m ≥ 0 and modes n ≥ 0 the grid resolves."""
 
-    def _view_modes(self, view: View, sign: int) -> Any:
-        """Return the view's modes of the orders sign·m for m ≥ 0, where the sign is 1 or −1.
-
-        They are (in)^n_power (sign·m)^m_power c[n, sign·m]. A view that is bound for the grid, as all but
-        the one-sided ones are, is also multiplied by RADIUS^(sign·m).
-        """
+    def _view_modes(self, view: View, sign: int) -> Series:
+        """Return the view's modes of the orders sign·m for m ≥ 0, where the sign is 1 or −1."""
         batch = self._batch
-        tables = ModeTables(*map(batch.backend.upload, mode_tables(self._family.space)))
-        n = tables.n
-        m = tables.m
+        factors = _view_factors(self._family.space, view.n_power, view.m_power, view.one_sided, sign)
         if view.block == ONES:
-            ones = 1 + 0j * n * m  # Broadcasting gives it the shape of a series.
-            modes = ones[None]
-        else:
-            modes = batch.series(view.block)
+            return factors
+        modes = batch.series(view.block)
         if sign < 0:
             modes = modes.conj() * batch.mirror_powers(self._family, differentiated=view.slope is not None)
-        factors = 1j**view.n_power * n**view.n_power * (sign * m) ** view.m_power
-        if not view.one_sided:
-            factors = factors * RADIUS ** (sign * m)
         return modes * factors
 
     def modes(self, name: str) -> Any:
@@ -104,24 +107,23 @@ class _Grid:
 
     def _over_theta(self, modes: Any) -> Any:
         """Return the sum over n of each order, which is real, at the grid's angles θ."""
-        return self._xp.fft.irfft(modes, self._theta_count, norm="forward")
+        return irfft(modes, self._theta_count, norm="forward")
 
     def values(self, name: str) -> Any:
         """Return the values of the view that has this name, or of SINE, indexed by point, σ and θ."""
-        xp = self._xp
         if name == SINE:
-            thetas = xp.arange(self._theta_count) * (2 * np.pi / self._theta_count)
-            return 2 * xp.sin(thetas).reshape(1, 1, -1)
+            thetas = np.arange(self._theta_count) * (2 * np.pi / self._theta_count)
+            return 2 * np.sin(thetas).reshape(1, 1, -1)
         view = self._views[name]
         kept_orders = self._family.space.box[0]
-        by_order = xp.zeros((self._batch.count, self._sigma_count, self._theta_count))
+        by_order = np.zeros((self._batch.count, self._sigma_count, self._theta_count))
         if view.slope is None:  # A derivative in the mirror ε has negative orders only.
             by_order[:, :kept_orders] = self._over_theta(self._view_modes(view, sign=1))
         if self._is_mirrored:  # The orders −1, −2, … wrap round to the end.
             by_order[:, :-kept_orders:-1] = self._over_theta(self._view_modes(view, sign=-1)[:, 1:])
         if kept_orders == 1:
             return by_order
-        return xp.fft.rfft(by_order, axis=1)
+        return rfft(by_order, axis=1)
 
     def spectrum(self, values: Any) -> Any:
         """Return the modes of a function from its values on the grid, with order m still times RADIUS^m.
@@ -129,12 +131,11 @@ class _Grid:
         Negative orders wrap round to the end. A function that is constant on the grid gets only the mode
         (0, 0).
         """
-        xp = self._xp
         if isinstance(values, float) or values.shape[2] == 1:
-            return values + xp.zeros((self._batch.count, 1, 1), dtype=complex)
+            return values + np.zeros((self._batch.count, 1, 1), dtype=complex)
         if self._sigma_count > 1:
-            values = xp.fft.irfft(values, self._sigma_count, axis=1)
-        return xp.fft.rfft(values, norm="forward")[..., : self.box[1]]
+            values = irfft(values, self._sigma_count, axis=1)
+        return rfft(values, norm="forward")[..., : self.box[1]]
 
 
 class SeriesTerms:
@@ -145,7 +146,6 @@ class SeriesTerms:
 
     def __init__(self, batch: PointBatch, family: Family) -> None:
         self._count = batch.count
-        self._xp = batch.backend.xp
         self._kept_box = family.space.box
         expressions, views = batch.problem.series_terms(family)
         self.expressions = expressions
@@ -156,7 +156,7 @@ class SeriesTerms:
         self._one_sided_views = frozenset(view.name for view in views if view.one_sided)
         scalars = {name: values.reshape(-1, 1, 1) for name, values in batch.scalars.items()}
         view_names = [view.name for view in views]
-        algebra = Pointwise(self._xp)
+        algebra = Pointwise()
         self._by_modes = Evaluation(algebra, LazyValues(scalars, self._grid.modes), view_names)
         self._on_grid = Evaluation(algebra, LazyValues(scalars, self._grid.values), [SINE, *view_names])
         self._spectra: dict[Expression, Any] = {}
@@ -184,13 +184,13 @@ class SeriesTerms:
         if known_orders > 1:
             if low < 0:
                 window[:, :-low, :known_width] = spectrum[:, low:]
-            negated_orders = -1.0 * low - self._xp.arange(float(order_count))
+            negated_orders = -1.0 * low - np.arange(float(order_count))
             window *= (RADIUS**negated_orders)[:, None]
 
     def window(self, key: Key, box: Box, low: int = 0) -> Any:
         """Return some modes of one term: box[0] orders from the order `low` on, and n = 0, …, box[1] − 1."""
         by_modes, on_grid = _split(self.expressions[key], self._one_sided_views)
-        window = self._xp.zeros((self._count, *box), dtype=complex)
+        window = np.zeros((self._count, *box), dtype=complex)
         if on_grid.terms:
             self._fill_from_grid(window, on_grid, low)
         if by_modes.terms:  # The windows of such terms start at order 0.

@@ -1,4 +1,4 @@
-"""F and the terms of DF in floating point, on a backend, for a batch of points at once.
+"""F and the terms of DF in floating point, for a batch of points at once.
 
 The zero problem states each equation, and each term of its derivative, as an expression. The rigorous
 code evaluates those expressions in enclosures, and this module evaluates the same ones in floats.
@@ -12,8 +12,8 @@ DF is not formed here. A nonlinear term of F has a derivative that multiplies by
 DF is a sum of a few modes of such series. `signed_entries` lists those modes, and the panels of `assembly`
 pick any block of DF from that list.
 
-No object here refers back to one that holds it. Such a cycle would keep a GPU's memory until Python's
-garbage collector runs.
+All of this runs on the host. It is hundreds of operations on small arrays, each of which would be a launch
+on a GPU, and its result is far smaller than the matrices that a GPU builds from it.
 """
 
 from __future__ import annotations
@@ -22,11 +22,13 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from snakeproof.accel.floats.batch import LazyValues, PointBatch
-from snakeproof.accel.floats.numpy_backend import NumpyBackend
+import numpy as np
+
+from snakeproof.accel.floats.batch import LazyValues, PointBatch, coordinates
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.accel.floats.readings import Readings
 from snakeproof.accel.floats.series_terms import RADIUS, SeriesTerms
+from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.problem import ARCLENGTH, VALUE, Key, ZeroProblem
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.sequences.space import Box
@@ -43,39 +45,36 @@ def _entry_count(window: tuple[Box, int] | int) -> int:
 
 
 class FloatTerms:
-    """F and DF at some points. `points` is on the backend, with one point in each row.
-
-    All results stay on the backend: nothing here is read back to the host.
-    """
+    """F and DF at some points. `points` has one point in each row."""
 
     def __init__(self, problem: ZeroProblem, *backend_and_points: Any) -> None:
-        backend = backend_and_points[0] if len(backend_and_points) > 1 else NumpyBackend()
-        points = backend_and_points[-1]
+        *self._backends, points = backend_and_points
+        points = self._backends[0].download(points) if self._backends else points
         self.problem = problem
         self.count = len(points)
-        self._xp = backend.xp
-        self._batch = PointBatch(problem, backend, points)
+        self._batch = PointBatch(problem, points)
         self.families = {family.name: SeriesTerms(self._batch, family) for family in problem.families}
         """The terms of the series equations, by the name of their family."""
         self._readings = Readings(self._batch)
         scalars_and_readings = LazyValues(self._batch.scalars, self._readings.value)
-        self._evaluate_scalar = Evaluation(Pointwise(self._xp), scalars_and_readings)
+        self._evaluate_scalar = Evaluation(Pointwise(), scalars_and_readings)
 
-    def residual(self) -> Any:
+    def residual(self) -> Array:
         """Return the finite rows of F at each point, with 0 in the arclength row."""
         problem = self.problem
-        rows = self._xp.zeros((self.count, problem.rows.size))
+        rows = np.zeros((self.count, problem.rows.size))
         for name, expression in problem.border.items():
             rows[:, problem.rows.index[name]] = self._evaluate_scalar(expression)
         for block, family in problem.family_of.items():
             series = self.families[family.name].window(Key(block, VALUE), family.space.box)
-            rows[:, problem.rows.slices[block]] = self._batch.coordinates(family.row_space, series)
+            rows[:, problem.rows.slices[block]] = coordinates(family.row_space, series)
         return rows
 
-    def _series_entries(self, key: Key, box: Box, low: int) -> Any:
+    def _series_entries(self, key: Key, box: Box, low: int) -> Array:
         """Return a box of modes, from the order `low` on, of a term of a series equation, as real entries."""
         family = self.problem.family_of[key.row]
-        return self._batch.real_entries(self.families[family.name].window(key, box, low))
+        series = self.families[family.name].window(key, box, low)
+        return np.concatenate([series.real, series.imag], axis=1).reshape(self.count, -1)
 
     def _gradient_in_block(self, key: Key) -> Any:
         """Return the derivative of a scalar equation in the coordinates of a series, by the chain rule."""
@@ -92,9 +91,10 @@ class FloatTerms:
         index k picks the k-th entry, −k its negative, and 0 nothing. `eta` holds for each point the
         derivative η of the arclength row in the scalars.
         """
+        eta = self._backends[0].download(eta) if self._backends else eta
         problem = self.problem
         counts = [_entry_count(window) for window in problem.windows.values()]
-        signed = self._xp.zeros((self.count, 1 + 2 * sum(counts)))
+        signed = np.zeros((self.count, 1 + 2 * sum(counts)))
         start = 1
         for (key, window), count in zip(problem.windows.items(), counts, strict=True):
             stop = start + count
@@ -108,4 +108,4 @@ class FloatTerms:
                 signed[:, start] = self._evaluate_scalar(problem.border_terms[key])
             start = stop
         signed[:, start:] = -signed[:, start - 1 : 0 : -1]
-        return signed
+        return self._backends[0].upload(signed) if self._backends else signed

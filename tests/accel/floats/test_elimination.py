@@ -19,7 +19,7 @@ from tests.truth.kinds import QUICK, mixed_case
 
 
 def jacobians(problem, points, eta):
-    signed = FloatTerms(problem, NumpyBackend(), points).signed_entries(eta)
+    signed = FloatTerms(problem, points).signed_entries(eta)
     return signed, np.array([dense(problem, one) for one in signed])
 
 
@@ -40,7 +40,7 @@ def test_inverse_and_solution_are_the_dense_ones(kind, smallest_split, monkeypat
     )
     factors.write_inverses(result)
     assert_close(result, np.linalg.inv(matrices))
-    assert_close(factors.solve(right), np.linalg.solve(matrices.swapaxes(1, 2), right[..., None])[..., 0])
+    assert_close(factors.solve(right[:, None]), right[:, None] @ np.linalg.inv(matrices))
 
 
 def test_a_part_is_solved_for_its_own_unknowns_alone():
@@ -49,7 +49,9 @@ def test_a_part_is_solved_for_its_own_unknowns_alone():
     part = Part(("eigenvector scale", "eigenvector angle", *series), ("decay", "spin", *series))
     signed, matrices = jacobians(problem, segment.nodes, segment.eta)
     right = np.random.default_rng(0).normal(size=matrices.shape[:2])
-    steps = Elimination(problem, NumpyBackend(), signed, np.ones(problem.unknowns.size), part).solve(right)
+    steps = Elimination(problem, NumpyBackend(), signed, np.ones(problem.unknowns.size), part).solve(
+        right[:, None]
+    )[:, 0]
     rows = problem.rows.positions(part.rows)
     assert_close((steps[:, None] @ matrices)[:, 0, rows], right[:, rows])
     assert not np.delete(steps, problem.unknowns.positions(part.unknowns), axis=1).any()

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
 from tests.truth import naive
 from tests.truth.entries import dense
@@ -25,7 +24,7 @@ def decaying(kind, factor):
 def test_residual_and_jacobian_are_the_naive_ones(kind):
     truth = decaying(kind, 0.1)
     segment = truth.case.segment
-    terms = FloatTerms(truth.problem, NumpyBackend(), segment.nodes)
+    terms = FloatTerms(truth.problem, segment.nodes)
     np.testing.assert_allclose(terms.residual()[0], truth.residual.astype(float), rtol=0, atol=1e-12)
     jacobian = dense(truth.problem, terms.signed_entries(segment.eta)[0])
     # A mirror image meets orders of ∂N that are too high for the grid, and these are left out.
@@ -36,10 +35,10 @@ def test_residual_and_jacobian_are_the_naive_ones(kind):
 @pytest.mark.parametrize("kind", ["doubled+shear", "passage+derivatives", "centre+waves+derivatives"])
 def test_the_points_of_a_batch_do_not_mix(kind):
     segment = mixed_case(kind).segment
-    batch = FloatTerms(segment.problem, NumpyBackend(), segment.nodes)
+    batch = FloatTerms(segment.problem, segment.nodes)
     residuals, entries = batch.residual(), batch.signed_entries(segment.eta)
     for k in range(len(segment.nodes)):
-        alone = FloatTerms(segment.problem, NumpyBackend(), segment.nodes[k : k + 1])
+        alone = FloatTerms(segment.problem, segment.nodes[k : k + 1])
         np.testing.assert_allclose(residuals[k], alone.residual()[0], rtol=0, atol=1e-13)
         np.testing.assert_allclose(
             entries[k], alone.signed_entries(segment.eta[k : k + 1])[0], rtol=0, atol=1e-13
