@@ -39,20 +39,31 @@ class Part:
     unknowns: tuple[str, ...]
 
 
+def _diagonal_blocks(modes: HigherModes, backend: Backend, signed: Any) -> Any:
+    """Return a family's block H of each Jacobian."""
+    size = len(modes.columns)
+    blocks = backend.xp.zeros((len(signed), size, size))
+    start = 0
+    for strip in modes.strips:
+        stop = start + len(strip.columns)
+        blocks[:, start:stop, start:] = strip.on(backend).entries(signed)
+        start = stop
+    return blocks
+
+
 class _EliminatedFamily:
     """The factors that eliminating one family's higher modes leaves on the backend."""
 
     def __init__(self, modes: HigherModes, backend: Backend, signed: Any, units: Any) -> None:
-        diagonal_block = modes.diagonal_block.on(backend)
-        self.columns = diagonal_block.columns
+        self.columns = backend.upload(modes.columns)
         """The positions of the higher modes among all unknowns."""
-        self.rows = diagonal_block.rows
+        self.rows = backend.upload(modes.rows)
         """The positions of the higher equations among all equations."""
         self.runs = modes.runs
         self.forcing = modes.forcing_by_core.on(backend).entries(signed)
         """C."""
         self.inverse = TriangularInverse(
-            backend, diagonal_block.entries(signed), units[self.columns], modes.orders
+            backend, _diagonal_blocks(modes, backend, signed), units[self.columns], modes.orders
         )
         """H⁻¹."""
         self.effect = self.inverse.times_columns(modes.effect_on_core.on(backend).entries(signed))

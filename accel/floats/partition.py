@@ -6,6 +6,7 @@ on the point. Each block is a `Panel` of `assembly`: a recipe that picks its ent
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -20,6 +21,8 @@ from snakeproof.rigorous.sequences.space import Blocks
 
 _FIRST_HIGHER_ORDER = 2
 """Order 1 of a manifold stays in the core: it is an eigenproblem, which is singular without its scale row."""
+_FEWEST_IN_STRIP = 200
+"""H is assembled in strips of at least about so many unknowns. A thinner one costs more than it skips."""
 
 
 class Run(NamedTuple):
@@ -34,8 +37,15 @@ class Run(NamedTuple):
 class HigherModes:
     """The three blocks of DF that involve one family's higher modes, which are sorted by Taylor order."""
 
-    diagonal_block: Panel
-    """H: the derivative of the higher equations in the higher modes."""
+    columns: Indices
+    """The positions of the higher modes among all unknowns."""
+    rows: Indices
+    """The positions of the higher equations among all equations."""
+    strips: tuple[Panel, ...]
+    """H: the derivative of the higher equations in the higher modes, without most of its zero half.
+
+    A strip has the next few orders of the unknowns, and the equations from the first of these orders on.
+    """
     effect_on_core: Panel
     """B: the derivative of the core's equations in the higher modes, without those that ignore them."""
     forcing_by_core: Panel
@@ -50,7 +60,7 @@ class HigherModes:
     @cached_property
     def runs(self) -> list[Run]:
         """The higher modes, cut into runs of consecutive unknowns."""
-        columns = np.sort(self.diagonal_block.columns)
+        columns = np.sort(self.columns)
         after_gaps = np.flatnonzero(np.diff(columns) > 1) + 1
         runs = []
         for start, stop in pairwise([0, *after_gaps.tolist(), len(columns)]):
@@ -114,6 +124,18 @@ def _reordered(block: Panel, column_order: Indices | None = None, row_order: Ind
     )
 
 
+def _strips(problem: ZeroProblem, columns: Indices, rows: Indices, orders: Indices) -> Iterator[Panel]:
+    """Yield the strips of H. Its unknowns `columns` and its equations `rows` are sorted by `orders`."""
+    count = max(1, len(orders) // _FEWEST_IN_STRIP)
+    first_orders = orders[np.arange(count) * len(orders) // count]
+    starts = np.unique(np.searchsorted(orders, first_orders)).tolist()
+    for start, stop in pairwise([*starts, len(orders)]):
+        strip = panel(problem, np.sort(columns[start:stop]), np.sort(rows[start:]))
+        column_order = np.searchsorted(strip.columns, columns[start:stop])
+        row_order = np.searchsorted(strip.rows, rows[start:])
+        yield _reordered(strip, column_order, row_order)
+
+
 def _higher_modes(
     problem: ZeroProblem, family: Family, columns: _Split, rows: _Split, core: Panel
 ) -> HigherModes:
@@ -127,8 +149,12 @@ def _higher_modes(
         # Negative orders let a mode reach the equations of lower orders, so H is not triangular.
         orders = np.zeros_like(orders)
     by_order = np.argsort(orders, kind="stable")
+    higher_columns = frozen(columns.higher[by_order])
+    higher_rows = frozen(rows.higher[by_order])
     return HigherModes(
-        diagonal_block=_reordered(panel(problem, columns.higher, rows.higher), by_order, by_order),
+        columns=higher_columns,
+        rows=higher_rows,
+        strips=tuple(_strips(problem, higher_columns, higher_rows, orders[by_order])),
         effect_on_core=_reordered(panel(problem, columns.higher, affected_rows), column_order=by_order),
         forcing_by_core=_reordered(panel(problem, forcing_columns, rows.higher), row_order=by_order),
         affected_rows=frozen(np.searchsorted(core.rows, affected_rows)),

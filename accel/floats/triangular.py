@@ -32,7 +32,10 @@ def invert_in_place(backend: Backend, matrices: Any, units: Any) -> None:
     scaled = matrices * units[:, None]
     equation_sizes = abs(scaled).max(axis=1)
     scaled /= equation_sizes[:, None]
-    matrices[:] = backend.inverses(scaled) * units / equation_sizes[:, :, None]
+    inverses = backend.inverses(scaled)
+    inverses *= units
+    inverses /= equation_sizes[:, :, None]
+    matrices[:] = inverses
 
 
 class TriangularInverse:

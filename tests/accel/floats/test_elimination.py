@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.polynomial.chebyshev import chebpts1, chebval
 
-from snakeproof.accel.floats import triangular
+from snakeproof.accel.floats import partition, triangular
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.elimination import Elimination, Part
 from snakeproof.accel.floats.interpolation import lobatto_coefficients
@@ -31,6 +31,8 @@ def assert_close(ours, theirs):
 @pytest.mark.parametrize("smallest_split", [4, 1000])
 def test_inverse_and_solution_are_the_dense_ones(kind, smallest_split, monkeypatch):
     monkeypatch.setattr(triangular, "_SMALLEST_SPLIT", smallest_split)
+    monkeypatch.setattr(partition, "_FEWEST_IN_STRIP", smallest_split)
+    partition.partition.cache_clear()
     segment, random = mixed_case(kind).segment, np.random.default_rng(0)
     signed, matrices = jacobians(segment.problem, segment.nodes, segment.eta)
     units, right = 10 ** random.uniform(-1, 1, matrices.shape[1]), random.normal(size=matrices.shape[:2])
@@ -49,9 +51,8 @@ def test_a_part_is_solved_for_its_own_unknowns_alone():
     part = Part(("eigenvector scale", "eigenvector angle", *series), ("decay", "spin", *series))
     signed, matrices = jacobians(problem, segment.nodes, segment.eta)
     right = np.random.default_rng(0).normal(size=matrices.shape[:2])
-    steps = Elimination(problem, NumpyBackend(), signed, np.ones(problem.unknowns.size), part).solve(
-        right[:, None]
-    )[:, 0]
+    factors = Elimination(problem, NumpyBackend(), signed, np.ones(problem.unknowns.size), part)
+    steps = factors.solve(right[:, None])[:, 0]
     rows = problem.rows.positions(part.rows)
     assert_close((steps[:, None] @ matrices)[:, 0, rows], right[:, rows])
     assert not np.delete(steps, problem.unknowns.positions(part.unknowns), axis=1).any()
