@@ -9,7 +9,6 @@ from typing import Generic
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
-from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.interpolation import lobatto, lobatto_coefficients, resampled
 from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.points.point import AnyPoint, Point
@@ -120,13 +119,18 @@ class Track(Generic[Problem]):
         count = count or int(demand[-1]) + 1
         return np.interp(np.linspace(0, demand[-1], count, endpoint=False), demand, places)
 
-    def joint(self, at: float, backend: Backend, plane: Plane | None = None) -> Joint[Problem]:
-        """Return the joint at this place, solved on `plane`, or else on a plane across the track."""
+    def joint(self, at: float, plane: Plane | None = None, layout: Layout | None = None) -> Joint[Problem]:
+        """Return the joint at this place, solved on `plane`, or else on a plane across the track.
+
+        Given the `layout` of another joint, Newton's method starts there, and seldom has to enlarge it.
+        """
         guess = replace(self._first, x=self._unknowns(at))
+        if layout is not None:
+            guess = guess.in_layout(layout)
         tangent = self._scalars(at, 1)
         if plane is None:
             plane = Plane(guess.scalars, self._short_normal(tangent))
-        point, spectrum = resolve(guess, plane, PROVING, backend=backend)
+        point, spectrum = resolve(guess, plane, PROVING)
         return Joint(at, point, spectrum, tangent, plane.normal)
 
     def _short_normal(self, tangent: Array) -> Array:
@@ -147,7 +151,6 @@ class Track(Generic[Problem]):
         degree: int,
         layout: Layout,
         rough: Arc | None,
-        backend: Backend,
     ) -> Arc:
         """Return the arc between two joints, solved in this truncation at the nodes of this degree.
 
@@ -160,7 +163,7 @@ class Track(Generic[Problem]):
             guesses = layout.unknowns.convert(crossings, self._first.layout.unknowns)
         else:
             guesses = layout.unknowns.convert(resampled(rough.nodes, degree), rough.layout.unknowns)
-        first, nodes, spectrum = solve_all(start.point.in_layout(layout), guesses, planes, PROVING, backend)
+        first, nodes, spectrum = solve_all(start.point.in_layout(layout), guesses, planes, PROVING)
         return Arc(first, nodes, spectrum)
 
     def _crossings(self, planes: Sequence[Plane], start: float, end: float) -> Array:

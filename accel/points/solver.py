@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from snakeproof.accel.floats.backends import Backend, NumpyBackend
 from snakeproof.accel.floats.elimination import Part
 from snakeproof.accel.floats.newton import Newton, Plane
 from snakeproof.accel.points.point import AnyPoint
@@ -25,29 +24,26 @@ _HEADROOM = 10
 
 def newton(guess: _Point, plane: Plane, tolerance: float, part: Part | None = None) -> _Point:
     """Return the zero near the guess, in the guess's truncation, to a relative `tolerance`."""
-    solver = Newton(guess.problem, [plane], guess.coordinate_units, NumpyBackend(), part)
+    solver = Newton(guess.problem, [plane], guess.coordinate_units, part=part)
     return replace(guess, x=solver.solve(guess.x[None], tolerance)[0])
 
 
 def solve_all(
-    like: _Point, guesses: Array, planes: Sequence[Plane], tolerance: float, backend: Backend
+    like: _Point, guesses: Array, planes: Sequence[Plane], tolerance: float
 ) -> tuple[_Point, Array, Spectrum]:
     """Solve from each row of `guesses`, which has the layout of `like`, on its own plane.
 
     Return the first solution as a point, all the solutions as rows, and their spectrum.
     """
-    solutions, spectrum, _ = _solve_and_measure(like, guesses, planes, tolerance, backend, None)
+    solutions, spectrum, _ = _solve_and_measure(like, guesses, planes, tolerance, None)
     return replace(like, x=solutions[0]), solutions, spectrum
 
 
 def resolve(
-    guess: _Point, plane: Plane, tolerance: float, part: Part | None = None, backend: Backend | None = None
+    guess: _Point, plane: Plane, tolerance: float, part: Part | None = None
 ) -> tuple[_Point, Spectrum]:
-    """Return the zero near the guess and its spectrum, in a truncation that omits no mode above `tolerance`.
-
-    One small point gains nothing from a GPU, so the default backend is NumPy.
-    """
-    point, spectrum, _ = _solve_and_enlarge(guess, plane, tolerance, part, backend or NumpyBackend())
+    """Return the zero near the guess and its spectrum, in a truncation that holds all above `tolerance`."""
+    point, spectrum, _ = _solve_and_enlarge(guess, plane, tolerance, part)
     return point, spectrum
 
 
@@ -56,7 +52,7 @@ def resolve_with_tangent(guess: _Point, plane: Plane, tolerance: float) -> tuple
 
     The tangent's scalars pair with the plane's normal to 1. It is good to about two digits.
     """
-    point, spectrum, solver = _solve_and_enlarge(guess, plane, tolerance, None, NumpyBackend())
+    point, spectrum, solver = _solve_and_enlarge(guess, plane, tolerance, None)
     return point, spectrum, solver.tangents(point.x[None])[0]
 
 
@@ -65,24 +61,21 @@ def _solve_and_measure(
     guesses: Array,
     planes: Sequence[Plane],
     tolerance: float,
-    backend: Backend,
     part: Part | None,
 ) -> tuple[Array, Spectrum, Newton]:
     """Return the solutions in one truncation, their spectrum, and the solver with its last factors."""
-    with backend.working():
-        solver = Newton(like.problem, planes, like.coordinate_units, backend, part)
-        on_backend = solver.solve(backend.upload(guesses), tolerance)
-        spectrum, solutions = Spectrum.measured(like, backend, on_backend)
-    return solutions, spectrum, solver
+    solver = Newton(like.problem, planes, like.coordinate_units, part=part)
+    solutions = solver.solve(guesses, tolerance)
+    return solutions, Spectrum.measured(like, solutions), solver
 
 
 def _solve_and_enlarge(
-    point: _Point, plane: Plane, tolerance: float, part: Part | None, backend: Backend
+    point: _Point, plane: Plane, tolerance: float, part: Part | None
 ) -> tuple[_Point, Spectrum, Newton]:
     """Solve again and again, until no family that is solved for needs more modes."""
     solved = [family for family in point.layout.families if part is None or family.blocks[0] in part.unknowns]
     while True:
-        (x,), spectrum, solver = _solve_and_measure(point, point.x[None], [plane], tolerance, backend, part)
+        (x,), spectrum, solver = _solve_and_measure(point, point.x[None], [plane], tolerance, part)
         point = replace(point, x=x)
         layout = point.layout
         needed = union([layout, spectrum.layout(layout, tolerance, solved)])

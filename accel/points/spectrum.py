@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.floats.backends import Backend, NumpyBackend
 from snakeproof.accel.floats.terms import RADIUS, FloatTerms
 from snakeproof.accel.points.facts import FAMILY_FACTS
 from snakeproof.accel.points.point import AnyPoint
@@ -48,30 +46,22 @@ class Spectrum:
 
     @staticmethod
     def of(point: AnyPoint) -> Spectrum:
-        """Return the spectrum of one point, measured with NumPy."""
-        spectrum, _ = Spectrum.measured(point, NumpyBackend(), point.x[None])
-        return spectrum
+        """Return the spectrum of one point."""
+        return Spectrum.measured(point, point.x[None])
 
     @staticmethod
-    def measured(like: AnyPoint, backend: Backend, points: Any) -> tuple[Spectrum, Array]:
-        """Return the spectrum of the rows of `points`, and a copy of those on the host.
-
-        The rows lie on the backend, and have the layout and the units of `like`. All is read from the
-        backend in one transfer.
-        """
-        families = like.layout.families
-        terms = FloatTerms(like.problem, backend, points)
-        on_backend = [_largest_moduli(terms, family, backend) for family in families]
-        x, *moduli = _download_together(backend, [points, *on_backend])
-
+    def measured(like: AnyPoint, x: Array) -> Spectrum:
+        """Return the spectrum of the points in the rows of x, which have the layout and units of `like`."""
+        terms = FloatTerms(like.problem, x)
         least = _least_exponents(like.layout, x)
         modes = {}
         slopes = {}
-        for family, sizes in zip(families, moduli, strict=True):
+        for family in like.layout.families:
+            sizes = _largest_moduli(terms, family)
             residuals, slope_terms = np.split(sizes, [len(family.blocks)])
             modes[family] = _mode_sizes(like, family, x, residuals, least)
             slopes[family] = _slope_sizes(family, _slope_keys(terms, family), slope_terms, least)
-        return Spectrum(modes, slopes, least), x
+        return Spectrum(modes, slopes, least)
 
     def __or__(self, other: Spectrum) -> Spectrum:
         """Return the spectrum of the points of both."""
@@ -130,18 +120,11 @@ def _slope_keys(terms: FloatTerms, family: FamilyKey) -> list[Key]:
     return [key for key in terms.families[family.name].expressions if key.view and not key.order]
 
 
-def _largest_moduli(terms: FloatTerms, family: FamilyKey, backend: Backend) -> Any:
-    """Return, on the backend, each mode's largest modulus in the family's rows of F and then its slopes."""
+def _largest_moduli(terms: FloatTerms, family: FamilyKey) -> Array:
+    """Return each mode's largest modulus in the family's rows of F and then its slopes."""
     family_terms = terms.families[family.name]
     keys = [Key(block, VALUE) for block in family.blocks] + _slope_keys(terms, family)
-    return backend.xp.stack([abs(family_terms.window(key, family_terms.box)).max(axis=0) for key in keys])
-
-
-def _download_together(backend: Backend, arrays: Sequence[Any]) -> list[Array]:
-    """Return copies of these arrays on the host. One transfer costs a GPU one synchronisation."""
-    flat = backend.download(backend.xp.concatenate([array.ravel() for array in arrays]))
-    ends = np.cumsum([array.size for array in arrays])[:-1]
-    return [part.reshape(array.shape) for part, array in zip(np.split(flat, ends), arrays, strict=True)]
+    return np.stack([abs(family_terms.window(key, family_terms.box)).max(axis=0) for key in keys])
 
 
 def _least_exponents(layout: Layout, x: Array) -> dict[Manifold, Exponents]:
@@ -256,6 +239,14 @@ def union(layouts: Iterable[Layout]) -> Layout:
         orders = zip_longest(*(layout.widths[family] for layout in layouts), fillvalue=0)
         widths[family] = tuple(map(max, orders))
     return layouts[0].with_widths(widths)
+
+
+def intersection(first: Layout, second: Layout) -> Layout:
+    """Return the truncation that holds the modes common to these two, which must be of one kind."""
+    widths = {
+        family: tuple(map(min, first.widths[family], second.widths[family])) for family in first.families
+    }
+    return first.with_widths(widths)
 
 
 def is_too_large(layout: Layout) -> bool:

@@ -5,12 +5,13 @@ Such a proof is cheap, since nothing in it depends on s, and its tolerances then
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
 from snakeproof.accel.tuning.choices import LARGE, MOST_ATTEMPTS, Choices
 from snakeproof.accel.tuning.diagnosis import Diagnosis, Goal
 from snakeproof.accel.tuning.tightening import tightened
+from snakeproof.accel.tuning.tolerances import Tolerances
 from snakeproof.rigorous.contraction.segment import Problem
 
 _MARGIN = 100
@@ -20,6 +21,8 @@ _ERROR_DIVISOR = 5
 """The error of one point should be so many times smaller than that wanted of a segment."""
 _ROOT = 0.55
 """The Perron root of a point's Z should be below this. A segment through the point adds its Z0."""
+_FURTHEST_FORECAST = 200
+"""Y0 is taken to follow a residual that is divided by at most this. Further on, rounding may decide it."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class PointTrial:
 
     choices: Choices
     attempt: int = 1
+    for_arcs: bool = False
+    """Whether tolerances are wanted, and no proof of the point. Then a forecast may end the trials."""
 
     def goal(self, unknowns: int) -> Goal:
         """Return what is asked of the point's bounds, in a truncation with so many unknowns."""
@@ -37,7 +42,10 @@ class PointTrial:
 
 @dataclass(frozen=True)
 class Calibrated(Generic[Problem]):
-    """The end of a calibration: the choices to go on with, and the last diagnosis, which need not close."""
+    """The end of a calibration: the choices to go on with, and the last diagnosis, which need not close.
+
+    For arcs, that diagnosis may be a forecast. Its bounds then prove nothing, and their seal is broken.
+    """
 
     choices: Choices
     diagnosis: Diagnosis[Problem]
@@ -50,7 +58,28 @@ def next_point_trial(trial: PointTrial, diagnosis: Diagnosis[Problem]) -> PointT
     """
     if diagnosis.passes or not diagnosis.finite or diagnosis.truncation_suffices:
         return Calibrated(trial.choices, diagnosis)
-    choices = trial.choices.with_tolerances(tightened(trial.choices.tolerances, diagnosis))
+    tolerances = tightened(trial.choices.tolerances, diagnosis)
+    forecast = _forecast(trial, diagnosis, tolerances) if trial.for_arcs else None
+    if forecast is not None:
+        return forecast
+    choices = trial.choices.with_tolerances(tolerances)
     if trial.attempt == MOST_ATTEMPTS:
         return Calibrated(choices, diagnosis)
-    return PointTrial(choices, trial.attempt + 1)
+    return replace(trial, choices=choices, attempt=trial.attempt + 1)
+
+
+def _forecast(
+    trial: PointTrial, diagnosis: Diagnosis[Problem], tolerances: Tolerances
+) -> Calibrated[Problem] | None:
+    """Return the result that tighter tolerances should give, or None unless it would meet the goal.
+
+    A family's tail of Y0 is about proportional to its residual, and the other bounds hardly depend on it.
+    """
+    factors = {
+        family.name: tolerances.of(family.name).residual / trial.choices.tolerances.of(family.name).residual
+        for family in diagnosis.bounds.segment.problem.families
+    }
+    expected = diagnosis.with_tails_scaled(factors)
+    if min(factors.values()) < 1 / _FURTHEST_FORECAST or not expected.passes:
+        return None
+    return Calibrated(trial.choices.with_tolerances(tolerances), expected)

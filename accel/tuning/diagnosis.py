@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic
@@ -117,6 +118,14 @@ class Diagnosis(Generic[Problem]):
         """Return the diagnosis that the segment would have with this Z0."""
         bounds = replace(self.bounds, z0_product=Bound(z0), z0_rest=Bound(0 * z0))
         return Diagnosis(bounds, self.goal)
+
+    def with_tails_scaled(self, factors: Mapping[str, float]) -> Diagnosis[Problem]:
+        """Return the diagnosis that the segment would have if each family's tail of Y0 had this factor."""
+        problem = self.bounds.segment.problem
+        tail = self.bounds.y0_tail.value.copy()
+        for block, family in problem.family_of.items():
+            tail[problem.unknowns.index[block]] *= factors[family.name]
+        return Diagnosis(replace(self.bounds, y0_tail=Bound(tail)), self.goal)
 
     @cached_property
     def without_z0(self) -> Diagnosis[Problem]:

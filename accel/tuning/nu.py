@@ -16,6 +16,8 @@ from snakeproof.rigorous.problems.layout import FamilyKey, Manifold
 
 _WORTH_CHANGING = 0.9
 """Calibrations say little about another ν, so it must need at most this share of the unknowns."""
+_WORTH_LOWERING = 0.98
+"""A lower ν risks less, since it asks less of the functions, and makes Y0 and Z2 smaller."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,10 @@ def shared_choices(calibrated: Sequence[Choices], spectrum: Spectrum, near: AnyP
     other_nu = shared.settings.nu(tightest.nu(spectrum, near), near.layout.families)
     unknowns = tightest.layout(spectrum, near, shared.nu).unknowns.size
     other_unknowns = tightest.layout(spectrum, near, other_nu).unknowns.size
-    if other_unknowns < _WORTH_CHANGING * unknowns:
+    only_lowers = all(
+        weights.fourier <= shared.nu[name].fourier and weights.taylor <= shared.nu[name].taylor
+        for name, weights in other_nu.items()
+    )
+    if other_unknowns < (_WORTH_LOWERING if only_lowers else _WORTH_CHANGING) * unknowns:
         return replace(shared, nu=other_nu)
     return shared

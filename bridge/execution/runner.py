@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from snakeproof.bridge.execution.engine import Engine
@@ -64,3 +64,10 @@ class Runner:
             self._devices.add(self.engine.backend.describe())
             self.tell(self.engine.notes)
             yield number, result
+
+    def in_order(
+        self, task: Callable[[Job, Engine], Result], jobs: Sequence[Job], memory: float = 0.0
+    ) -> list[Result]:
+        """Do the jobs as `each` does, and return all their results in the order of the jobs."""
+        results = dict(self.each(task, dict(enumerate(jobs)), memory))
+        return [results[number] for number in range(len(jobs))]

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
+
+import numpy as np
 
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
-from snakeproof.bridge.pipeline.plan import Plan
+from snakeproof.bridge.pipeline.arc_proof import Proved, is_rehearsed, joint_to_add, prove_arc
+from snakeproof.bridge.pipeline.plan import Plan, memory_for_points
 from snakeproof.bridge.pipeline.workspace import Workspace
-from snakeproof.rigorous.contraction.segment import Problem
+from snakeproof.rigorous.contraction.segment import Problem, Segment
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.unproved.work import memory
 
-_MATRICES_A_JOB = 40
-"""A job holds about so many matrices of a joint's size."""
-_BYTES_A_PROCESS = 3e8
-"""A job needs about so many bytes beside those."""
-_BYTES_A_DOUBLE = 8.0
+_USUAL_DEGREE = 18
+_USUAL_INVERSE_DEGREE = 12
+"""The memory of a job is estimated for these degrees of x̄(s) and A(s), which are not known before it runs."""
+_PROVING = "proving segments"
 
 ArcJob = tuple[Plan[Problem], int]
 """A plan, and the number of one of its arcs."""
@@ -35,9 +39,28 @@ class ArcJobs:
 
     def of_loop(self, plan: Plan[Problem]) -> list[Proved[Problem]]:
         """Return the segments of the whole loop, in order. The first arc that fails ends the proof."""
+        plan = self._with_long_arcs_halved(plan)
         jobs = {f"arc-{number}": (plan, number) for number in range(plan.arc_count)}
-        results = self.run("proving segments", prove_arc, jobs)
+        results = self.run(_PROVING, prove_arc, jobs)
         return [proved for segments in results.values() for proved in segments]
+
+    def _with_long_arcs_halved(self, plan: Plan[Problem]) -> Plan[Problem]:
+        """Return the plan with a joint in the middle of each large arc that is too long for one segment.
+
+        Its proof would halve it too, but then one worker would have to prove both halves.
+        """
+        layouts = {number: plan.layout_of_arc(number) for number in range(plan.arc_count)}
+        large = [number for number, layout in layouts.items() if is_rehearsed(layout)]
+        if plan.choices.settings.segments or not large:
+            return plan
+        self.runner.progress.status(_PROVING)
+        jobs = [(plan, number) for number in large]
+        most_memory = max(map(memory_for_points, layouts.values()))
+        middles = self.workspace.kept(
+            "middles", partial(self.runner.in_order, joint_to_add, jobs, most_memory)
+        )
+        joints = sorted([*plan.joints, *filter(None, middles)], key=lambda joint: joint.at)
+        return replace(plan, joints=tuple(joints))
 
     def run(
         self,
@@ -54,7 +77,8 @@ class ArcJobs:
         done: dict[str, _Result] = self._resume(names)
         progress.status(what, len(done), len(jobs))
         waiting = {number: jobs[name] for number, name in enumerate(names) if name not in done}
-        for number, result in self.runner.each(task, waiting, _memory_of_a_job(jobs.values())):
+        most_memory = max(map(_memory_of_a_job, waiting.values()), default=0.0)
+        for number, result in self.runner.each(task, waiting, most_memory):
             done[names[number]] = result
             if not isinstance(result, NotProved):
                 self.workspace.save(names[number], result)
@@ -80,7 +104,12 @@ def _is_intact(proved: Proved[Problem]) -> bool:
     return proved.bounds.seal == proved.bounds.digest(proved.bounds.segment)
 
 
-def _memory_of_a_job(jobs: Iterable[ArcJob[Problem]]) -> float:
-    """Return about how many bytes the largest of these jobs needs."""
-    unknowns = max(joint.point.layout.unknowns.size for plan, _ in jobs for joint in plan.joints)
-    return _BYTES_A_PROCESS + _BYTES_A_DOUBLE * _MATRICES_A_JOB * unknowns**2
+def _memory_of_a_job(job: ArcJob[Problem]) -> float:
+    """Return about how many bytes the proof of this arc needs."""
+    plan, number = job
+    start = plan.joints[number]
+    point = start.point.in_layout(plan.layout_of_arc(number))
+    nodes = np.tile(point.x, (_USUAL_DEGREE + 1, 1))
+    eta = np.tile(start.eta, (_USUAL_DEGREE + 1, 1))
+    degree = _USUAL_INVERSE_DEGREE
+    return memory(Segment(point.problem, plan.choices.nu, nodes, eta, degree, cut_degree=degree + 1))

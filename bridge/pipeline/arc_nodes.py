@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Generic
 
 from snakeproof.accel.curves.arcs import Arc, Joint, Track, blend
 from snakeproof.accel.floats.interpolation import resampled
-from snakeproof.accel.points.spectrum import union
+from snakeproof.accel.points.spectrum import intersection, union
 from snakeproof.accel.tuning.choices import Choices
 from snakeproof.accel.tuning.degrees import Degrees
 from snakeproof.accel.tuning.tolerances import ROUGH
 from snakeproof.accel.tuning.trial import Trial
-from snakeproof.bridge.execution.engine import Engine, device_memory_needed
+from snakeproof.bridge.execution.progress import Stopwatch
 from snakeproof.rigorous.contraction.segment import Problem, Segment
 from snakeproof.rigorous.problems.layout import Layout
 
 _ROUGH_DEGREE = 14
 """A rehearsal solves the arc at the nodes of this degree."""
+_NEARLY_ALL = 0.99
+"""If a solution holds this share of the wanted unknowns, the others are not worth solving again."""
 
 
 class ArcNodes(Generic[Problem]):
@@ -29,16 +33,15 @@ class ArcNodes(Generic[Problem]):
     def __init__(
         self,
         track: Track[Problem],
-        start: Joint[Problem],
-        middle: Joint[Problem],
-        end: Joint[Problem],
-        engine: Engine,
+        joints: Sequence[Joint[Problem]],
+        stopwatch: Stopwatch,
     ) -> None:
+        """Prepare the arc from the first of the `joints` to the last. All of them show its modes."""
         self._track = track
-        self._start = start
-        self._end = end
-        self._engine = engine
-        self._spectrum = start.spectrum | middle.spectrum | end.spectrum
+        self._start = joints[0]
+        self._end = joints[-1]
+        self._stopwatch = stopwatch
+        self._spectrum = reduce(or_, (joint.spectrum for joint in joints))
         """The largest modes of all the points of the arc that have been solved accurately."""
         self._arc: Arc | None = None
 
@@ -49,8 +52,8 @@ class ArcNodes(Generic[Problem]):
     def solve_roughly(self, choices: Choices) -> Arc:
         """Return the arc in a truncation too small for a proof. It is the guess for the next solution."""
         layout = ROUGH.layout(self._spectrum, self._start.point, choices.nu)
-        solve = partial(self._track.arc, self._start, self._end, _ROUGH_DEGREE, layout, None)
-        arc = self._engine.on_backend("nodes", solve)
+        with self._stopwatch.stage("nodes"):
+            arc = self._track.arc(self._start, self._end, _ROUGH_DEGREE, layout, None)
         self._arc = arc
         return arc
 
@@ -63,7 +66,7 @@ class ArcNodes(Generic[Problem]):
         measured = self._solved(choices, choices.settings.degree or trial.solving_degree)
         degrees = trial.degrees_on(measured)
         arc = self._solved(choices, degrees.curve)
-        return self.cut(trial, arc, self.layout(choices), degrees)
+        return self.cut(trial, arc, self._held(arc, choices) or self.layout(choices), degrees)
 
     def cut(self, trial: Trial[Problem], arc: Arc, layout: Layout, degrees: Degrees) -> Segment[Problem]:
         """Return the solved arc as a segment in this truncation and with these degrees."""
@@ -76,17 +79,23 @@ class ArcNodes(Generic[Problem]):
         segment = Segment(start.in_layout(layout).problem, trial.choices.nu, nodes, eta, 0, 0)
         return trial.with_inverse_degree(segment, degrees.inverse)
 
+    def _held(self, arc: Arc, choices: Choices) -> Layout | None:
+        """Return the part of the wanted truncation that the arc holds, if that is all or nearly all of it."""
+        wanted = self.layout(choices)
+        held = intersection(wanted, arc.layout)
+        return held if held.unknowns.size >= _NEARLY_ALL * wanted.unknowns.size else None
+
     def _solved(self, choices: Choices, degree: int) -> Arc:
-        """Return the arc with at least this degree, and with every mode that the choices keep."""
+        """Return the arc with at least this degree, and with the modes that the choices keep."""
         layout = self.layout(choices)
         last = self._arc
-        if last is not None and last.degree >= degree and union([layout, last.layout]) == last.layout:
+        if last is not None and last.degree >= degree and self._held(last, choices):
             return last
         # Some spare modes save solving again when the tolerances are tightened a little.
         roomy = union([layout, self.layout(choices.with_tolerances(choices.tolerances.halved()))])
         solving_degree = degree if last is None else max(degree, last.degree)
-        solve = partial(self._track.arc, self._start, self._end, solving_degree, roomy, last)
-        arc = self._engine.on_backend("nodes", solve, device_memory_needed(roomy.unknowns.size, degree))
+        with self._stopwatch.stage("nodes"):
+            arc = self._track.arc(self._start, self._end, solving_degree, roomy, last)
         self._arc = arc
         self._spectrum |= arc.spectrum
         return arc

@@ -6,6 +6,7 @@ Nothing here knows which zero problem that is. It comes from the points of the p
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic
@@ -16,6 +17,8 @@ from snakeproof.accel.curves.arcs import Arc, Joint
 from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.inverses import approximate_inverse, defect_at_ends
 from snakeproof.accel.floats.newton import Diverged
+from snakeproof.accel.points.spectrum import union
+from snakeproof.accel.tuning.choices import Choices
 from snakeproof.accel.tuning.degrees import Degrees, TooLong, degrees_for, matching_accuracy, require_low
 from snakeproof.accel.tuning.diagnosis import Diagnosis
 from snakeproof.accel.tuning.outcomes import (
@@ -30,6 +33,7 @@ from snakeproof.accel.tuning.outcomes import (
 from snakeproof.accel.tuning.refinement import lacking_inverse_degrees, next_trial
 from snakeproof.accel.tuning.trial import Trial, first_trial
 from snakeproof.bridge.execution.engine import Engine
+from snakeproof.bridge.execution.workload import Workload
 from snakeproof.bridge.pipeline.arc_nodes import ArcNodes
 from snakeproof.bridge.pipeline.calibration import calibrate
 from snakeproof.bridge.pipeline.plan import Plan
@@ -37,6 +41,7 @@ from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.contraction.segment import Problem, Radii, Segment
 from snakeproof.rigorous.failure import FunctionNotEnclosed
+from snakeproof.rigorous.problems.layout import Layout
 
 _REHEARSED_ABOVE = 1300
 """With more unknowns, an arc is first solved with few modes. That cheap run predicts its degrees."""
@@ -70,12 +75,28 @@ def prove_arc(job: tuple[Plan[Problem], int], engine: Engine) -> list[Proved[Pro
     return _prove_between(plan, start, end, stretch, engine)
 
 
+@np.errstate(all="ignore")
+def joint_to_add(job: tuple[Plan[Problem], int], engine: Engine) -> Joint[Problem] | None:
+    """Return the middle of the plan's arc of this number, if the arc is large and too long for one segment.
+
+    This takes little time and memory. If the middle cannot be solved, the proof of the arc will say so.
+    """
+    plan, number = job
+    start, end = plan.joints[number : number + 2]
+    try:
+        _rough_arc(ArcNodes(plan.track, (start, end), engine.stopwatch), plan.choices)
+    except (TooLong, Diverged):
+        with suppress(Diverged):
+            return _middle_joint(plan, start, end, engine)
+    return None
+
+
 def _prove_between(
     plan: Plan[Problem], start: Joint[Problem], end: Joint[Problem], stretch: Stretch, engine: Engine
 ) -> list[Proved[Problem]]:
     """Return the segments from one joint to another, halving the stretch where the tuning asks for it."""
     try:
-        middle = engine.on_backend("nodes", partial(plan.track.joint, (start.at + end.at) / 2))
+        middle = _middle_joint(plan, start, end, engine)
     except Diverged:
         raise bends_too_sharply(stretch) from None
     outcome: Outcome[Problem]
@@ -92,6 +113,15 @@ def _prove_between(
     return first_half + second_half
 
 
+def _middle_joint(
+    plan: Plan[Problem], start: Joint[Problem], end: Joint[Problem], engine: Engine
+) -> Joint[Problem]:
+    """Return the joint halfway between two others, or raise `Diverged`."""
+    layout = union([start.point.layout, end.point.layout])
+    with engine.stopwatch.stage("nodes"):
+        return plan.track.joint((start.at + end.at) / 2, layout=layout)
+
+
 def _run_attempts(
     plan: Plan[Problem],
     joints: tuple[Joint[Problem], Joint[Problem], Joint[Problem]],
@@ -102,8 +132,8 @@ def _run_attempts(
 
     Raises `TooLong` or `Diverged` if no polynomial of a moderate degree follows the curve.
     """
-    start, middle, end = joints
-    nodes = ArcNodes(plan.track, start, middle, end, engine)
+    _, middle, _ = joints
+    nodes = ArcNodes(plan.track, joints, engine.stopwatch)
     diagnosis: Diagnosis[Problem] | None = None
     step: Trial[Problem] | Outcome[Problem] = _prepare(plan, nodes, middle, stretch, engine)
     while isinstance(step, Trial):
@@ -136,13 +166,29 @@ def _prepare(
 ) -> Trial[Problem]:
     """Return the first trial of a stretch: calibrated at its middle, and rehearsed if it is large."""
     choices = plan.choices
-    if nodes.layout(choices).unknowns.size <= _REHEARSED_ABOVE:
-        return first_trial(stretch, calibrate(choices, middle, engine))
+    rough = _rough_arc(nodes, choices)
+    trial = first_trial(stretch, calibrate(choices, middle, engine, for_arcs=True))
+    if rough is None:
+        return trial
+    workload = Workload(rough.layout.unknowns.size, trial.degrees_on(rough).inverse + 1)
+    return engine.on_backend("inverses", partial(_rehearse, trial, nodes, rough), workload)
+
+
+def is_rehearsed(layout: Layout) -> bool:
+    """Return whether an arc in this truncation is so large that it is first solved with few modes."""
+    return layout.unknowns.size > _REHEARSED_ABOVE
+
+
+def _rough_arc(nodes: ArcNodes[Problem], choices: Choices) -> Arc | None:
+    """Return a large arc in a small truncation, or None for a small arc.
+
+    This raises `TooLong` before any costly work. It allows no slack: in doubt, an arc is too long.
+    """
+    if not is_rehearsed(nodes.layout(choices)):
+        return None
     rough = nodes.solve_roughly(choices)
-    # This raises TooLong before the costly calibration. It allows no slack: in doubt, an arc is too long.
     degrees_for(rough, choices, matching_accuracy(choices, rough.layout))
-    trial = first_trial(stretch, calibrate(choices, middle, engine))
-    return engine.on_backend("inverses", partial(_rehearse, trial, nodes, rough))
+    return rough
 
 
 def _rehearse(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 from snakeproof.accel.curves.arcs import PROVING, Joint
 from snakeproof.accel.floats.newton import Plane
@@ -21,26 +20,27 @@ def calibrate(
     joint: Joint[Problem],
     engine: Engine,
     restate: Callable[[Problem], Problem] | None = None,
+    for_arcs: bool = False,
 ) -> Calibrated[Problem]:
     """Bound the joint as a segment of degree 0, with the trials that `next_point_trial` asks for.
 
-    If `restate` is given, it turns the point's problem into the one to bound. Raises `Diverged` if the
-    point cannot be solved in a larger truncation.
+    If `restate` is given, it turns the point's problem into the one to bound. With `for_arcs`, the last
+    diagnosis may be a mere forecast. Raises `Diverged` if the point cannot be solved in a larger truncation.
     """
     point = joint.point
     spectrum = joint.spectrum
     plane = Plane(point.scalars, joint.eta)
     diagnosis: Diagnosis[Problem] | None = None
     bounded_layout = None
-    step: PointTrial | Calibrated[Problem] = PointTrial(choices)
+    step: PointTrial | Calibrated[Problem] = PointTrial(choices, for_arcs=for_arcs)
     while isinstance(step, PointTrial):
         layout = step.choices.layout(spectrum, point)
         # Tighter tolerances may keep the same modes, and then the last bounds still stand.
         if diagnosis is None or layout != bounded_layout:
             enlarged = union([layout, point.layout])
             if enlarged != point.layout:
-                solve = partial(resolve, point.in_layout(enlarged), plane, PROVING, None)
-                point, spectrum = engine.on_backend("nodes", solve)
+                with engine.stopwatch.stage("nodes"):
+                    point, spectrum = resolve(point.in_layout(enlarged), plane, PROVING)
             cut = point.in_layout(layout)
             problem = cut.problem if restate is None else restate(cut.problem)
             segment = Segment(problem, choices.nu, cut.x[None], joint.eta[None], 0, 0)

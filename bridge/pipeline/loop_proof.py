@@ -80,7 +80,7 @@ def _trace_and_plan(problem: Problem, seed: Seed, runner: Runner, workspace: Wor
         fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)
     progress.note(_numerical_summary(fronts, parameter=problem.model.names[2]))
     progress.status("choosing segments, truncations and weights")
-    return make_plan(fronts, problem.settings, engine)
+    return make_plan(fronts, problem.settings, runner)
 
 
 def _numerical_summary(fronts: Sequence[Front], parameter: str) -> str:

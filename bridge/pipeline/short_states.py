@@ -15,6 +15,7 @@ from snakeproof.accel.points.front import Front
 from snakeproof.accel.tuning.weights import joined_radii
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.pipeline.arc_jobs import ArcJob, ArcJobs
 from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
 from snakeproof.bridge.pipeline.plan import Plan, solve_joints
@@ -56,7 +57,7 @@ def short_parts(long: LongStates, loop: Plan[Connection], jobs: ArcJobs) -> list
     for snake, top in enumerate(tops):
         progress.status(f"tracing the short states of snake {snake + 1}")
         try:
-            plans[snake] = jobs.workspace.kept(f"foot-{snake}", partial(_plan, top, loop, jobs.runner.engine))
+            plans[snake] = jobs.workspace.kept(f"foot-{snake}", partial(_plan, top, loop, jobs.runner))
         except (Diverged, NotProved):
             progress.note(f"The short states of snake {snake + 1} could not be traced.")
     if not plans:
@@ -101,25 +102,28 @@ def _top_of(long: LongStates, start: Start) -> _Top:
     return _Top(joint, guess, Plane(guess.scalars, normal))
 
 
-def _plan(top: _Top, loop: Plan[Connection], engine: Engine) -> Plan[Connection]:
+def _plan(top: _Top, loop: Plan[Connection], runner: Runner) -> Plan[Connection]:
     """Trace a snake down from its top, and cut it into arcs that run upwards, with the loop's choices.
 
     Raises `Diverged` if too few states can be traced.
     """
-    with engine.stopwatch.stage("continuation"):
+    stopwatch = runner.engine.stopwatch
+    with stopwatch.stage("continuation"):
         states = tuple(trace_short_states(top.guess, top.plane, loop.choices.nu[ROLL.name].taylor))
     if len(states) < _LEAST_STATES:
         raise Diverged
     track = Track(states, closed=False)
-    joints = (*solve_joints(track, engine), _last_joint(track, top.plane, engine))
+    with stopwatch.stage("nodes"):
+        last_joint = _last_joint(track, top.plane)
+    joints = (*solve_joints(track, runner), last_joint)
     # The user's number of segments and weights μ are meant for the loop alone.
     settings = replace(loop.choices.settings, segments=None, mu=None)
     return Plan(states, joints, replace(loop.choices, settings=settings), closed=False)
 
 
-def _last_joint(track: Track[Connection], plane: Plane, engine: Engine) -> Joint[Connection]:
+def _last_joint(track: Track[Connection], plane: Plane) -> Joint[Connection]:
     """Return the joint at the end of the track, with scalars that lie on the plane exactly."""
-    joint = engine.on_backend("nodes", partial(track.joint, track.length, plane=plane))
+    joint = track.joint(track.length, plane)
     scalars = exactly_on(plane, joint.point.scalars, track.units)
     point = joint.point.with_scalars(dict(zip(joint.point.layout.scalars, scalars, strict=True)))
     return replace(joint, point=point)

@@ -78,7 +78,7 @@ def kernels_for(backend: Backend, certificate: Certificate) -> dict[str, Work]:
 
     return {
         **_dense_kernels(backend),
-        "nodes": _newton_kernel(backend, segment),
+        "nodes": _newton_kernel(segment),
         "A(s)": lambda: approximate_inverse(segment, backend),
         "ball convolution": _convolution_kernel(segment),
         "terms": lambda: expand(segment),
@@ -106,16 +106,15 @@ def _dense_kernels(backend: Backend) -> dict[str, Work]:
     return {"product": product, "inverse": inverse}
 
 
-def _newton_kernel(backend: Backend, segment: Segment[Connection]) -> Work:
+def _newton_kernel(segment: Segment[Connection]) -> Work:
     """Return Newton's method at all nodes of the segment at once, from slightly perturbed nodes."""
     problem = segment.problem
     first_front = Front(problem.system, problem.gauge, problem.layout, segment.nodes[0])
     planes = [Plane(point, normal) for point, normal in zip(segment.scalars, segment.eta, strict=True)]
 
     def solve() -> None:
-        with backend.working():
-            solver = Newton(problem, planes, first_front.coordinate_units, backend)
-            solver.solve(backend.upload(_GUESS_FACTOR * segment.nodes), PROVING)
+        solver = Newton(problem, planes, first_front.coordinate_units)
+        solver.solve(_GUESS_FACTOR * segment.nodes, PROVING)
 
     return solve
 

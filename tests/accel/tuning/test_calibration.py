@@ -41,6 +41,22 @@ def test_otherwise_the_family_to_blame_is_tightened(found, blamed, spared):
     assert following.choices.tolerances.of(spared) == FamilyTolerances()
 
 
+def test_for_arcs_a_forecast_spares_the_proof_with_the_tighter_tolerances():
+    found = diagnosis(y0_tail=at("left", 0.2))
+    following = next_point_trial(PointTrial(choices()), found)
+    result = next_point_trial(PointTrial(choices(), for_arcs=True), found)
+    assert result.choices == following.choices
+    assert result.diagnosis.passes
+    factor = result.choices.tolerances.of("left").residual / FamilyTolerances().residual
+    assert result.diagnosis.bounds.y0_tail.value == pytest.approx([1e-9, 0.2 * factor, 1e-9])
+
+
+@pytest.mark.parametrize("found", [diagnosis(y0_tail=at("left", 5.0)), LARGE_Z1], ids=["far", "Z fails"])
+def test_no_forecast_is_made_far_ahead_or_of_z(found):
+    following = next_point_trial(PointTrial(choices(), for_arcs=True), found)
+    assert (following.attempt, following.for_arcs) == (2, True)
+
+
 def test_the_last_attempt_hands_on_the_tolerances_that_would_come_next():
     following = next_point_trial(PointTrial(choices()), LARGE_TAIL)
     result = next_point_trial(PointTrial(choices(), MOST_ATTEMPTS), LARGE_TAIL)

@@ -66,7 +66,7 @@ def test_an_arc_of_initial_value_problems_is_tuned_and_proved():
     system = load("sh-snaking").model.system
     points = tuple(solved_shot(system, alpha) for alpha in np.linspace(0.2, 0.6, 5))
     track = Track(points, closed=False)
-    joints = tuple(track.joint(at, NumpyBackend()) for at in (0.0, track.length))
+    joints = tuple(track.joint(at) for at in (0.0, track.length))
     choices = first_choices(Tolerances(), joints[0].spectrum, points[0], Settings(), 1e-8, "orbit_u")
 
     (proved,) = prove_arc((Plan(points, joints, choices, closed=False), 0), Engine(NumpyBackend(), False))

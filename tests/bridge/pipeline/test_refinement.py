@@ -9,12 +9,14 @@ import pytest
 from snakeproof.accel.curves.arcs import Track
 from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.floats.backends import NumpyBackend
+from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning import degrees
 from snakeproof.bridge.execution import engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.pipeline import arc_proof, loop_proof
+from snakeproof.bridge.pipeline import arc_jobs, arc_proof, loop_proof
 from snakeproof.bridge.pipeline import plan as planning
+from snakeproof.bridge.pipeline.arc_nodes import ArcNodes
 from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.arithmetic.rounding import Bound
@@ -70,15 +72,42 @@ def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner,
     assert [size > 600 for size in rehearsed[0]] == [False, False, True, False, True]
 
 
+def test_the_halves_of_a_long_arc_are_jobs_of_their_own_and_stay_so(plan, runner, monkeypatch, tmp_path):
+    def ends_of(job, _):
+        halved, number = job
+        return [(halved.joints[number].at, halved.joints[number + 1].at)]
+
+    monkeypatch.setattr(arc_proof, "_REHEARSED_ABOVE", 0)
+    monkeypatch.setattr(degrees, "_HIGHEST_DEGREE", 13)
+    monkeypatch.setattr(arc_jobs, "prove_arc", ends_of)
+    monkeypatch.setattr(arc_jobs.ArcJobs, "_resume", lambda *_: {})
+    jobs = arc_jobs.ArcJobs(runner, Workspace(tmp_path / "work", ""))
+    two_arcs = replace(plan, joints=plan.joints[1:4])
+    first, second, third = (joint.at for joint in two_arcs.joints)
+    middle = (second + third) / 2
+    assert jobs.of_loop(two_arcs) == [(first, second), (second, middle), (middle, third)]
+    monkeypatch.setattr(degrees, "_HIGHEST_DEGREE", 30)
+    assert len(jobs.of_loop(two_arcs)) == 3
+
+
+def test_an_arc_is_not_solved_again_for_a_few_more_modes(plan, runner, rehearsed):
+    nodes = ArcNodes(plan.track, plan.joints[:2], runner.engine.stopwatch)
+    arc = nodes._solved(plan.choices, 8)
+    for more_modes, solutions in [(1, 1), (9, 2)]:
+        settings = Settings(orbit_modes=arc.layout.orbit_modes + more_modes)
+        nodes._solved(replace(plan.choices, settings=settings), 8)
+        assert len(rehearsed[0]) == solutions
+
+
 def test_a_retreat_that_needs_too_many_unknowns_names_the_function(plan, runner, monkeypatch):
-    def calibrate(choices, joint, _):
+    def calibrate(choices, joint, *_, **__):
         choices.layout(joint.spectrum, joint.point)
         raise FunctionNotEnclosed("functions", "the denominator q may vanish")
 
     monkeypatch.setattr(planning, "calibrate", calibrate)
     monkeypatch.setattr("snakeproof.accel.points.spectrum.MOST_UNKNOWNS", 1500)
     with pytest.raises(NotProved, match="the denominator q may vanish"):
-        planning.make_plan(plan.points, plan.choices.settings, runner.engine)
+        planning.make_plan(plan.points, plan.choices.settings, runner)
 
 
 @pytest.mark.parametrize("failures", [1, 99])
