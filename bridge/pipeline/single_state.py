@@ -47,9 +47,8 @@ def prove_state(job: tuple[Model, Fraction, Front], engine: Engine) -> EvenState
 def _proved_state(model: Model, alpha: Fraction, guess: Front, engine: Engine) -> EvenState:
     """Solve for the state, tune its bounds, and have them judged. Raises `NotProved` if a step fails."""
     try:
-        state, spectrum = engine.on_backend(
-            "nodes", lambda backend: resolve(guess, guess.at_alpha, PROVING, None, backend)
-        )
+        with engine.stopwatch.stage("nodes"):
+            state, spectrum = resolve(guess, guess.at_alpha, PROVING)
         diagnosis = _tuned_bounds(state, spectrum, alpha, engine)
     except Diverged:
         raise NotProved(STAGE, "Newton's method fails at full accuracy") from None

@@ -38,7 +38,7 @@ class Shot(ZeroProblem):
     @cached_property
     def pieces(self):
         readings = tuple(Reading(block, -1) for block in ORBIT.blocks)
-        border = [("length", Expression.term(1, "length") - Expression.term(LENGTH))]
+        border = [("given length", Expression.term(1, "length") - Expression.term(LENGTH))]
         for reading, value in zip(readings, START, strict=True):
             border.append((f"start of {reading.block}", reading.symbol - Expression.term(value)))
         return pieces.orbit(self.system, self.layout), Piece(border=tuple(border), readings=readings)
