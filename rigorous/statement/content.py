@@ -17,6 +17,7 @@ from snakeproof.rigorous.certificate.claims import Folds, Localized, rounded_dis
 from snakeproof.rigorous.certificate.conclusions import proved_snakes
 from snakeproof.rigorous.certificate.decimals import above, last_place, outward
 from snakeproof.rigorous.certificate.verdict import Theorem
+from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.connection import require_of_model
@@ -25,6 +26,7 @@ from snakeproof.rigorous.theorems.extremes import Interval
 from snakeproof.rigorous.theorems.long_states import LongStates
 from snakeproof.rigorous.theorems.short_states import Foot
 from snakeproof.rigorous.theorems.single_state import STAGE, EvenState
+from snakeproof.rigorous.unproved.approx_peaks import approx_is_in_peak, approx_summit
 
 _STATE_DIGITS = 8
 _LENGTH_DIGITS = 5
@@ -68,6 +70,10 @@ class CurvesOfStates:
     tail_amplitude: Interval
     """Encloses the size of the local stable manifold, which defines the half-length (Lemma 32)."""
     approx_peaks: int
+    approx_dips: bool = False
+    """Whether the pattern is one of dips, which are then counted as its peaks."""
+    approx_odd_snakes: tuple[int, ...] = ()
+    """Where all the snakes have one kind of centre: those, counted from 1, with an odd number of peaks."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,12 @@ class LoopStatement:
     curves: CurvesOfStates | None
     products_on_cpu: bool
     resumed_segments: int
+
+    @property
+    def is_beyond_forcing_theorem(self) -> bool:
+        """Whether the system has functions or first derivatives, which the cited theorem leaves out."""
+        system = self.model.system
+        return system.has_velocities or not system.is_polynomial
 
 
 @dataclass(frozen=True)
@@ -107,8 +119,8 @@ class StatesStatement:
     model: Model
     alpha: Fraction
     states: tuple[StateFigures, ...]
-    flat: Interval
-    """Encloses the limit of the first variable, for all the states."""
+    flat: Interval | Expression
+    """The limit of the first variable, for all the states: exactly if that is known, or else enclosed."""
     tail_amplitude: Interval
 
 
@@ -120,6 +132,25 @@ def _tail_amplitude(gauges: Sequence[Gauge]) -> Interval:
     low = amplitudes.lower().min().item()
     high = amplitudes.upper().max().item()
     return outward((low, high), last_place(high, _AMPLITUDE_DIGITS))
+
+
+def _approx_odd_snakes(long: LongStates) -> tuple[int, ...]:
+    """Tell the snakes apart by their numbers of peaks, where their centres do not. Else return nothing.
+
+    Snakes with one kind of centre keep their order in `proved_snakes`. Nothing is returned either if a
+    centre lies within a peak on only a part of the loop.
+    """
+    if len({kind.is_maximum for kind in long.centre_kinds}) != 1:
+        return ()
+    odd_snakes = []
+    for snake in range(long.lap):
+        angle = snake * float(long.step.mid)
+        is_in_peak = {approx_is_in_peak(tube.segment, 0.0, angle) for tube in long.tubes}
+        if len(is_in_peak) > 1:
+            return ()
+        if is_in_peak == {True}:
+            odd_snakes.append(snake + 1)
+    return tuple(odd_snakes)
 
 
 def _curves_of_states(claims: Localized, long: LongStates, feet: Sequence[Foot]) -> CurvesOfStates:
@@ -141,6 +172,8 @@ def _curves_of_states(claims: Localized, long: LongStates, feet: Sequence[Foot])
         fold_ratio=above(fold_ratio, 3),
         tail_amplitude=_tail_amplitude([long.tubes[0].segment.problem.gauge]),
         approx_peaks=claims.from_peaks,
+        approx_dips=approx_summit(long.tubes[0].segment, 0.0) < 0,
+        approx_odd_snakes=_approx_odd_snakes(long),
     )
 
 
@@ -181,10 +214,19 @@ def state_figures(state: EvenState) -> StateFigures:
     return StateFigures(
         centre=_centre_name(state.bending),
         value=outward(state.value, step),
-        flat=outward(state.flat, step),
+        flat=(0.0, 0.0) if state.exact_flat == Expression.term(0) else outward(state.flat, step),
         half_length=outward(state.half_length, last_place(state.half_length[1], _LENGTH_DIGITS)),
         error=state.error,
     )
+
+
+def _common_limit(states: Sequence[EvenState]) -> Interval | Expression:
+    """Return the limit of the first variable if all the states have the same exact one. Else enclose all."""
+    exact = states[0].exact_flat
+    if exact is not None and all(state.exact_flat == exact for state in states):
+        return exact
+    limits = [state_figures(state).flat for state in states]
+    return min(low for low, _ in limits), max(high for _, high in limits)
 
 
 def states_statement(model: Model, alpha: Fraction, states: Sequence[EvenState]) -> StatesStatement:
@@ -197,7 +239,5 @@ def states_statement(model: Model, alpha: Fraction, states: Sequence[EvenState])
     are_different = all(first.differs_from(second) for first, second in combinations(states, 2))
     require(are_different, STAGE, "two of the states may be the same")
     figures = tuple(map(state_figures, states))
-    flat = min(state.flat[0] for state in figures), max(state.flat[1] for state in figures)
-    return StatesStatement(
-        model, alpha, figures, flat, _tail_amplitude([problem.gauge for problem in problems])
-    )
+    tail_amplitude = _tail_amplitude([problem.gauge for problem in problems])
+    return StatesStatement(model, alpha, figures, _common_limit(states), tail_amplitude)

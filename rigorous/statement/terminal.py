@@ -11,7 +11,13 @@ from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.notation import printable
 from snakeproof.rigorous.statement.content import LoopStatement, StatesStatement
 from snakeproof.rigorous.statement.document import Block, Display, Enclosures, Table, Worded, WordedTheorem
-from snakeproof.rigorous.statement.wording import caveats, forced_consequence, worded_loop, worded_states
+from snakeproof.rigorous.statement.wording import (
+    BEYOND_FORCING_THEOREM,
+    caveats,
+    forced_consequence,
+    worded_loop,
+    worded_states,
+)
 
 NOT_PROVED = "not proved"
 BOUND_COLUMNS = ("unknowns", "degree", "r0", "Y0", "Z0", "Z1", "Z", "Z2")
@@ -115,12 +121,17 @@ def loop_text(statement: LoopStatement, segments: Sequence[Mapping[str, float]])
     model = statement.model
     heading = f"{model.printed_title}: {'snaking' if statement.winding else 'isolas'} proved"
     parts = _parts(model, worded_loop(statement, _PlainText(model)))
-    if statement.curves is None:
+    if statement.curves is None and statement.is_beyond_forcing_theorem:
+        heading = f"{model.printed_title}: a loop of fronts proved"
+        parts.append(_paragraph(BEYOND_FORCING_THEOREM))
+    elif statement.curves is None:
         heading += ", given the cited forcing theorem"
         forced = (
             f"No localized state is proved here. By {_FORCING}, which is cited and not proved, there are "
             "localized states whose patterned part has any sufficiently great length, and they "
-            f"{forced_consequence(statement)}."
+            f"{forced_consequence(statement)}. Applying it takes two readings of its hypotheses: the flat "
+            "state need be hyperbolic only in the pinning region, and the loop need be continuously "
+            "differentiable only on bounded intervals of x."
         )
         parts.append(_paragraph(forced))
     table = aligned([["segment", *BOUND_COLUMNS], *bound_rows(segments)])

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from snakeproof.rigorous.certificate.claims import Folds
 from snakeproof.rigorous.certificate.decimals import exact_number, interval, rounded_up
+from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.statement.content import CurvesOfStates, LoopStatement, StatesStatement
 from snakeproof.rigorous.statement.document import (
@@ -24,6 +25,10 @@ from snakeproof.rigorous.statement.document import (
 from snakeproof.rigorous.theorems.extremes import Interval
 
 Blocks = tuple[Block, ...]
+BEYOND_FORCING_THEOREM = (
+    "No localized state is proved here. The forcing theorem is stated for polynomial equations without "
+    "first derivatives, so it does not cover this system."
+)
 
 
 def counting(winding: int) -> str:
@@ -119,10 +124,10 @@ class _Vocabulary:
             f"{self.state_definition()} Each state below has a tail of the form",
             Display(self.formula(tail)),
             f"as {self.math('x -> infinity')}, for numbers {self.math('{A} > 0')}, {self.math('{m} > 0')}, "
-            f"{self.math('{k}')} and {self.math('{w}')}. Its {self.term('half-length')} {self.math('{h}')} "
-            f"is given by {self.math('{A}*exp(-{m}*{h}) = {a}')}. At {self.math('x = {h}')} the state enters "
-            f"the local stable manifold of the flat state, whose size {self.math('{a}')} is fixed by the "
-            f"proof and lies in {self.interval(tail_amplitude)}.",
+            f"{self.math('{k} > 0')} and {self.math('{w}')}. Its {self.term('half-length')} "
+            f"{self.math('{h}')} is given by {self.math('{A}*exp(-{m}*{h}) = {a}')}. At "
+            f"{self.math('x = {h}')} the state enters the local stable manifold of the flat state, whose "
+            f"size {self.math('{a}')} is fixed by the proof and lies in {self.interval(tail_amplitude)}.",
         )
 
 
@@ -156,7 +161,7 @@ class _LoopWording(_Vocabulary):
             f"{term('fold')} of a curve is a local extreme of {self.alpha} along it. Each front "
             f"{self.math('{U}')} of the loop leaves the local unstable manifold of its roll "
             f"{self.math('{R}')} at {self.math('x = 0')}; the certificate fixes that manifold's size. The "
-            f"front's {term('phase')} is the angle {self.math('{c}')} with "
+            f"front's {term('phase')} is an angle {self.math('{c}')}, continuous along the loop, with "
             f"{self.math('{U}(x) - {R}(x + {p}*{c}/(2*pi)) -> 0')} as {self.math('x -> -infinity')}, where "
             f"{self.math('{p}')} is {period} of the roll. The {term('winding')} is the number of turns of "
             "the phase along the loop, with a sign that depends on the direction of travel."
@@ -285,13 +290,34 @@ class _CurvesWording(_Vocabulary):
             f"For each {n} and each fold of the loop that is listed above, {where}. Its {self.alpha} differs "
             "from that of the loop's fold by at most",
             Display(f"{bound}."),
-            "No fold is counted twice here, and there may be further folds.",
+            f"These folds are different points of their path{counting(self._statement.winding)}, and there "
+            "may be further folds.",
         )
 
     def _centres(self) -> str:
         """Theorem 28(5), if `centres_proved`."""
-        kinds = [f"a {snake.centre} on snake {k}" for k, snake in enumerate(self._curves.snakes, start=1)]
+        snakes = self._curves.snakes
+        kinds = [f"a local {snake.centre} on snake {k}" for k, snake in enumerate(snakes, start=1)]
+        if len({snake.centre for snake in snakes}) == 1:
+            kinds = [f"a local {snakes[0].centre} on every snake"]
         return f"At the centre of the long states, {self.u} has {_joined(kinds)}."
+
+    def _peaks(self) -> str:
+        """Return the numerical sentences on the peaks, or on the dips of a pattern that points down."""
+        curves = self._curves
+        peak, side, extreme = (
+            ("dip", "below", "least") if curves.approx_dips else ("peak", "above", "greatest")
+        )
+        text = f"Numerical, and not proved: the curves start at no more than {curves.approx_peaks} {peak}s"
+        if 0 < len(curves.approx_odd_snakes) < len(curves.snakes):
+            odd_snakes = _joined([f"snake {number}" for number in curves.approx_odd_snakes])
+            text += (
+                f", and the long states have an odd number of {peak}s on {odd_snakes}, and else an even one"
+            )
+        return (
+            f"{text}. A {self.term(peak)} is a maximal interval on which {self.u} lies {side} the midpoint "
+            f"of its flat value and its {extreme} value on the roll."
+        )
 
     def _short_curves(self) -> list[Blocks]:
         """Theorem 29, and Lemma 19 for the folds."""
@@ -300,11 +326,12 @@ class _CurvesWording(_Vocabulary):
             if snake.short is None:
                 continue
             text = (
-                f"A further curve of even localized states starts at a half-length of at most "
-                f"{self.number(snake.short.from_length)} and ends on snake {number}, which continues it."
+                f"A curve of even localized states starts at a half-length of at most "
+                f"{self.number(snake.short.from_length)} and ends on snake {number}, which continues it. "
+                "The two may overlap, and share folds."
             )
             if snake.short.folds:
-                text += " In order from its start, it has at least these folds:"
+                text += " In order from its start, that curve has at least these folds:"
                 items.append((text, self.folds(snake.short.folds)))
             else:
                 items.append((text,))
@@ -326,11 +353,7 @@ class _CurvesWording(_Vocabulary):
         )
         if not curves.snakes:
             limits += " The shorter isolas are left out: nothing is claimed of them."
-        numerical = (
-            f"Numerical, and not proved: the curves start at no more than {curves.approx_peaks} peaks. A "
-            f"{self.term('peak')} is a local maximum of {self.u} that lies above the midpoint of its flat "
-            "value and its greatest value on the roll."
-        )
+        numerical = self._peaks()
         if curves.snakes and not curves.centres_proved:
             numerical += f" {self._centres()} That is numerical too."
         return limits, numerical
@@ -364,11 +387,15 @@ def worded_states(statement: StatesStatement, files: Sequence[str], notation: No
         if len(rows) == 1
         else f"these {len(rows)} different even localized states"
     )
+    if isinstance(statement.flat, Expression):
+        limit = notation.inline(notation.expression(statement.flat))
+    else:
+        limit = f"a value in {words.interval(statement.flat)}"
     theorem = WordedTheorem(
         "single-states",
         (
             f"At {value} exactly, the system has {count}. As {words.math('|x| -> infinity')}, "
-            f"{words.u} tends to a value in {words.interval(statement.flat)}. The table says whether "
+            f"{words.u} tends to {limit}. The table says whether "
             f"{words.u} has a local maximum or minimum at the centre, and encloses {words.math('{u}(0)')} "
             f"and the half-length. In each row of a state's file, the second column is within the error "
             f"of the true {words.u} at that row's {words.math('x')}.",

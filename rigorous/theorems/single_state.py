@@ -20,11 +20,14 @@ from snakeproof.rigorous.arithmetic.complex_balls import (
     times,
 )
 from snakeproof.rigorous.arithmetic.constants import elementary, rational
+from snakeproof.rigorous.arithmetic.device import CPU
+from snakeproof.rigorous.arithmetic.probes import require_sound_arithmetic
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.contraction.bounds import SegmentBounds, Tube, contract
 from snakeproof.rigorous.contraction.curves import check_signs
 from snakeproof.rigorous.contraction.segment import Radii
 from snakeproof.rigorous.equations.evaluation import Balls, Evaluation
+from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.connection import Connection, require_of_model
@@ -48,6 +51,8 @@ class EvenState:
     """Encloses the second derivative of u at x = 0."""
     flat: Interval
     """Encloses the limit of u as |x| grows."""
+    exact_flat: Expression | None
+    """That limit as a formula in the parameter, or None where the flat state is one of the unknowns."""
     half_length: Interval
     x: Array
     """Points from the centre outward."""
@@ -91,12 +96,14 @@ def _proved_tube(
 ) -> Tube[Connection]:
     """Check the hypotheses of Theorem 30, and that the bounds are those of this model and value."""
     segment = bounds.segment
-    is_sealed = bounds.seal == bounds.digest(segment)
+    segment.check()
+    is_sealed = type(bounds) is SegmentBounds and bounds.seal == bounds.digest(segment)
     require(is_sealed and bounds.products_on_cpu, STAGE, "the bounds are not the state's")
     problem = segment.problem
     require_of_model(problem, model)
     is_state = problem.layout.kind == SINGLE_STATE
     require(problem.alpha == alpha and is_state, STAGE, "it is no state at that value")
+    require_sound_arithmetic(CPU, "CPU")
     tube = contract(bounds, radii)
     check_signs(segment, tube.errors)
     return tube
@@ -161,11 +168,17 @@ def even_state(
     u = Ball.concatenate([_on_orbit(tube, orbit, inner), _on_stable_manifold(tube, orbit, later)]) + offset
     centre = {"u": inner[0, 1], "du": Ball.exact(0), "v": inner[0, 3], "dv": Ball.exact(0)}
     bending = Evaluation(Balls(), centre | {"alpha": parameter})(problem.system.f[0])
-    flat = offset + orbit.first(STABLE.blocks[0]) if problem.layout.free_flat else offset
+    if problem.layout.free_flat:
+        flat = offset + orbit.first(STABLE.blocks[0])
+        exact_flat = None
+    else:
+        flat = offset
+        exact_flat = model.equilibrium[0] + Expression.term(problem.system.origin[0])
     return EvenState(
         value=_interval(centre["u"] + offset),
         bending=_interval(bending),
         flat=_interval(flat),
+        exact_flat=exact_flat,
         half_length=_interval(orbit.first("length")),
         x=np.concatenate([[0.0], inner.mid[1:, 0], later]),
         u=u.mid,

@@ -25,25 +25,40 @@ _SAMPLES_AN_ORBIT_MODE = 20
 _SAMPLES_OF_THE_ROLL = 512
 _LONGEST_SAMPLED_PLATEAU = 4000
 """A plateau of more radians than this gets no more samples, which bounds the time and the memory."""
+_DEPTH_OF_DIPS = 1.25
+"""A pattern is one of dips if its troughs are so many times as deep as its crests are high. With this
+margin, a nearly symmetric roll has peaks all along its loop."""
 
 _Point = Mapping[str, Array]
 """The coordinates of each block of one front or state, by the block's name."""
 _Modes = NDArray[np.complex128]
 
 
-def count_peaks(half: Array, flat: float, crest: float) -> int:
-    """Return how many peaks an even function has, given its samples `half` from the centre outwards.
+def summit_of(roll: Array) -> float:
+    """Return the height of a roll's peaks, from samples of its deviation from the flat state.
 
-    A peak is a local maximum that lies more than halfway from the value `flat` up to the value `crest`.
+    The height is negative for a pattern of dips, whose troughs are clearly deeper than its crests are high.
 
-    >>> count_peaks(np.array([1.0, 0.0, 0.9, 0.0, 0.1, 0.0]), flat=0.0, crest=1.0)
+    >>> summit_of(np.array([1.0, 0.0, -1.0])), summit_of(np.array([0.2, 0.1, -1.0]))
+    (1.0, -1.0)
+    """
+    crest = float(roll.max())
+    trough = float(roll.min())
+    return trough if -trough > _DEPTH_OF_DIPS * crest else crest
+
+
+def count_peaks(half: Array, summit: float) -> int:
+    """Return how many peaks an even function has, given samples of its deviation from the centre outwards.
+
+    A peak is an interval on which the deviation is more than halfway from 0 to `summit`. So one with a
+    dent in its top counts once.
+
+    >>> count_peaks(np.array([0.9, 1.0, 0.0, 0.9, 0.0, 0.1, 0.0]), summit=1.0)
     3
     """
-    whole = np.concatenate([half[:0:-1], half])
-    inner = whole[1:-1]
-    is_maximum = (inner > whole[:-2]) & (inner >= whole[2:])
-    is_high = inner > (flat + crest) / 2
-    return int(np.count_nonzero(is_maximum & is_high))
+    whole = np.concatenate([[0.0], half[:0:-1], half])
+    is_in_peak = whole * np.sign(summit) > abs(summit) / 2
+    return int(np.count_nonzero(is_in_peak[1:] & ~is_in_peak[:-1]))
 
 
 def approx_peaks(segment: Segment[Connection], s: float, plateau: float) -> int:
@@ -52,14 +67,36 @@ def approx_peaks(segment: Segment[Connection], s: float, plateau: float) -> int:
     On each side of its centre, that state follows the roll for `plateau` radians of the roll's phase.
     """
     layout = segment.problem.layout
-    coordinates = np.asarray(chebval(s, Polynomials.through(segment.nodes).coefficients.mid))
-    point = {block: coordinates[span] for block, span in layout.unknowns.slices.items()}
+    point = _approx_point(segment, s)
     modes = _approx_roll_modes(layout, point)
-
     along_plateau = _approx_plateau_samples(modes, point, segment.problem.gauge.sigma0, plateau)
     along_orbit = _approx_orbit_samples(layout, point, plateau)
-    flat = point[STABLE.blocks[0]][0] if layout.free_flat else 0.0
-    return count_peaks(np.concatenate([along_plateau, along_orbit]), flat, _approx_crest(modes))
+    half = np.concatenate([along_plateau, along_orbit]) - _approx_flat(layout, point)
+    return count_peaks(half, approx_summit(segment, s))
+
+
+def approx_summit(segment: Segment[Connection], s: float) -> float:
+    """Return the height of the peaks of the roll at x̄(s) above the flat state. For dips it is negative."""
+    return summit_of(_approx_roll(segment, s, np.linspace(0, np.pi, _SAMPLES_OF_THE_ROLL)))
+
+
+def approx_is_in_peak(segment: Segment[Connection], s: float, angle: float) -> bool:
+    """Return whether this angle of the roll at x̄(s) lies in a peak.
+
+    If so, a long state that is centred there has an odd number of peaks.
+    """
+    return count_peaks(_approx_roll(segment, s, np.array([angle])), approx_summit(segment, s)) == 1
+
+
+def _approx_point(segment: Segment[Connection], s: float) -> _Point:
+    """Return x̄(s), block by block."""
+    coordinates = np.asarray(chebval(s, Polynomials.through(segment.nodes).coefficients.mid))
+    return {block: coordinates[span] for block, span in segment.problem.layout.unknowns.slices.items()}
+
+
+def _approx_flat(layout: Layout, point: _Point) -> float:
+    """Return u at the flat state."""
+    return float(point[STABLE.blocks[0]][0]) if layout.free_flat else 0.0
 
 
 def _approx_roll_modes(layout: Layout, point: _Point) -> _Modes:
@@ -77,10 +114,12 @@ def _waves(modes: _Modes, angles: Array) -> _Modes:
     return np.asarray(np.exp(1j * np.outer(np.arange(modes.shape[1]), angles)))
 
 
-def _approx_crest(modes: _Modes) -> float:
-    """Return the greatest u on the roll, which is order 0 of its manifold, and is even in the angle."""
-    angles = np.linspace(0, np.pi, _SAMPLES_OF_THE_ROLL)
-    return float((modes[0] @ _waves(modes, angles)).real.max())
+def _approx_roll(segment: Segment[Connection], s: float, angles: Array) -> Array:
+    """Return the deviation of u from the flat state on the roll at x̄(s), which is order 0 of its manifold."""
+    layout = segment.problem.layout
+    point = _approx_point(segment, s)
+    modes = _approx_roll_modes(layout, point)
+    return np.asarray((modes[0] @ _waves(modes, angles)).real - _approx_flat(layout, point))
 
 
 def _approx_plateau_samples(modes: _Modes, point: _Point, sigma0: float, plateau: float) -> Array:

@@ -182,13 +182,15 @@ def recorded_choices(problem: Problem, origin: str | None) -> Any:
     They are the problem's tables [start] and [proof], and the `origin` of a front that was carried over.
     `sweep` compares them to decide whether an earlier certificate answers the same request.
     """
-    start = {
+    start: dict[str, Any] = {
         "period": problem.period,
         "orientable": problem.orientable,
         "flat": problem.flat,
         "front": problem.front,
         "alpha": None if problem.from_turing else problem.alpha,
     }
+    if problem.profile is not None:
+        start["profile"] = problem.profile.sha256
     settings = {key: value for key, value in asdict(problem.settings).items() if value is not None}
     choices = {"start": start, "proof": settings, "from": origin}
     # The round trip turns tuples into lists, so that the result equals what is read from a certificate.

@@ -190,6 +190,7 @@ def _states_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--peaks", type=int, default=9, metavar="N", help="up to so many peaks; default: 9")
     parser.add_argument("-o", "--output", metavar="DIR", help="default: the certificate's name + -states")
     parser.add_argument("--latex", metavar="FILE", help="also write the theorem as LaTeX, for a paper")
+    parser.add_argument("--auto", action="store_true", help="also write each state as a .dat file for AUTO")
 
 
 def _sweep_arguments(parser: ArgumentParser) -> None:

@@ -25,10 +25,10 @@ from snakeproof.bridge.pipeline.loop_proof import bounds_anew
 from snakeproof.bridge.storage.files import require_distinct
 from snakeproof.bridge.storage.text_files import require_file, require_folder, write_text
 from snakeproof.cli.doctor_text import doctor_text
-from snakeproof.results import state
 from snakeproof.results.loop import require_steps
 from snakeproof.results.profile import place_of, profile_of
 from snakeproof.results.proof import NOT_PROVED, Proof
+from snakeproof.results.states_at_value import checked_request, states_of
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge_segment
 from snakeproof.rigorous.failure import InputError, NotProved
@@ -153,31 +153,27 @@ def states(args: Namespace) -> Output:
     """Prove and export the even localized states at one value. It fails if an expected one is not proved."""
     certificate = read_certificate(Path(args.certificate))
     # An unusable value, or number of peaks, is refused before the folder is made.
-    state.exact_value(certificate, args.at, args.peaks)
+    checked_request(certificate, args.at, args.peaks)
     certificate_name = Path(args.certificate).name.removesuffix(".zip").removesuffix(".cert")
     folder = Path(args.output or f"{certificate_name}-states")
+    folder_is_new = not folder.exists()
     require_folder(folder)
     if args.latex:
         require_file(Path(args.latex))
         require_distinct(Path(args.latex), Path(args.certificate))
-    with resources(**_resource_options(args)) as using:
-        try:
-            runner = using.runner(gpu_products=False)
-            proved, unproved = state.states_of(certificate, args.at, args.peaks, runner)
-        except NotProved as failure:
-            proved = []
-            unproved = [str(failure)]
-    proved = state.saved(proved, folder)
-    if args.latex and proved:
-        write_text(Path(args.latex), state.as_latex(certificate, args.at, proved))
-    data = {
-        "states": [proved_state.as_dict() for proved_state in proved],
-        "unproved": unproved,
-        "at": args.at,
-        "problem": certificate.model.table(),
-    }
-    succeeded = bool(proved) and not unproved
-    return Output(succeeded, state.as_text(certificate, args.at, proved, unproved), data)
+    try:
+        with resources(**_resource_options(args)) as using:
+            found = states_of(certificate, args.at, args.peaks, using)
+    except InputError:
+        # Only the search can tell that a value has no states. Its refusal leaves no folder either.
+        if folder_is_new:
+            folder.rmdir()
+        raise
+    found = found.saved(folder, for_auto=args.auto)
+    if args.latex and found.states:
+        write_text(Path(args.latex), found.as_latex())
+    succeeded = bool(found.states) and not found.unproved
+    return Output(succeeded, str(found), found.as_dict() | {"at": args.at})
 
 
 def sweep(args: Namespace) -> Output:

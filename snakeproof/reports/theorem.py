@@ -61,7 +61,6 @@ def loop_latex(statement: LoopStatement, segments: int, short_segments: int, sha
     """
     model = statement.model
     notation = _Latex(model)
-    system = model.system
     caveats = wording.caveats(statement.products_on_cpu, statement.resumed_segments)
     return filled(
         "theorem.tex",
@@ -74,7 +73,7 @@ def loop_latex(statement: LoopStatement, segments: int, short_segments: int, sha
         sha256=sha256,
         caveats=list(map(_with_typewriter, caveats)),
         consequence=wording.forced_consequence(statement),
-        beyond_forcing_theorem=bool(system.has_velocities or system.f1.calls or system.f2.calls),
+        not_covered=wording.BEYOND_FORCING_THEOREM,
     )
 
 

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeVar
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
+
+_Figure = TypeVar("_Figure", bound=Figure)
 
 _MOST_BINS = 7
 """A bin is the interval between two ticks. An axis starts with so many, and loses one while it is crowded."""
@@ -116,7 +118,7 @@ def _crowded(rulers: Sequence[_Ruler], gap: float) -> list[_Ruler]:
     return [rulers[index] for index in touching if rulers[index].bins > 1]
 
 
-def fit_ticks(figure: Figure) -> Figure:
+def fit_ticks(figure: _Figure) -> _Figure:
     """Give each axis of the figure as many ticks as fit, and return the figure.
 
     The layout is then frozen, since the labels were measured in it.

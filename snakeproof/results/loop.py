@@ -8,23 +8,28 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.bridge.storage.text_files import require_folder, write_csv
 from snakeproof.results.csv_columns import enclosure_columns, parameter_column
+from snakeproof.results.display import as_html, counted
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.claims import Claims, named
 from snakeproof.rigorous.certificate.decimals import interval, outward
 from snakeproof.rigorous.certificate.verdict import Theorem
+from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.layout import SCALARS
 from snakeproof.rigorous.statement.terminal import aligned
 from snakeproof.rigorous.theorems.loop_samples import fold_places, samples
 from snakeproof.runtime.sources import Location
+
+if TYPE_CHECKING:
+    from snakeproof.reports.picture import Picture
 
 MOST_STEPS = 10_000
 """The most steps in which a loop can be exported."""
@@ -35,7 +40,7 @@ _SAMPLES_A_SEGMENT = 4096
 """The numerical position of a fold is picked among so many points of each segment."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Loop:
     """Proved enclosures along a closed loop of fronts (heteroclinic orbits from a roll to the flat state).
 
@@ -63,8 +68,11 @@ class Loop:
     modulo 1; and `at`, its numerical position."""
     caveats: list[str]
     """A sentence on a GPU's products, and one on saved work, if the proof rests on them."""
-    _printed_parameter: str = field(default="the parameter", repr=False)
-    """The parameter's name, as the printed equations have it."""
+    _model: Model = field(kw_only=True)
+
+    @property
+    def _printed_parameter(self) -> str:
+        return self._model.printed_names[2]
 
     def as_dict(self) -> dict[str, Any]:
         """Return what `loop --json` prints, except for the list of files."""
@@ -93,6 +101,19 @@ class Loop:
         fold_rows = [[fold["kind"], fold["at"], *fold["place"], *fold["alpha"]] for fold in self.folds]
         folds_path = write_csv(folder / "loop-folds.csv", [fold_header, *fold_rows])
         return [data_path, folds_path]
+
+    def plot(self) -> Picture:
+        """Return a Matplotlib figure of the enclosures' midpoints against the position on the loop."""
+        from snakeproof.reports.quick_plots import loop_picture  # Matplotlib is slow to import.
+
+        columns = {name: getattr(self, name).mean(axis=1) for name in _ROLL_COLUMNS}
+        return loop_picture(self._model, self.at, self.alpha.mean(axis=1), columns)
+
+    def __repr__(self) -> str:
+        return f"<Loop: enclosures at {len(self.at)} positions, at least {counted(len(self.folds), 'fold')}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(str(self))
 
     def __str__(self) -> str:
         steps = len(self.at) - 1
@@ -157,7 +178,7 @@ def loop_of(theorem: Theorem, steps: int, caveats: list[str]) -> Loop:
         multiplier=_printable_ends(enclosures["multiplier"]),
         folds=_folds(theorem),
         caveats=caveats,
-        _printed_parameter=model.printed_names[2],
+        _model=model,
     )
 
 

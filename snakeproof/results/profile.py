@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -22,17 +22,22 @@ from snakeproof.accel.curves.stored_loop import StoredLoop, plotted_times
 from snakeproof.accel.floats.interpolation import lobatto_coefficients
 from snakeproof.accel.points.front import Front
 from snakeproof.bridge.storage.text_files import write_csv
-from snakeproof.results.state import Value, exact_value
+from snakeproof.results.display import as_html
+from snakeproof.results.parameter_value import Value, exact_value, require_in_pinning_region
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.content import Certificate
 from snakeproof.rigorous.certificate.decimals import rounded_up
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.contraction.segment import Segment
+from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.theorems.loop_samples import Crossing
 from snakeproof.rigorous.theorems.orbit_points import Orbit, printed_error
 from snakeproof.runtime.sources import Location
+
+if TYPE_CHECKING:
+    from snakeproof.reports.picture import Picture
 
 COLUMNS = ("x", "u", "du", "v", "dv")
 _ROWS_A_PERIOD = 100
@@ -43,7 +48,7 @@ _BRACKET_MARGIN = 2.0
 """A value is bracketed at two points where the stored parameter differs from it by so many errors."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Profile:
     """One front, that is, a heteroclinic orbit from a roll to the flat state, sampled in space.
 
@@ -80,8 +85,11 @@ class Profile:
     """Whether the true front is proved to have exactly the given value of the parameter."""
     caveats: list[str] = field(default_factory=list)
     """A sentence on a GPU's products, and one on saved work, if the error bounds rest on them."""
-    _printed_parameter: str = field(default="the parameter", repr=False)
-    """The parameter's name, as the printed equations have it."""
+    _model: Model = field(kw_only=True)
+
+    @property
+    def _printed_parameter(self) -> str:
+        return self._model.printed_names[2]
 
     def as_dict(self) -> dict[str, Any]:
         """Return what `profile --json` prints. It does not hold the arrays."""
@@ -102,6 +110,18 @@ class Profile:
         columns = [getattr(self, name).tolist() for name in COLUMNS]
         write_csv(Path(path), [COLUMNS, *zip(*columns, strict=True)])
 
+    def plot(self) -> Picture:
+        """Return a Matplotlib figure of both variables against x, with a mark on the proved range."""
+        from snakeproof.reports.quick_plots import front_picture  # Matplotlib is slow to import.
+
+        return front_picture(self._model, self.x, self.u, self.v, self.proved_range)
+
+    def __repr__(self) -> str:
+        return f"<Profile: a front near {self._printed_parameter} = {self.alpha:.8g}, in {len(self.x)} rows>"
+
+    def _repr_html_(self) -> str:
+        return as_html(str(self))
+
     def __str__(self) -> str:
         paragraphs = [self._claim()]
         if self.places:
@@ -110,11 +130,12 @@ class Profile:
 
     def _claim(self) -> str:
         """State what Lemma 26 proves of the rows and of the parameter, and what is only numerical."""
-        parameter = self._printed_parameter
+        first, second, parameter = self._model.printed_names
         column_errors = ", ".join(f"{name} {rounded_up(self.error[name], 2)}" for name in COLUMNS)
         return (
             f"A front at {parameter} = {self.alpha!r}, in {len(self.x)} rows that hold its deviation from "
             "the flat state.\n"
+            f"The columns u and v stand for {first} and {second}, and du and dv for their derivatives in x.\n"
             "Proved: there is a true front, a heteroclinic orbit from a roll to the flat state, whose "
             f"{parameter} is\nwithin {rounded_up(self.error['alpha'], 2)} of that value. "
             f"Each row with 0 <= x <= {self.proved_range[1]!r} is within these errors\n"
@@ -181,7 +202,8 @@ def place_of(certificate: Certificate, at: float | None, value: Value | None, pi
 
 def _position_with_value(certificate: Certificate, value: Value, pick: int) -> Position:
     """Return the `pick`-th position, counted from 1, at which the stored parameter equals `value`."""
-    alpha = exact_value(certificate, value, what="fronts")
+    alpha = exact_value(certificate, value, "fronts")
+    require_in_pinning_region(certificate, value, alpha)
     positions = _approx_positions_with(certificate, float(alpha))
     if type(pick) is not int or not 1 <= pick <= len(positions):
         raise InputError(
@@ -309,5 +331,5 @@ def profile_of(
         places=list(position.all_with_value),
         exact=exact,
         caveats=list(caveats),
-        _printed_parameter=certificate.model.printed_names[2],
+        _model=certificate.model,
     )

@@ -12,11 +12,13 @@ from typing import Any
 
 from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.results.loop import Loop, loop_of
+from snakeproof.results.parameter_value import Value
 from snakeproof.results.profile import Profile, place_of, profile_of
-from snakeproof.results.state import State, Value, states_of
+from snakeproof.results.state import States
+from snakeproof.results.states_at_value import states_of
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.failure import InputError, NotProved
+from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.statement import terminal
 from snakeproof.rigorous.statement.content import LoopStatement, loop_statement
 from snakeproof.rigorous.statement.wording import caveats
@@ -135,21 +137,17 @@ class Proof:
         return loop_of(theorem, steps, caveats(theorem.products_on_cpu, self.resumed_segments))
 
     @one_at_a_time
-    def states(self, value: Value, peaks: int = 9, *, backend: str = "auto") -> list[State]:
-        """Prove each even state on the curves at this exact value of the parameter, up to so many peaks.
+    def states(self, value: Value, peaks: int = 9, *, backend: str = "auto") -> States:
+        """Look for the even states with up to so many peaks, and prove each that is found at this value.
 
-        A state that is expected and not proved is left out, with a warning.
+        The value is exact. It may lie outside the pinning region, if short states reach it. There may be
+        other states. One that is expected and not proved is left out, with a warning.
         """
-        certificate = self._proved().certificate
         with resources(backend, progress=False) as using:
-            try:
-                states, unproved = states_of(certificate, value, peaks, using.runner(gpu_products=False))
-            except NotProved as failure:
-                states = []
-                unproved = [str(failure)]
-        for sentence in unproved:
+            found = states_of(self._proved().certificate, value, peaks, using)
+        for sentence in found.unproved:
             warnings.warn(sentence, stacklevel=2)
-        return states
+        return States(found.model, found.states)
 
     @one_at_a_time
     def report(self, folder: Location) -> list[Path]:

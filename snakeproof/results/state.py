@@ -1,48 +1,41 @@
-"""`states`: the even localized states at one exact value of the parameter."""
+"""A proved even localized state, and a list of them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from snakeproof.accel.curves.states import StateSearch
 from snakeproof.accel.curves.stored_loop import StoredLoop
-from snakeproof.accel.points.front import Front
-from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.input.formula import as_text as as_formula
-from snakeproof.bridge.input.formula import parse_number
-from snakeproof.bridge.pipeline.single_state import prove_state
 from snakeproof.bridge.storage.text_files import write_csv
-from snakeproof.reports.theorem import states_latex
+from snakeproof.results.display import as_html, counted
+from snakeproof.results.samples import Samples, sampled
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.certificate.content import Certificate
-from snakeproof.rigorous.certificate.decimals import interval
-from snakeproof.rigorous.failure import InputError
-from snakeproof.rigorous.statement.content import StatesStatement, state_figures, states_statement
-from snakeproof.rigorous.statement.terminal import states_text
+from snakeproof.rigorous.certificate.decimals import exact_number, interval, rounded_up
+from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.statement.content import state_figures
 from snakeproof.rigorous.theorems.single_state import EvenState
 from snakeproof.runtime.sources import Location
 
-Value = str | int | float | Fraction
-MOST_PEAKS = 200
+if TYPE_CHECKING:
+    from snakeproof.reports.picture import Picture
+
 _COLUMNS = ("x", "u", "du", "v", "dv")
-_ODD_COLUMNS = ("x", "du", "dv")
-"""These change their sign from one half of an even state to the other."""
-_LIKELY_CAUSE = "it may be too near a fold"
+_FARTHEST = 1e30
+"""Every tail has underflowed long before this distance, and the angle of its waves is still finite."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class State:
     """A proved even localized state. Get one from `Proof.states`. The arrays include the flat state."""
 
     centre: str
     """"maximum" or "minimum": what the first variable has at x = 0, or "undecided"."""
     peaks: int
-    """A numerical count."""
+    """A numerical count. In a pattern of dips, it counts those."""
     value: list[float]
     """Encloses the first variable at x = 0."""
     flat: list[float]
@@ -57,7 +50,8 @@ class State:
     v: Array
     dv: Array
     file: str | None = None
-    _proof: EvenState | None = field(default=None, repr=False)
+    _proof: EvenState = field(kw_only=True)
+    _model: Model = field(kw_only=True)
 
     def as_dict(self) -> dict[str, Any]:
         """Return this state's entry in what `states --json` prints."""
@@ -69,37 +63,78 @@ class State:
         columns = [getattr(self, name).tolist() for name in _COLUMNS]
         write_csv(Path(path), [_COLUMNS, *zip(*columns, strict=True)])
 
+    def at(self, x: ArrayLike) -> Samples:
+        """Return the state at any points, under the model's own names. These values are numerical.
 
-def exact_value(certificate: Certificate, value: Value, peaks: int = 0, what: str = "states") -> Fraction:
-    """Read a value of the parameter exactly. Raise InputError unless the certificate's loop crosses it.
+        The tails are those of the flat state's stable manifold, so they decay and oscillate as the true
+        ones do, however far out.
+        """
+        return sampled(self._model, x, lambda points: _approx_rows(self._model, self._proof, points))
 
-    `what` names the things that a value too near a fold would not tell apart.
-    """
-    if type(peaks) is not int or not 0 <= peaks <= MOST_PEAKS:
-        raise InputError(f"the number of peaks must be a whole number from 0 to {MOST_PEAKS}")
-    name = certificate.model.printed_names[2]
-    alpha = parse_number(as_formula(value, f"the value of {name}"), {}, f"the value of {name}")
-    claims = certificate.claims
-    assert claims is not None
-    if not claims.alpha_min[0] <= alpha <= claims.alpha_max[1]:
-        ends = interval((claims.alpha_min[0], claims.alpha_max[1]))
-        raise InputError(f"{name} = {value} lies outside the pinning region, which is within {ends}")
-    for _, (low, high) in claims.folds:
-        if low <= alpha <= high:
-            fold = interval((low, high))
-            raise InputError(f"{name} = {value} is too near the fold in {fold} to tell its {what} apart")
-    return alpha
+    def save_auto(self, path: Location) -> None:
+        """Write the state on its own grid as a data file for AUTO. `at(x).save_auto` takes any other grid."""
+        self.at(self.x).save_auto(path)
+
+    def plot(self) -> Picture:
+        """Return a Matplotlib figure of both variables against x."""
+        return self.at(self.x).plot()
+
+    def _parameter_text(self) -> str:
+        alpha = self._proof.tube.segment.problem.alpha
+        assert alpha is not None
+        return f"{self._model.printed_names[2]} = {exact_number(alpha)}"
+
+    def __repr__(self) -> str:
+        first = self._model.printed_names[0]
+        peaks = counted(self.peaks, "peak")
+        return f"<State at {self._parameter_text()}: {first}(0) in {interval(self.value)}, {peaks}>"
+
+    def __str__(self) -> str:
+        first = self._model.printed_names[0]
+        return (
+            f"Proved: an even localized state at {self._parameter_text()}, with {first}(0) in "
+            f"{interval(self.value)}.\nEach entry of the array u is within {rounded_up(self.error, 2)} of "
+            f"the true {first}. The other arrays are numerical,\nand so is the count of "
+            f"{counted(self.peaks, 'peak')}."
+        )
+
+    def _repr_html_(self) -> str:
+        return as_html(str(self))
 
 
-def _state(certificate: Certificate, alpha: Fraction, proved: EvenState, peaks: int) -> State:
+class States(list[State]):
+    """The list that `Proof.states` returns. A notebook shows a line for each state."""
+
+    def __init__(self, model: Model, states: list[State]) -> None:
+        super().__init__(states)
+        self._model = model
+
+    def _repr_html_(self) -> str:
+        heading = f"Proved: {counted(len(self), 'even localized state')}. The counts of peaks are numerical."
+        return as_html("\n".join([heading, *map(repr, self)]))
+
+    def plot(self) -> Picture:
+        """Return a Matplotlib figure with the first variable of each state."""
+        from snakeproof.reports.quick_plots import states_picture  # Matplotlib is slow to import.
+
+        return states_picture(self._model, [(state.x, state.u) for state in self])
+
+
+@np.errstate(under="ignore")
+def _approx_rows(model: Model, proved: EvenState, x: Array) -> Array:
+    """Return the rows u, u', v, v' of the stored state, in the model's variables, at any points."""
+    stored = StoredLoop([proved.tube.segment])
+    half = stored.front(0.0)
+    rows = half.states(np.minimum(np.abs(x), _FARTHEST))
+    rows[::2] += stored.offset(model.equilibrium, half["alpha"])[:, None]
+    rows[1::2] *= np.sign(x)
+    return rows
+
+
+def state_of(model: Model, proved: EvenState, peaks: int) -> State:
     """Return a proved state on the whole line, with numerical values in the columns after the first two."""
-    numerical = StoredLoop([proved.tube.segment])
-    rows = numerical.front(0.0).states(proved.x)
-    rows[::2] += numerical.offset(certificate.model.equilibrium, float(alpha))[:, None]
-    columns = {}
-    for name, right in zip(_COLUMNS, (proved.x, proved.u, *rows[1:]), strict=True):
-        mirrored = right[:0:-1]
-        columns[name] = np.concatenate([-mirrored if name in _ODD_COLUMNS else mirrored, right])
+    x = np.concatenate([-proved.x[:0:-1], proved.x])
+    _, du, v, dv = _approx_rows(model, proved, x)
     figures = state_figures(proved)
     return State(
         centre=figures.centre,
@@ -108,80 +143,11 @@ def _state(certificate: Certificate, alpha: Fraction, proved: EvenState, peaks: 
         flat=list(figures.flat),
         half_length=sum(proved.half_length) / 2,
         error=figures.error,
-        **columns,
-        file=None,
+        x=x,
+        u=np.concatenate([proved.u[:0:-1], proved.u]),
+        du=du,
+        v=v,
+        dv=dv,
         _proof=proved,
+        _model=model,
     )
-
-
-def _attempts(
-    certificate: Certificate, alpha: Fraction, guesses: list[Front], runner: Runner
-) -> list[EvenState | str]:
-    """Return for each guess its proved state, or the cause of the failure."""
-    jobs = {number: (certificate.model, alpha, guess) for number, guess in enumerate(guesses)}
-    results = {}
-    for number, result in runner.each(prove_state, jobs):
-        results[number] = result
-        runner.progress.status("proving states", len(results), len(guesses))
-    return [results[number] for number in jobs]
-
-
-@np.errstate(all="ignore")
-def states_of(
-    certificate: Certificate, value: Value, peaks: int, runner: Runner
-) -> tuple[list[State], list[str]]:
-    """Return the proved states, by their centre and then the shortest first, and a sentence on each failure.
-
-    Each state has a proof of its own, for the certificate's equations. The loop only supplies guesses.
-    """
-    alpha = exact_value(certificate, value, peaks)
-    assert certificate.claims is not None
-    runner.progress.status("looking for the states")
-    search = StateSearch(StoredLoop(certificate.segments), certificate.claims.winding, float(alpha), peaks)
-    guesses = search.found()
-    unproved = [
-        f"No state was found near the half-length {length:.4g}; {_LIKELY_CAUSE}, or not exist."
-        for length in search.missed
-    ]
-    kept: list[EvenState] = []
-    states = []
-    for guess, result in zip(guesses, _attempts(certificate, alpha, guesses, runner), strict=True):
-        subject = f"The state of half-length {guess['length']:.4g}"
-        if isinstance(result, str):
-            unproved.append(f"{subject} is not proved: {result}; {_LIKELY_CAUSE}.")
-        elif not all(result.differs_from(other) for other in kept):
-            unproved.append(f"{subject} may be one of the others; {_LIKELY_CAUSE}.")
-        else:
-            kept.append(result)
-            states.append(_state(certificate, alpha, result, search.peaks(guess)))
-    return sorted(states, key=lambda state: state.centre), unproved
-
-
-def saved(states: list[State], folder: Path) -> list[State]:
-    """Write one CSV file for each state, and return the states with the names of their files."""
-    named = []
-    for number, state in enumerate(states, start=1):
-        path = folder / f"state-{number:02}-{state.centre}-{state.peaks}-peaks.csv"
-        state.save(path)
-        named.append(replace(state, file=str(path)))
-    return named
-
-
-def statement_of(certificate: Certificate, value: Value, states: list[State]) -> StatesStatement:
-    """State the theorem about one or more states that `states_of` has returned for this value."""
-    proofs = [state._proof for state in states if state._proof is not None]
-    return states_statement(certificate.model, exact_value(certificate, value), proofs)
-
-
-def as_latex(certificate: Certificate, value: str, states: list[State]) -> str:
-    """Return the theorem about one or more saved states, to be input into a paper."""
-    files = [Path(str(state.file)).name for state in states]
-    return states_latex(statement_of(certificate, value, states), files)
-
-
-def as_text(certificate: Certificate, value: str, states: list[State], unproved: list[str]) -> str:
-    """Return the theorem about these saved states, and then the sentences on those that are not proved."""
-    theorem = "No state is proved."
-    if states:
-        theorem = states_text(statement_of(certificate, value, states), [str(state.file) for state in states])
-    return "\n\n".join([theorem, *unproved])

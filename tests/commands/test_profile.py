@@ -80,7 +80,7 @@ def test_at_a_joint_a_value_is_met_once_and_is_not_called_exact(verified):
         ({"at": 0.5, "pick": 1}, "goes with a value"),
         ({"value": 0.4, "pick": 3}, "no front 3 at alpha = 0.4: the stored loop has 2"),
         ({"value": 0.4, "pick": 0}, "no front 0"),
-        ({"value": 0.6}, "outside the range"),
+        ({"value": 0.6}, "outside the pinning region"),
         ({"value": "0.4933332"}, "too near the fold"),
     ],
 )

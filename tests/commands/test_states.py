@@ -12,8 +12,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import snakeproof
+from snakeproof.accel.curves.states import StateSearch
+from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.cli.program import main
-from snakeproof.results import state as localized
+from snakeproof.rigorous.certificate.reader import read_certificate
 from tests.rigorous.certificate.forgery import Forgery
 from tests.rigorous.theorems.known import STATES_AT_0_4
 
@@ -34,6 +36,7 @@ def states(stored_certificate, tmp_path_factory):
         1,
         "--latex",
         folder / "theorem.tex",
+        "--auto",
         "--json",
     ]
     with redirect_stdout(StringIO()) as out:
@@ -51,10 +54,46 @@ def test_each_known_state_is_enclosed(states):
 
 
 def test_the_latex_theorem_has_a_row_for_each_state(states):
-    rows = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8").splitlines()
+    rows = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8").split("\\\\")
     for state in states:
         (row,) = [row for row in rows if Path(state["file"]).name in row.replace("{}", "")]
         assert str(state["value"][0]) in row
+
+
+def test_a_limit_that_is_exactly_zero_is_not_enclosed(states):
+    assert all(state["flat"] == [0, 0] for state in states)
+    theorem = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8")
+    assert "$u$ tends to $0$." in " ".join(theorem.split())
+
+
+def test_the_file_for_auto_has_the_table_with_no_heading(states):
+    path = Path(states[0]["file"])
+    table = np.loadtxt(path, delimiter=",", skiprows=1)
+    assert np.loadtxt(path.with_suffix(".dat")) == pytest.approx(table, abs=states[0]["error"])
+
+
+def test_short_states_are_proved_outside_the_pinning_region(run, stored_certificate):
+    """The pinning region starts at 0.33101. The second fold of one snake is at 0.32560."""
+    status, result, _ = run("states", stored_certificate, "--at", "0.328", "--peaks", 1, "--workers", 1)
+    assert status == 0
+    values = [state["value"][0] for state in result["states"]]
+    assert values == pytest.approx([0.696100, 1.548291, 1.555269, -0.298329], abs=2e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("alpha", "peaks"), [(0.33101, [0, 0, 1, 1, 2, 2, 3, 3]), (0.01, [0, 0])])
+def test_the_search_reaches_round_a_fold_and_towards_the_turing_point(loop, alpha, peaks):
+    """The snakes have folds at 0.32560, 0.33087 and 0.3310095, and the next is at 0.3310134."""
+    search = StateSearch(StoredLoop(loop.segments), loop.claims.winding, alpha, 5)
+    assert sorted(map(search.peaks, search.found())) == peaks
+
+
+def test_where_every_state_has_too_many_peaks_the_fewest_are_named(run, stored_isolas):
+    status, result, _ = run("states", stored_isolas, "--at", "0.35", "--peaks", 1)
+    assert (status, result["states"]) == (1, [])
+    assert "more than 1 peak. The shortest has 4" in result["unproved"][0]
+    isolas = read_certificate(stored_isolas)
+    assert StateSearch(StoredLoop(isolas.segments), 0, 0.35, 4).found()
 
 
 def test_each_table_agrees_with_the_integrator_from_row_to_row(states):
@@ -82,10 +121,12 @@ def test_each_table_agrees_with_the_integrator_from_row_to_row(states):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--at", "0.3"], "alpha = 0.3 lies outside the pinning region"),
-        (["--at", "1e30"], "outside the range"),
-        (["--at", "0.4933332"], "too near the fold in [0.493333"),
-        (["--at", "0.3310135"], "too near the fold in [0.331013"),
+        (
+            ["--at", "1e30"],
+            "claims to be within [0.3310134, 0.4933333] (not verified here), and no short",
+        ),
+        (["--at", "0.4933332"], "too near the fold that the certificate claims in [0.493333"),
+        (["--at", "0.3310135"], "too near the fold that the certificate claims in [0.331013"),
         (["--at", "nan"], "the value of alpha"),
         (["--at", "1/0"], "the value of alpha"),
         (["--at", "0.4", "--peaks", "-1"], "peaks must be a whole number from 0"),
@@ -118,14 +159,12 @@ def test_the_states_are_those_of_the_printed_equations(run, stored_format_2, tmp
 
 
 def test_from_python_and_a_state_that_is_found_twice(verified, monkeypatch):
-    found = localized.States.found
-    monkeypatch.setattr(localized.States, "found", lambda search: 2 * found(search))
+    found = StateSearch.found
+    monkeypatch.setattr(StateSearch, "found", lambda search: 2 * found(search))
     with pytest.warns(UserWarning, match="may be one of the others"):
         (state,) = verified.states(Fraction(2, 5), peaks=0, backend="numpy")
     assert isinstance(state, snakeproof.State)
     assert state.value[0] < STATES_AT_0_4["minimum"][0][0] < state.value[1]
     assert abs(state.u[len(state.x) // 2] - STATES_AT_0_4["minimum"][0][0]) < state.error + 1e-9
-    with pytest.raises(snakeproof.InputError, match="outside the range"):
-        verified.states(0.2)
     with pytest.raises(snakeproof.InputError, match="not proved"):
         replace(verified, _theorem=None).states(0.4)

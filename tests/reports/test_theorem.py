@@ -81,7 +81,7 @@ def test_every_term_is_defined(statement):
 def test_what_is_not_proved_stays_out_of_the_theorems(statement):
     proved = claimed(written(statement))
     assert "share no long state" in proved
-    assert "$u$ has a maximum on snake 1 and a minimum on snake 2" in proved
+    assert "$u$ has a local maximum on snake 1 and a local minimum on snake 2" in proved
     assert not re.search("peaks|forcing|unverified|stored loop", proved)
     tex = written(statement, {"distinct": False, "centres_proved": False})
     assert not re.search("share no|At the centre", claimed(tex))
@@ -100,7 +100,10 @@ def test_the_forcing_theorem_is_cited_for_what_is_taken_from_it(statement):
         assert "hyperbolic only on the loop's range" in tex
         assert "$C^1$ only on bounded intervals" in tex
         assert "no first-derivative terms." in tex
-    assert "lies outside that statement" in written(of_model(statement, "scalar"))
+    for curves in ((), None):
+        beyond = written(of_model(statement, "scalar"), curves)
+        assert "it does not cover this system" in beyond
+        assert not re.search("sufficiently great|For that alone", beyond)
 
 
 def test_other_windings_are_counted_along_the_stored_loop(statement):

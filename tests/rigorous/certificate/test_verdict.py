@@ -170,8 +170,9 @@ def test_two_feet_on_one_snake():
 
 
 def test_centres_and_distinctness_are_claimed_only_where_proved():
-    assert "(5) At the centre of the long states, u has a maximum on snake 1 and a minimum" in theorem_words(
-        CIRCLE.theorem()
+    assert (
+        "(5) At the centre of the long states, u has a local maximum on snake 1 and a local minimum"
+        in theorem_words(CIRCLE.theorem())
     )
     assert "share no long state" in theorem_words(CIRCLE.theorem())
     unsure = theorem_words(

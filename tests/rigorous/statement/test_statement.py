@@ -79,9 +79,12 @@ def test_each_figure_lies_on_the_safe_side_of_the_proved_one():
         "h >= 98.0000001, then its alpha differs from that of its front by at most "
         "1.0000001*exp(-0.0999999999*(h - 98.0000001)).",
         "differs from that of the loop's fold by at most 2.5e-07*(0.0625)^n.",
-        "u has a maximum on snake 1 and a minimum on snake 2.",
-        "starts at a half-length of at most 4.5 and ends on snake 1, which continues it. In order from its "
-        "start, it has at least these folds: a local minimum of alpha in [0.31, 0.32].",
+        "u has a local maximum on snake 1 and a local minimum on snake 2.",
+        "starts at a half-length of at most 4.5 and ends on snake 1, which continues it. The two may "
+        "overlap, and share folds. In order from its start, that curve has "
+        "at least these folds: a local minimum of alpha in [0.31, 0.32].",
+        "for numbers A > 0, m > 0, k > 0 and w.",
+        "phase is an angle c, continuous along the loop, with",
         "whose size a is fixed by the proof and lies in [0.125, 0.126].",
         "Numerical, and not proved: the curves start at no more than 7 peaks.",
         "That its points are all different states is not proved, not even on the two sides of a fold.",
@@ -93,11 +96,14 @@ def test_each_figure_stands_in_its_own_sentence(sentence):
 
 ISOLAS = {"snakes": (), "centres_proved": False}
 
+DIPS = {"snakes": (Snake("minimum", None),) * 2, "approx_dips": True, "approx_odd_snakes": (2,)}
+
 
 @pytest.mark.parametrize(
     ("phrase", "where_true", "where_false"),
     [
         ("folds, counted along the stored loop", {"winding": 2}, {"winding": -1}),
+        ("points of their path, counted along the stored loop", {"winding": 0, "curves": ISOLAS}, {}),
         ("from orientable rolls", {}, {"orientable": False}),
         ("p is the least period", {}, {"orientable": False}),
         ("the flat state (u, v) = (0, 0)", {}, {"flat": ((1.0, 2.0), (3.0, 4.0))}),
@@ -105,6 +111,10 @@ ISOLAS = {"snakes": (), "centres_proved": False}
         ("no two the same", {"curves": ISOLAS}, {"curves": ISOLAS | {"distinct": False}}),
         ("(5) At the centre", {}, {"curves": {"centres_proved": False}}),
         ("on snake 2. That is numerical too", {"curves": {"centres_proved": False}}, {}),
+        ("u has a local minimum on every snake.", {"curves": DIPS}, {}),
+        ("on every snake", {"curves": DIPS}, {}),
+        ("not proved: the curves start at no more than 7 dips, and the long", {"curves": DIPS}, {}),
+        ("an odd number of dips on snake 2, and else an even one.", {"curves": DIPS}, {}),
         ("has a fold of the same kind", {}, {"folds": ()}),
         ("on lap n or n + 1", {}, {"curves": ISOLAS}),
         ("isola n has a fold", {"curves": ISOLAS}, {}),
@@ -128,6 +138,16 @@ def test_a_sentence_is_printed_only_where_its_hypothesis_holds(phrase, where_tru
 def test_what_a_result_assumes_is_said(phrase, change):
     assert phrase in words(**change)
     assert phrase not in words()
+
+
+@pytest.mark.parametrize("term", ["sin(u)", "u_x^2"])
+def test_the_forcing_theorem_is_not_applied_beyond_its_statement(term):
+    model = Model.read({"variables": ["u"], "equations": [f"u_xxxx + alpha*u + {term}"]})
+    text = words(None, model=model)
+    assert ": a loop of fronts proved" in text
+    assert "so it does not cover this system" in text
+    assert "snaking" not in text
+    assert "Applying it takes two readings" in words(None)
 
 
 def test_a_letter_of_the_statement_never_is_a_name_of_the_model():
@@ -162,7 +182,7 @@ def test_states_are_stated_only_if_they_differ_and_fit():
 
 def test_the_figures_of_states_enclose_them():
     first = state_of()
-    second = replace(state_of(segment_of({"length": 2.1})), flat=(3.0, 3.5))
+    second = replace(state_of(segment_of({"length": 2.1})), flat=(3.0, 3.5), exact_flat=None)
     statement = states_statement(made_up_state.MODEL, ALPHA, [first, second])
     assert statement.flat[0] < 1
     assert statement.flat[1] > 3.5
@@ -176,6 +196,9 @@ def test_the_figures_of_states_enclose_them():
     text = " ".join(states_text(statement, ["first.csv", "second\n.csv"]).split())
     assert "At alpha = 0.5 exactly, the system has these 2 different even localized states." in text
     assert "maximum [2.4999999, 2.5000001] [1.9999, 2.0001]" in text
+    assert "u tends to a value in [0.9999999, 3.5000001]." in text
+    alone = states_text(states_statement(made_up_state.MODEL, ALPHA, [first]), ["first.csv"])
+    assert "u tends to 2*alpha." in " ".join(alone.split())
 
 
 def test_a_number_is_printed_exactly_or_rounded_up():

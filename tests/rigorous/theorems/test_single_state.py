@@ -1,19 +1,29 @@
 """Theorem 30 on a made-up zero with a closed form."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
+from snakeproof.rigorous.contraction.bounds import SegmentBounds
+from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.unproved.approx_peaks import count_peaks
+from snakeproof.rigorous.unproved.approx_peaks import count_peaks, summit_of
 from tests.layouts import changed_layout
 from tests.rigorous.theorems.made_up import sealed
 from tests.rigorous.theorems.made_up_state import ALPHA, LATER, MODEL, STATE, segment_of, state_of
 from tests.truth.cases import GAUGE, LAYOUT
+
+
+class Subclass(SegmentBounds):
+    """It could override any bound."""
+
+
+def as_subclass(bounds):
+    return Subclass(**{field.name: getattr(bounds, field.name) for field in fields(bounds)})
 
 
 @pytest.mark.parametrize("named", [True, False])
@@ -70,6 +80,8 @@ def test_the_tail_allows_for_each_scalar(block):
         ({"change": lambda one: replace(one, segment=segment_of({"length": 2.1}))}, "not the state's"),
         ({"change": lambda one: sealed(replace(one, products_on_cpu=False))}, "not the state's"),
         ({"change": lambda one: sealed(replace(one, y0_tail=Bound(one.y0.value + 1)))}, "radii polynomial"),
+        ({"change": as_subclass}, "not the state's"),
+        ({"segment": replace(segment_of(), inverse_degree=-1)}, "a degree is negative"),
     ],
 )
 def test_a_refusal(options, cause):
@@ -95,4 +107,32 @@ def test_whether_two_states_differ(other, differs):
 @pytest.mark.parametrize(("centre", "peaks"), [(0, 5), (np.pi, 4)])
 def test_peaks_are_counted_on_both_sides_above_the_midpoint(centre, peaks):
     x = np.linspace(0, 40, 2000)
-    assert count_peaks(3 + np.cos(x + centre) * np.where(x < 14, 1, 0.4), 3, 4) == peaks
+    assert count_peaks(np.cos(x + centre) * np.where(x < 14, 1, 0.4), 1.0) == peaks
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_dip_counts_once_and_so_does_a_peak_with_a_dent(sign):
+    """Seven pulses with a dent in the top, and a shoulder on each side that points the other way."""
+    x = np.linspace(0, 40, 4000)
+
+    def pulse(y):
+        return np.exp(-(y**2)) * (1 + 0.6 * y**2 - 0.3 * np.exp(-9 * y**2)) - 0.3 * np.exp(-(y**2) / 4)
+
+    half = sign * sum(pulse(x - 10 * k) for k in range(-3, 4))
+    assert count_peaks(half, summit_of(half[x < 5])) == 7
+
+
+def test_the_limit_is_exact_only_where_the_flat_state_is_no_unknown():
+    assert state_of().exact_flat == MODEL.equilibrium[0]
+    model = Model.read(dict(zip(("f1", "f2"), MODEL.equations, strict=True)))
+    free = segment_of(system=model.system, layout=replace(STATE, free_flat=True))
+    assert state_of(free, model=model).exact_flat is None
+    shifted = Model.read({"f1": "v", "f2": "alpha*(3 - u)"})
+    at_origin = segment_of(system=replace(shifted.system, origin=(3.0, 0.0)))
+    assert state_of(at_origin, model=shifted).exact_flat == Expression.term(3)
+
+
+def test_a_state_needs_sound_arithmetic(monkeypatch):
+    monkeypatch.setattr("snakeproof.rigorous.arithmetic.probes.probe", lambda _: {"sums are rounded": False})
+    with pytest.raises(NotProved, match="sums are rounded"):
+        state_of()
