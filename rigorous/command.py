@@ -62,7 +62,7 @@ def _bounds(candidates: Sequence[Candidate]) -> Sequence[SegmentBounds[Connectio
     """
     with suppress(AttributeError, ValueError, OSError):
         installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        if any(memory(segment) > installed > 0 for segment, _ in candidates):
+        if any(memory(segment, sharp=True) > installed > 0 for segment, _ in candidates):
             raise MemoryError
     return plain_supplier(candidates)
 

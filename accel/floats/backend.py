@@ -94,6 +94,11 @@ class Backend(ABC):
         with self.named_errors():
             return self.xp.matmul(left, right)
 
+    def products(self, left: Any, right: Any) -> Any:
+        """Return the stack of the `product` of each matrix of one stack with its match in the other."""
+        # CuPy's own product of stacks takes another path through cuBLAS than the one that is probed.
+        return self.xp.stack([self.product(left[k], right[k]) for k in range(len(left))])
+
     @abstractmethod
     def inverses(self, matrices: Any) -> Any:
         """Return the inverse of each matrix of a stack.

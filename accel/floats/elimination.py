@@ -22,13 +22,18 @@ stands in the reverse order of these formulas. The first axis of every array cou
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from snakeproof.accel.floats.backend import Backend
 from snakeproof.accel.floats.partition import HigherModes, partition
 from snakeproof.accel.floats.triangular import TriangularInverse, invert_in_place
+from snakeproof.rigorous.arithmetic.rounding import spans
 from snakeproof.rigorous.contraction.problem import ZeroProblem
+
+_SLABS_IN_ROOM = 4
+"""The inverses are written in slabs, which take this fraction of `Backend.room`."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,7 @@ class Elimination:
         core, higher_modes = partition(problem, subsystem)
         self._xp = backend.xp
         self._size = problem.unknowns.size
+        self._slab_entries = backend.room // _SLABS_IN_ROOM
         self._core = core.on(backend)
         self._families: list[_EliminatedFamily] = []
         schur = self._core.entries(signed)
@@ -121,7 +127,8 @@ class Elimination:
         core_responses = self._responses_to_core()
         result[:, self._core.rows] = core_responses
         for family in self._families:
-            result[:, family.rows] = self._responses_to_higher(family, core_responses)
+            for rows, responses in self._responses_to_higher(family, core_responses):
+                result[:, rows] = responses
 
     def _responses_to_core(self) -> Any:
         """Return the columns of DF⁻¹ that belong to the core's equations: x = S⁻¹ and y = −H⁻¹ C S⁻¹."""
@@ -135,15 +142,21 @@ class Elimination:
         by_position = xp.argsort(xp.concatenate(columns))
         return xp.concatenate(responses, axis=2).take(by_position, axis=2)
 
-    def _responses_to_higher(self, family: _EliminatedFamily, core_responses: Any) -> Any:
-        """Return the columns of DF⁻¹ that belong to one family's higher equations.
+    def _responses_to_higher(
+        self, family: _EliminatedFamily, core_responses: Any
+    ) -> Iterator[tuple[Any, Any]]:
+        """Yield some of a family's higher equations at a time, and the columns of DF⁻¹ that belong to them.
 
         A right side t there acts on the core's equations as −B H⁻¹ t, and adds H⁻¹ t to the higher modes.
         """
-        responses = family.effect @ -core_responses.take(family.affected_rows, axis=1)
+        through_core = -core_responses.take(family.affected_rows, axis=1)
+        inverse = family.inverse.dense()
         # Gathering the columns in order, and adding them run by run, is far quicker than scattering.
         by_position = self._xp.argsort(family.columns)
-        sorted_inverse = family.inverse.dense().take(by_position, axis=2)
-        for run in family.runs:
-            responses[..., run.among_unknowns] += sorted_inverse[..., run.among_higher_modes]
-        return responses
+        rows_at_once = self._slab_entries // (len(core_responses) * self._size) + 1
+        for slab in spans(len(family.rows), rows_at_once):
+            responses = family.effect[:, slab] @ through_core
+            sorted_inverse = inverse[:, slab].take(by_position, axis=2)
+            for run in family.runs:
+                responses[..., run.among_unknowns] += sorted_inverse[..., run.among_higher_modes]
+            yield family.rows[slab], responses

@@ -15,7 +15,7 @@ from snakeproof.bridge.execution.progress import Stopwatch
 from snakeproof.bridge.execution.workload import Workload
 from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.arithmetic.probes import require_sound_arithmetic
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound
+from snakeproof.rigorous.arithmetic.rounding import Bound, Floats
 from snakeproof.rigorous.contraction.bounds import SegmentBounds, bound_segment
 from snakeproof.rigorous.contraction.segment import Problem, Radii, Segment
 from snakeproof.rigorous.failure import require
@@ -23,7 +23,7 @@ from snakeproof.rigorous.unproved.work import memory, refuse_hopeless
 
 Result = TypeVar("Result")
 Preview = Callable[
-    [Segment[Problem], Callable[[Segment[Problem]], Array], Backend], tuple[Segment[Problem], Array]
+    [Segment[Problem], Callable[[Segment[Problem]], Floats], Backend], tuple[Segment[Problem], Floats]
 ]
 """A caller's last chance to change a segment before it is bounded, such as to raise the degree of A(s).
 
@@ -39,10 +39,10 @@ def device_memory_needed(size: int, matrices: int) -> Workload | None:
     return None
 
 
-def _require_memory(segment: Segment[Problem]) -> None:
+def _require_memory(segment: Segment[Problem], sharp: bool) -> None:
     """Refuse a segment whose bounds would not fit the memory that this process may use."""
     size = segment.problem.unknowns.size
-    needed = memory(segment)
+    needed = memory(segment, sharp)
     limit = memory_limit()
     require(
         needed < limit,
@@ -149,18 +149,20 @@ class Engine:
         reach: Bound,
         radii: Radii | None = None,
         preview: Preview[Problem] | None = None,
+        sharp: bool = False,
     ) -> SegmentBounds[Problem]:
         """Return the rigorous bounds of a segment, with an A(s) from the backend.
 
         `reach` says how far from the segment Z2 must hold. If the `radii` of the proof are known, a segment
         that cannot meet them is refused early. A `preview` may put another segment in this one's place.
+        `sharp` bounds take longer and need more memory, and their Z0 is a little smaller.
         """
         segment.check()
-        _require_memory(segment)
+        _require_memory(segment, sharp)
         if radii is not None:
             with self.stopwatch.stage("bounds"):
                 refuse_hopeless(segment, radii)
-        work = partial(self._bounds_on, segment, reach, radii, preview)
+        work = partial(self._bounds_on, segment, reach, radii, preview, sharp)
         inverses = segment.inverse_degree + 1
         products = inverses + segment.cut_degree if self._allows_gpu_products else 0
         return self.on_backend("bounds", work, Workload(segment.problem.unknowns.size, inverses, products))
@@ -171,27 +173,28 @@ class Engine:
         reach: Bound,
         radii: Radii | None,
         preview: Preview[Problem] | None,
+        sharp: bool,
         backend: Backend,
     ) -> SegmentBounds[Problem]:
         """Do the work of `bounds` on this backend, which is the engine's own or NumPy in its place."""
-        invert = partial(self._timed_inverse, backend=backend)
+        invert = partial(self._timed_inverse, backend=backend, sharp=sharp)
         previewed_inverse = None
         if preview is not None:
             segment, previewed_inverse = preview(segment, invert, backend)
 
-        def inverse() -> Array:
+        def inverse() -> Floats:
             return invert(segment) if previewed_inverse is None else previewed_inverse
 
         device = backend if self.gpu_products and backend.on_gpu else CPU
-        # The clock does not wait: a GPU computes one node's product while the CPU takes the last one's norms.
+        # The clock does not wait: a GPU computes one product while the CPU takes the last one's norms.
         # With NumPy too, the products that a GPU could have taken count as the backend's time.
         clock = partial(backend.working, wait=False) if self._allows_gpu_products else nullcontext
-        return bound_segment(segment, inverse, reach, device, radii, clock)
+        return bound_segment(segment, inverse, reach, device, radii, clock, sharp)
 
-    def _timed_inverse(self, segment: Segment[Problem], backend: Backend) -> Array:
+    def _timed_inverse(self, segment: Segment[Problem], backend: Backend, sharp: bool) -> Floats:
         """Return the segment's A(s), and move the time for it from the stage "bounds" to "inverses"."""
         start = time.perf_counter()
-        inverse = approximate_inverse(segment, backend)
+        inverse = approximate_inverse(segment, backend, sharp)
         seconds = time.perf_counter() - start
         self.stopwatch.add("inverses", seconds)
         self.stopwatch.add("bounds", -seconds)

@@ -37,7 +37,7 @@ from snakeproof.bridge.execution.workload import Workload
 from snakeproof.bridge.pipeline.arc_nodes import ArcNodes
 from snakeproof.bridge.pipeline.calibration import calibrate
 from snakeproof.bridge.pipeline.plan import Plan
-from snakeproof.rigorous.arithmetic.rounding import Array
+from snakeproof.rigorous.arithmetic.rounding import Floats
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.contraction.segment import Problem, Radii, Segment
 from snakeproof.rigorous.failure import FunctionNotEnclosed
@@ -48,7 +48,7 @@ _REHEARSED_ABOVE = 1300
 _MOST_ESTIMATES = 3
 """In one attempt, the degree of A is raised at most so often on an estimate of Z0 alone."""
 
-Invert = Callable[[Segment[Problem]], Array]
+Invert = Callable[[Segment[Problem]], Floats]
 """A way to compute a segment's approximate inverse A(s)."""
 
 
@@ -211,7 +211,7 @@ def _bound(
 
     def preview(
         given: Segment[Problem], invert: Invert[Problem], backend: Backend
-    ) -> tuple[Segment[Problem], Array]:
+    ) -> tuple[Segment[Problem], Floats]:
         nonlocal final_trial
         final_trial, raised, inverse = _invert_well_enough(trial, given, invert, backend)
         return raised, inverse
@@ -222,7 +222,7 @@ def _bound(
 
 def _invert_well_enough(
     trial: Trial[Problem], segment: Segment[Problem], invert: Invert[Problem], backend: Backend
-) -> tuple[Trial[Problem], Segment[Problem], Array]:
+) -> tuple[Trial[Problem], Segment[Problem], Floats]:
     """Return the trial, the segment and its A(s), with the degree of A raised while estimates of Z0 ask.
 
     An estimate costs two matrix products, and the bounds far more.

@@ -123,15 +123,37 @@ def _judge_with_long_states(
 
 
 def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:
-    """Return the certificate's theorem, from bounds that the runner computes anew."""
-    return judge(certificate, partial(bounds_anew, runner))
+    """Return the certificate's theorem, from bounds that the runner computes anew.
+
+    Some figures of the long states are computed from the bounds. If the quick bounds close every segment
+    and the theorem still fails, the certificate may have left them no room, and it gets the sharp ones.
+    """
+    every_segment_closes = False
+
+    def quick_bounds(candidates: Sequence[Candidate]) -> list[SegmentBounds[Connection]]:
+        nonlocal every_segment_closes
+        bounds = bounds_anew(runner, candidates)
+        every_segment_closes = True
+        return bounds
+
+    try:
+        return judge(certificate, quick_bounds)
+    except NotProved:
+        if not every_segment_closes or certificate.epsilon is None:
+            raise
+    return judge(certificate, partial(bounds_anew, runner, sharp=True))
 
 
 @np.errstate(all="ignore")
-def bounds_anew(runner: Runner, candidates: Sequence[Candidate]) -> list[SegmentBounds[Connection]]:
-    """Return the bounds of each stored segment, in order. With `runner` fixed, `judge` can call this."""
-    jobs = {number: (number, candidate) for number, candidate in enumerate(candidates, start=1)}
-    most_memory = max(memory(segment) for segment, _ in candidates)
+def bounds_anew(
+    runner: Runner, candidates: Sequence[Candidate], sharp: bool = False
+) -> list[SegmentBounds[Connection]]:
+    """Return the bounds of each stored segment, in order. With `runner` fixed, `judge` can call this.
+
+    A segment gets sharp bounds if they are asked for, or if it does not close with the quick ones.
+    """
+    jobs = {number: (number, candidate, sharp) for number, candidate in enumerate(candidates, start=1)}
+    most_memory = max(memory(segment, sharp) for segment, _ in candidates)
     bounds = {}
     runner.progress.status("verifying segments", 0, len(jobs))
     for number, result in runner.each(_bound_again, jobs, most_memory):
@@ -140,10 +162,15 @@ def bounds_anew(runner: Runner, candidates: Sequence[Candidate]) -> list[Segment
     return [bounds[number] for number in jobs]
 
 
-def _bound_again(job: tuple[int, Candidate], engine: Engine) -> SegmentBounds[Connection]:
+def _bound_again(job: tuple[int, Candidate, bool], engine: Engine) -> SegmentBounds[Connection]:
     """Return the bounds of one stored segment. A failure names the segment by the job's number."""
-    number, (segment, radii) = job
+    number, (segment, radii), sharp = job
     with in_segment(number):
-        bounds = engine.bounds(segment, radii.reach, radii)
+        if not sharp:
+            bounds = engine.bounds(segment, radii.reach, radii)
+            with suppress(NotProved):
+                contract(bounds, radii)
+                return bounds
+        bounds = engine.bounds(segment, radii.reach, radii, sharp=True)
         contract(bounds, radii)  # So that a false certificate is refused at its first false segment.
     return bounds

@@ -1,6 +1,6 @@
 """The place where the large floating-point products are computed: this CPU, or a device that is handed in.
 
-The trusted code imports no GPU library. It sees a GPU only through the three methods of `Device`.
+The trusted code imports no GPU library. It sees a GPU only through the four methods of `Device`.
 """
 
 from __future__ import annotations
@@ -28,6 +28,9 @@ class Device(Protocol):
     def product(self, left: Any, right: Any) -> Any:
         """Return the floating-point matrix product of two real 2-D float64 arrays on the device."""
 
+    def products(self, left: Any, right: Any) -> Any:
+        """Return the stack of the `product` of each matrix of one stack with its match in the other."""
+
 
 class _Cpu:
     """The device whose arrays are NumPy's, so that nothing has to be moved."""
@@ -39,6 +42,9 @@ class _Cpu:
         return np.asarray(array)
 
     def product(self, left: Any, right: Any) -> Any:
+        return np.matmul(left, right)
+
+    def products(self, left: Any, right: Any) -> Any:
         return np.matmul(left, right)
 
 

@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Floats = NDArray[np.float64] | NDArray[np.float32]
+"""Numbers that are stored in double or in single precision. Doubles hold both exactly."""
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Scalar = TypeVar("Scalar", bound=np.generic)
@@ -42,6 +44,16 @@ def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
     """
     array.flags.writeable = False
     return array
+
+
+def spans(count: int, most: int) -> list[slice]:
+    """Cut the numbers below `count` into the fewest runs of at most `most`, with about equal lengths.
+
+    >>> spans(7, 5)
+    [slice(0, 3, None), slice(3, 7, None)]
+    """
+    runs = -(-count // most)
+    return [slice(run * count // runs, (run + 1) * count // runs) for run in range(runs)]
 
 
 def _is_double(number: object) -> bool:
@@ -131,6 +143,9 @@ class Bound:
 
     def __getitem__(self, index: Any) -> Bound:
         return Bound(self.value[index])
+
+    def transposed(self) -> Bound:
+        return Bound(self.value.T)
 
     def __add__(self, other: Bound) -> Bound:
         return Bound(up(self.value + other.value, 1))

@@ -77,6 +77,32 @@ class Panel:
         adding_the_diagonal = 1
         return adding_the_conjugate + multiplying_by_a_factor + adding_the_layers + adding_the_diagonal
 
+    def majorant(self, unsigned: Array) -> Bound:
+        """Bound the panel's matrix, for any signed entries whose sizes are at most `unsigned`."""
+        return Bound(up(self.entries(unsigned, absolute=True), self.roundings))
+
+    def part(self, columns: Indices, rows: Indices) -> Panel:
+        """Return the panel of some of these columns and rows, given by their distinct places here."""
+        layers = []
+        for direct, conjugate, factors in self.layers:
+            part_direct = frozen(direct[columns].take(rows, axis=1))
+            part_conjugate = frozen(conjugate[columns].take(rows, axis=1))
+            layers.append(
+                (part_direct, part_conjugate, None if factors is None else frozen(factors[columns]))
+            )
+
+        # An entry of the diagonal stays if both its column and its row do. The place −1 marks the others.
+        new_column = np.full(len(self.columns), -1)
+        new_column[columns] = np.arange(len(columns))
+        new_row = np.full(len(self.rows), -1)
+        new_row[rows] = np.arange(len(rows))
+        old_columns, old_rows, picks = self.diagonal
+        diagonal = np.array([new_column[old_columns], new_row[old_rows], picks])
+        stays = (diagonal[:2] >= 0).all(axis=0)
+        return Panel(
+            frozen(self.columns[columns]), frozen(self.rows[rows]), tuple(layers), frozen(diagonal[:, stays])
+        )
+
     def on(self, device: Device) -> Panel:
         """Return this panel with its arrays on a device."""
         layers = []
@@ -290,16 +316,21 @@ def signed_entries(problem: ZeroProblem, terms: Mapping[Key, tuple[Array, int]])
     return np.concatenate([np.zeros((len(entries), 1)), entries, -entries[:, ::-1]], axis=1)
 
 
-def times_jacobian(problem: ZeroProblem, left: Bound, sizes: Mapping[Key, tuple[Bound, int]]) -> Bound:
-    """Bound the product left · |B|, where B is the finite block built from any terms within `sizes`.
-
-    `sizes` gives, for each term of DF, bounds of its entries and its first order. Here B is not transposed.
-    """
+def unsigned_entries(problem: ZeroProblem, sizes: Mapping[Key, tuple[Bound, int]]) -> Array:
+    """Bound the signed entries. `sizes` gives bounds of each term's entries, and its first order."""
     largest_terms = {key: (size.value[None], low) for key, (size, low) in sizes.items()}
-    (unsigned,) = np.abs(signed_entries(problem, largest_terms))
+    unsigned: Array = np.abs(signed_entries(problem, largest_terms)[0])
+    return unsigned
+
+
+def times_jacobian(problem: ZeroProblem, left: Bound, unsigned: Array) -> Bound:
+    """Bound the product left · |B|, where B is the finite block built from any entries within `unsigned`.
+
+    Here B is not transposed.
+    """
     result = np.zeros((len(left.value), problem.unknowns.size))
     for part in panels(problem):
-        majorant = Bound(up(part.entries(unsigned, absolute=True), part.roundings).T)
+        majorant = part.majorant(unsigned).transposed()
         result[:, part.columns] = (left[:, part.rows] @ majorant).value
     return Bound(result)
 

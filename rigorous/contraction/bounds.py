@@ -16,7 +16,7 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.constants import radii_polynomial_is_negative
 from snakeproof.rigorous.arithmetic.device import CPU, Device
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound
+from snakeproof.rigorous.arithmetic.rounding import Bound, Floats
 from snakeproof.rigorous.contraction import y0, z0, z1
 from snakeproof.rigorous.contraction.extent import Extent
 from snakeproof.rigorous.contraction.gains import Gains
@@ -116,16 +116,16 @@ def _refuse_if_tail_fails(radii: Radii, y0_tail: Bound, tail_rows: Bound) -> Non
     require(y < radii.r0 and z < 1, "radii polynomial", cause)
 
 
-def _check_inverse(segment: Segment[ZeroProblem], inverse: Array) -> None:
-    """Raise NotProved unless A is a plain array of doubles, as Lemma 1 assumes, with the right shape."""
+def _check_inverse(segment: Segment[ZeroProblem], inverse: Floats) -> None:
+    """Raise NotProved unless A is a plain array with the right shape, whose entries doubles hold exactly."""
     problem = segment.problem
     shape = (segment.inverse_degree + 1, problem.rows.size, problem.unknowns.size)
-    cause = "the finite block of A must be square, of float64, and fit the truncation"
+    cause = "the finite block of A must be square, of float64 or float32, and fit the truncation"
     require(type(inverse) is np.ndarray, "bounds", cause)
-    require(inverse.shape == shape and inverse.dtype == np.float64, "bounds", cause)
+    require(inverse.shape == shape and inverse.dtype in (np.float64, np.float32), "bounds", cause)
 
 
-def _drift(terms: Terms, extent: Extent, inverse: Array, norms: Norms, gains: Gains) -> Bound:
+def _drift(terms: Terms, extent: Extent, inverse: Floats, norms: Norms, gains: Gains) -> Bound:
     """Bound each block of A ∂F/∂ε, with one row for each parameter ε (Lemma 31(4))."""
     rows = []
     for parameter in extent.problem.parameters:
@@ -138,11 +138,12 @@ def _drift(terms: Terms, extent: Extent, inverse: Array, norms: Norms, gains: Ga
 @np.errstate(all="ignore")
 def bound_segment(
     segment: Segment[Problem],
-    supply: Callable[[], Array],
+    supply: Callable[[], Floats],
     reach: Bound,
     device: Device = CPU,
     radii: Radii | None = None,
     clock: z0.Clock = nullcontext,
+    sharp: bool = True,
 ) -> SegmentBounds[Problem]:
     """Check the standing conditions, and return all bounds of the segment, with Z2 valid out to `reach`.
 
@@ -150,6 +151,7 @@ def bound_segment(
     sound, since Z0 measures how good it is. The `device` computes the products A A†, inside `clock`.
 
     With `radii`, the cheap bounds that need no A are tried first, and a hopeless segment is refused at once.
+    Unless the bounds are to be `sharp`, Z0 is a little larger, and takes a fraction of the time.
     """
     segment.check()
     reach = Bound.of(reach.value)  # A copy, which no callback can change.
@@ -171,15 +173,18 @@ def bound_segment(
     # Z2 can fail, so it comes before the costly Z0.
     curvature = SecondDerivative(extent, gains, reach).bound
     y0_finite = y0.finite_part(residual, extent, inverse, norms, gains)
-    z0_product, z0_rest = z0.finite_block(problem, terms, inverse, norms, gains, device, clock)
+    z1_rows = tail_rows + z1.remainders(terms, extent, gains)
+    z1_columns = z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains)
+    yardstick = None if sharp else z1_rows + z1_columns
+    z0_product, z0_rest = z0.finite_block(problem, terms, inverse, norms, gains, yardstick, device, clock)
     bounds = SegmentBounds(
         segment=segment,
         y0_finite=y0_finite,
         y0_tail=y0_tail,
         z0_product=z0_product,
         z0_rest=z0_rest,
-        z1_rows=tail_rows + z1.remainders(terms, extent, gains),
-        z1_columns=z1.convolved_columns(terms, extent, gains) + z1.summed_columns(extent, gains),
+        z1_rows=z1_rows,
+        z1_columns=z1_columns,
         curvature=curvature,
         drift=drift,
         reach=reach,

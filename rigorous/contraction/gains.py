@@ -10,30 +10,29 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import at_zeros, oversampling
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, up
+from snakeproof.rigorous.arithmetic.rounding import Bound, Floats, spans, up
 from snakeproof.rigorous.contraction.extent import Extent
 from snakeproof.rigorous.contraction.norms import Norms
 from snakeproof.rigorous.contraction.problem import ZeroProblem
 from snakeproof.rigorous.sequences.convolution import convolve_bounds
 from snakeproof.rigorous.sequences.weights import Weights
 
-_SLAB = 32
+_SLAB = 16
 """So many columns of A are summed at a time, which keeps them in the processor's cache."""
 _SAMPLES_PER_DEGREE = 4
 """With so many samples in s for each degree of A, Lemma 4(3) loses at most 1/cos(π/8), or about 8%."""
 
 
-def _column_gains(norms: Norms, inverse: Array) -> Bound:
-    """Bound the norm of block i of the column k of Ā, at [i, k]. This is the G_i[k] of Lemma 9(1)."""
-    parts = []
-    for start in range(0, inverse.shape[1], _SLAB):
-        slab = np.abs(inverse[:, start : start + _SLAB]).sum(axis=0)
-        majorant = Bound(up(slab, len(inverse)).T)
-        parts.append((norms.weights @ majorant).value)
-    return Bound(np.concatenate(parts, axis=1))
+def _majorant(inverse: Floats) -> Bound:
+    """Return the transpose of Ā."""
+    majorant = np.empty(inverse.shape[1:])
+    for rows in spans(len(majorant), _SLAB):
+        total = np.abs(inverse[:, rows]).sum(axis=0, dtype=np.float64)
+        majorant[rows] = up(total, len(inverse))
+    return Bound(majorant)
 
 
-def _border_gains(problem: ZeroProblem, norms: Norms, inverse: Array) -> dict[str, Bound]:
+def _border_gains(problem: ZeroProblem, norms: Norms, inverse: Floats) -> dict[str, Bound]:
     """Bound the norm of each block of the column of A(s) for each scalar row (Lemma 9(3)).
 
     These gains decide Z1. So they come from values of A(s), by Lemma 4(3), which is sharper than Ā.
@@ -43,7 +42,7 @@ def _border_gains(problem: ZeroProblem, norms: Norms, inverse: Array) -> dict[st
     chebyshev = at_zeros(degree, count)
     gains = {}
     for row in problem.border:
-        column_at_zeros = chebyshev @ Ball.exact(inverse[:, problem.rows.index[row]])
+        column_at_zeros = chebyshev @ Ball.exact(inverse[:, problem.rows.index[row]].astype(np.float64))
         largest_sample = norms.vector(column_at_zeros.size()).max(axis=0)
         gains[row] = largest_sample * oversampling(degree, count)
     return gains
@@ -52,13 +51,15 @@ def _border_gains(problem: ZeroProblem, norms: Norms, inverse: Array) -> dict[st
 class Gains:
     """The gains of A(s). The first axis of each runs over the blocks i of the image A y."""
 
-    def __init__(self, extent: Extent, norms: Norms, inverse: Array) -> None:
+    def __init__(self, extent: Extent, norms: Norms, inverse: Floats) -> None:
         problem = extent.problem
         self._extent = extent
         self._flat_row_gains: dict[str, Bound] = {}
 
-        self.columns = _column_gains(norms, inverse)
-        """The gain of each real coordinate of the finite rows."""
+        self.majorant = _majorant(inverse)
+        """The transpose of Ā. Its first axis runs over the rows of F, and its second over the unknowns."""
+        self.columns = norms.weights @ self.majorant.transposed()
+        """The gain of each real coordinate of the finite rows: the G_i[k] of Lemma 9(1)."""
         self.border = _border_gains(problem, norms, inverse)
         """The gain of each scalar row, by its name."""
         self.modes: dict[str, Bound] = {}

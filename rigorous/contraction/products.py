@@ -1,26 +1,50 @@
-"""The products A(s) A†(s) in floating point: on the CPU, or on a device that is spot-checked (Lemma 11).
+"""The floating-point products A(s) A†(s) at Chebyshev nodes, on the CPU or on a device (Lemma 11).
 
-A(s) is the finite block of the approximate inverse, and A†(s) that of DF(x̄(s)), cut at a degree in s.
-`z0.py` adds the rounding error of these products.
+This is the only place where a device contributes to a bound. It evaluates both factors at the nodes, and
+multiplies them. `z0.py` adds the error bound, and takes the norms of the results on the CPU.
+
+The products are formed on the patches that `thinning.py` chooses. A large patch comes in several tiles.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from snakeproof.rigorous.arithmetic.device import Device
-from snakeproof.rigorous.arithmetic.rounding import TINY, Array, Bound
+from snakeproof.rigorous.arithmetic.device import CPU, Device
+from snakeproof.rigorous.arithmetic.rounding import TINY, Array, Bound, Floats, Indices, spans
 from snakeproof.rigorous.contraction.assembly import Panel
 from snakeproof.rigorous.failure import DeviceFailure, require
 
-_BATCH = 3
-"""How many nodes share one pass over the coefficients of A."""
+_CPU_ENTRIES = 2**21
+"""The CPU evaluates about so many entries of A at a time, over all nodes, so that they stay in its cache."""
+_FEWEST_UNKNOWNS = 64
+"""But a tile may always have so many unknowns, since BLAS is slow on thinner matrices."""
+_DEVICE_MATRICES = 4
+"""A device prefers few calls, and evaluates as many entries as so many whole matrices have."""
 _SPOT_CHECK_MARGIN = 5
 """The spot check allows so many times the error of Lemma 11, since its own sums round too."""
+
+
+class Patch(NamedTuple):
+    """A part of A A†: a panel of A†, and those rows of A by which it is multiplied."""
+
+    panel: Panel
+    unknowns: Indices
+    """Each row of A belongs to an unknown. These are distinct, and include the panel's columns."""
+
+
+class Tile(NamedTuple):
+    """The computed products of one patch at all the nodes, for a run of its unknowns."""
+
+    patch: int
+    span: slice
+    """Where that run stands among the patch's unknowns."""
+    values: Any
+    """Indexed by the node, by the column and by the unknown."""
 
 
 @dataclass(frozen=True)
@@ -29,93 +53,95 @@ class Factors:
 
     chebyshev: Array
     """Row i holds T_k at the node i, for each k."""
-    inverse: Array
+    inverse: Floats
     """The transpose of A(s) is Σ inverse[k] T_k(s)."""
     entries: Array
     """The signed entries that fill the panels of A†(s) are Σ entries[k] T_k(s)."""
-    panels: Sequence[Panel]
+    patches: Sequence[Patch]
 
-    def products(self, device: Device) -> Iterator[list[Array]]:
-        """Yield, for each node, the transpose of the computed A A†, as one array for each panel of columns.
+    def products(self, device: Device) -> Iterator[Tile]:
+        """Yield tiles that hold each entry of each patch once.
 
-        The next node is launched first, so that a device works on it while the caller takes norms.
+        The next tile is launched first, so that a device works on it while the caller takes norms.
         """
         launched = self._launched(device)
         pending = next(launched, None)
         while pending is not None:
-            finished = [device.download(product) for product in pending]
+            finished = pending._replace(values=device.download(pending.values))
             pending = next(launched, None)
             yield finished
 
-    def _launched(self, device: Device) -> Iterator[list[Any]]:
-        """Yield the products of each node as arrays on the device, which may still be computing them."""
+    def _approx_spans(self, patch: Patch, device: Device) -> list[slice]:
+        """Cut the unknowns of a patch into runs of the length that suits the device. Any would be sound."""
+        entries = _CPU_ENTRIES if device is CPU else _DEVICE_MATRICES * self.inverse[0].size
+        entries_an_unknown = len(self.chebyshev) * max(len(patch.panel.rows), len(patch.panel.columns))
+        return spans(len(patch.unknowns), max(entries // entries_an_unknown, _FEWEST_UNKNOWNS))
+
+    def _launched(self, device: Device) -> Iterator[Tile]:
+        """Yield the tiles with their values on the device, which may still be computing them."""
         inverse_count, size = self.inverse.shape[:2]
         chebyshev = device.upload(self.chebyshev)
-        entries = device.upload(self.entries)
         inverse = device.upload(self.inverse).reshape(inverse_count, -1)
-        panels = [panel.on(device) for panel in self.panels]
+        signed = device.product(chebyshev[:, : len(self.entries)], device.upload(self.entries))
 
-        def panel_product(panel: Panel, signed: Any, inverse_at_node: Any) -> Any:
-            """Multiply a panel by the part of A that acts on the rows in which the panel has a term."""
-            matrix = panel.entries(signed)
-            if len(panel.rows) == size:
-                return device.product(matrix, inverse_at_node)
-            return device.product(matrix, inverse_at_node.take(panel.rows, axis=0))
+        def inverse_at_nodes(rows: Any, unknowns: Any) -> Any:
+            """Return the transpose of A at each node, in these rows and for these unknowns."""
+            places = (rows[:, None] * size + unknowns).ravel()
+            coefficients = inverse.take(places, axis=1).astype(np.float64, copy=False)
+            values = device.product(chebyshev[:, :inverse_count], coefficients)
+            return values.reshape(len(chebyshev), len(rows), len(unknowns))
 
-        def batch(nodes: Any) -> Iterator[list[Any]]:
-            """Yield the products at a few nodes. Their values of A are freed before the next are made."""
-            inverses = device.product(nodes[:, :inverse_count], inverse)
-            signed = device.product(nodes[:, : len(self.entries)], entries)
-            for node in range(len(nodes)):
-                inverse_at_node = inverses[node].reshape(size, size)
-                yield [panel_product(panel, signed[node], inverse_at_node) for panel in panels]
-
-        for start in range(0, len(self.chebyshev), _BATCH):
-            yield from batch(chebyshev[start : start + _BATCH])
+        for number, patch in enumerate(self.patches):
+            panel = patch.panel.on(device)
+            unknowns = device.upload(patch.unknowns)
+            matrices = panel.entries(signed)
+            for span in self._approx_spans(patch, device):
+                product = device.products(matrices, inverse_at_nodes(panel.rows, unknowns[span]))
+                yield Tile(number, span, product)
 
 
 class SpotCheck:
     """Tries a device's products on random vectors. This detects faults, and proves nothing.
 
-    For each panel there is a random vector v. The CPU computes A (A† v) at each node, which needs no
+    For each patch there is a random vector v. The CPU computes A (A† v) at each node, which needs no
     product of two matrices, and compares it with the device's A A† times v.
     """
 
     def __init__(self, factors: Factors, error: Bound) -> None:
         """Prepare the comparisons. `error` is the relative error that Lemma 11 allows a product."""
-        size = factors.inverse.shape[1]
-        panel_count = len(factors.panels)
         entry_sizes = np.abs(factors.entries).sum(axis=0)
         random = np.random.default_rng()
 
-        # For each panel: v, each Chebyshev coefficient of A† v, and a majorant of A† v.
+        # For each patch: v, A A† v at each node, and how far from that the device may be.
         self._vectors = []
-        images = np.zeros((len(factors.entries), panel_count, size))
-        majorants = np.zeros((panel_count, size))
-        for number, panel in enumerate(factors.panels):
+        self._expected = []
+        self._allowed = []
+        for panel, unknowns in factors.patches:
             majorant = panel.entries(entry_sizes, absolute=True)
             # v is scaled so that a fault in a small column does not drown in the rounding of a large one.
-            vector = random.normal(size=len(majorant)) / (majorant.max(axis=1) + TINY)
+            vector = random.normal(size=len(majorant)) / (majorant.max(axis=1, initial=0.0) + TINY)
+            image_size = np.abs(vector) @ majorant
+            images = factors.chebyshev[:, : len(factors.entries)] @ (vector @ panel.entries(factors.entries))
+            expected = np.zeros((len(images), len(unknowns)))
+            allowed = np.full(len(unknowns), TINY)
+            for t_k, coefficient in zip(factors.chebyshev.T, factors.inverse, strict=False):
+                part = coefficient[panel.rows].take(unknowns, axis=1).astype(np.float64, copy=False)
+                expected += t_k[:, None] * (images @ part)
+                allowed += _SPOT_CHECK_MARGIN * error.value * (image_size @ np.abs(part))
             self._vectors.append(vector)
-            majorants[number, panel.rows] = np.abs(vector) @ majorant
-            images[:, number, panel.rows] = [vector @ panel.entries(entries) for entries in factors.entries]
+            self._expected.append(expected)
+            self._allowed.append(allowed)
 
-        # For each panel: A A† v at each node, and how far from that the device may be.
-        images_at_nodes = np.tensordot(factors.chebyshev[:, : len(images)], images, 1)
-        self._expected = np.zeros_like(images_at_nodes)
-        self._allowed = np.full((panel_count, size), TINY)
-        for t_k, coefficient in zip(factors.chebyshev.T, factors.inverse, strict=False):
-            self._expected += t_k[:, None, None] * np.tensordot(images_at_nodes, coefficient, 1)
-            self._allowed += _SPOT_CHECK_MARGIN * error.value * (majorants @ np.abs(coefficient))
-
-    def __call__(self, node: int, products: Sequence[Array]) -> None:
-        """Raise DeviceFailure unless the products of all panels at this node agree with the CPU."""
-        comparisons = zip(products, self._vectors, self._expected[node], self._allowed, strict=True)
-        for product, vector, expected, allowed in comparisons:
-            fits = product.shape == (len(vector), len(expected)) and product.dtype == np.float64
-            _require_of_device(fits, "the device's product has the wrong shape or type")
-            agrees = (np.abs(vector @ product - expected) <= allowed).all()
-            _require_of_device(agrees, "a product from the device breaks the rounding bound")
+    def __call__(self, tile: Tile) -> None:
+        """Raise DeviceFailure unless the tile agrees with the CPU."""
+        vector = self._vectors[tile.patch]
+        expected = self._expected[tile.patch][:, tile.span]
+        allowed = self._allowed[tile.patch][tile.span]
+        shape = (len(expected), len(vector), len(allowed))
+        fits = tile.values.shape == shape and tile.values.dtype == np.float64
+        _require_of_device(fits, "the device's product has the wrong shape or type")
+        agrees = (np.abs(vector @ tile.values - expected) <= allowed).all()
+        _require_of_device(agrees, "a product from the device breaks the rounding bound")
 
 
 def _require_of_device(condition: object, cause: str) -> None:

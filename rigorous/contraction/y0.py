@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, BoundTable, gamma
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, BoundTable, Floats, gamma, spans
 from snakeproof.rigorous.contraction.assembly import finite_rows
 from snakeproof.rigorous.contraction.extent import Extent
 from snakeproof.rigorous.contraction.gains import Gains
@@ -17,6 +17,8 @@ from snakeproof.rigorous.contraction.terms import Term, Terms
 
 _TERMS_PER_COEFFICIENT = 3
 """For a fixed k, at most three l make T_k T_l hold a given T_j: they are j − k, k − j and k + j."""
+_SLAB = 256
+"""So many rows of a coefficient of A are converted to doubles at a time."""
 
 
 def column_of(terms: Terms, column: str) -> dict[str, Term]:
@@ -24,7 +26,16 @@ def column_of(terms: Terms, column: str) -> dict[str, Term]:
     return {key.row: term for key, term in terms.items() if key.column == column}
 
 
-def _product_coefficients(inverse: Array, coefficients: Array) -> Array:
+def _times_matrix(vectors: Array, matrix: Floats) -> Array:
+    """Return vectors · matrix in double precision. It skips the slabs of rows that meet only zeros."""
+    product = np.zeros((len(vectors), matrix.shape[1]))
+    for rows in spans(len(matrix), _SLAB):
+        if vectors[:, rows].any():
+            product += vectors[:, rows] @ matrix[rows].astype(np.float64, copy=False)
+    return product
+
+
+def _product_coefficients(inverse: Floats, coefficients: Array) -> Array:
     """Return the Chebyshev coefficients of A(s) y(s), from those of A and of y, in floating point.
 
     The caller adds the rounding error. The formula is T_k T_l = (T_(k+l) + T_|k−l|)/2.
@@ -34,11 +45,11 @@ def _product_coefficients(inverse: Array, coefficients: Array) -> Array:
     for k, matrix in enumerate(inverse):
         to_sum = np.where(result_degree == k + vector_degree, 0.5, 0.0)
         to_difference = np.where(result_degree == np.abs(k - vector_degree), 0.5, 0.0)
-        product += (to_sum + to_difference) @ (coefficients @ matrix)
+        product += (to_sum + to_difference) @ _times_matrix(coefficients, matrix)
     return product
 
 
-def finite_part(rows: dict[str, Term], extent: Extent, inverse: Array, norms: Norms, gains: Gains) -> Bound:
+def finite_part(rows: dict[str, Term], extent: Extent, inverse: Floats, norms: Norms, gains: Gains) -> Bound:
     """Bound each block of the finite part of A y, plus all that the remainders of y add (Lemmas 10, 25).
 
     The polynomial part of y is multiplied by A, so that its entries may cancel. The rest of its expansion

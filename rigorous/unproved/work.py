@@ -26,7 +26,9 @@ _OPERATIONS_A_PAIR_OF_MODES = 16
 _OPERATIONS_A_BORDER_ENTRY = 8
 
 _BYTES_OF_A_FLOAT = 8.0
-_MORE_MATRICES = 12
+_LARGE_INVERSE_DEGREE = 3
+_LARGE_INVERSE_ENTRIES = 2**22
+_MORE_MATRICES = 7
 _SERIES_IN_MEMORY = 40
 _BORDER_ARRAYS = 6
 
@@ -89,14 +91,23 @@ def work(segment: Segment[ZeroProblem]) -> float:
     return dense + series + border
 
 
-def memory(segment: Segment[ZeroProblem]) -> float:
+def has_large_inverse(segment: Segment[ZeroProblem]) -> bool:
+    """Return whether A(s) is so large that it pays to store it in single precision."""
+    entries = (segment.inverse_degree + 1) * segment.problem.unknowns.size**2
+    return segment.inverse_degree >= _LARGE_INVERSE_DEGREE and entries > _LARGE_INVERSE_ENTRIES
+
+
+def memory(segment: Segment[ZeroProblem], sharp: bool = False) -> float:
     """Return an estimate of the bytes that the segment's bounds need at one time.
 
-    It counts A(s) and a dozen more matrices, the largest family's series at all their nodes in s, and
-    the border, which is the scalar equations.
+    It counts A(s) and a few more matrices, the largest family's series at all their nodes in s, and the
+    border, which is the scalar equations. Unless the bounds are `sharp`, a large A(s) counts as float32.
     """
     size = float(segment.problem.unknowns.size)
-    matrices = (segment.inverse_degree + _MORE_MATRICES) * size**2
+    of_inverse = segment.inverse_degree + 1.0
+    if has_large_inverse(segment) and not sharp:
+        of_inverse /= 2
+    matrices = (of_inverse + _MORE_MATRICES) * size**2
 
     largest_series = max(
         series_nodes(segment, family) * _approx_series_cost(segment, family).modes

@@ -12,6 +12,7 @@ from snakeproof.accel.points.front import Front
 from snakeproof.bench.timing import Work, random_matrix
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.rigorous.arithmetic.device import CPU
+from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.certificate.content import Certificate
 from snakeproof.rigorous.contraction import y0, z0, z1
 from snakeproof.rigorous.contraction.extent import Extent
@@ -69,13 +70,14 @@ def kernels_for(backend: Backend, certificate: Certificate) -> dict[str, Work]:
     def bound_y0() -> object:
         return y0.finite_part(residuals, extent, inverse, norms, gains) + y0.tail_part(residuals, extent)
 
-    def bound_z1() -> object:
+    def bound_z1() -> Bound:
         return (
             z1.tail_rows(terms, extent)
             + z1.convolved_columns(terms, extent, gains)
             + z1.summed_columns(extent, gains)
         )
 
+    yardstick = bound_z1()
     return {
         **_dense_kernels(backend),
         "nodes": _newton_kernel(segment),
@@ -84,7 +86,7 @@ def kernels_for(backend: Backend, certificate: Certificate) -> dict[str, Work]:
         "terms": lambda: expand(segment),
         "gains": lambda: Gains(extent, norms, inverse),
         "Y0": bound_y0,
-        "Z0": lambda: z0.finite_block(problem, terms, inverse, norms, gains, device, nullcontext),
+        "Z0": lambda: z0.finite_block(problem, terms, inverse, norms, gains, yardstick, device, nullcontext),
         "Z1": bound_z1,
         "Z2": lambda: SecondDerivative(extent, gains, reach),
         "segment": lambda: engine.bounds(segment, reach),

@@ -9,6 +9,9 @@ class Device:
     def __init__(self, product=np.matmul):
         self.product = product
 
+    def products(self, left, right):
+        return np.stack([self.product(a, b) for a, b in zip(left, right, strict=True)])
+
     def upload(self, array):
         return np.array(array)
 

@@ -4,7 +4,7 @@ import numpy as np
 from flint import acb, arb, arb_mat
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
-from snakeproof.rigorous.contraction.assembly import panels, times_jacobian
+from snakeproof.rigorous.contraction.assembly import panels, times_jacobian, unsigned_entries
 from snakeproof.rigorous.contraction.problem import VALUE
 from snakeproof.rigorous.contraction.y0 import column_of
 from snakeproof.rigorous.contraction.z0 import coefficients_of
@@ -83,7 +83,7 @@ def assert_jacobian_enclosed(truth, terms):
     rests = {key: (terms[key].expansion.rest, terms[key].low) for key in problem.windows}
     # A remainder may be in any mode, and is known in a norm in which no mode here has a weight above 50.
     far = 50 * sum(terms[key].far.value for key in problem.windows)
-    allowed = times_jacobian(problem, identity, rests).value.T + far
+    allowed = times_jacobian(problem, identity, unsigned_entries(problem, rests)).value.T + far
     column, row = np.unravel_index(np.argmax(np.abs(errors) - allowed), errors.shape)
     assert abs(errors[column, row]) <= allowed[column, row] + truth.error, (
         truth.rows[row],

@@ -98,6 +98,7 @@ class DeviceArray:
     )
     __iadd__, __isub__, __imul__, __itruediv__ = (_elementwise(f, in_place=True) for f in _ARITHMETIC)
     reshape, ravel, conj, max, sum = map(_method, ("reshape", "ravel", "conj", "max", "sum"))
+    astype = _method("astype")
     T, real, imag = map(_attribute, ("T", "real", "imag"))
     shape, size = property(lambda self: self._values.shape), property(lambda self: self._values.size)
 
@@ -176,7 +177,7 @@ class Card:
             __version__="14.1.0",
             asarray=self._asarray,
             asnumpy=self._asnumpy,
-            empty=lambda shape: self.array(np.full(shape, np.nan)),
+            empty=lambda shape, dtype=float: self.array(np.full(shape, np.nan, dtype)),
             where=lambda mask, a, b: self.array(np.where(_values(mask), _operand(a), _operand(b))),
             argsort=lambda array: self.array(np.argsort(_values(array))),
             broadcast_to=lambda array, shape: self.array(np.broadcast_to(_values(array), shape)),

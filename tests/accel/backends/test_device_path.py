@@ -44,12 +44,14 @@ def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector
     assert volume([one for one in card.uploads if one[0].kind == "i"]) < 2 * matrix, "picks go up once"
     assert volume([one for one in card.uploads if one[0].kind == "f"]) < matrix, "and no matrix does"
 
-    assert card.downloads[0][1] == (count, size, size)
-    assert len(card.downloads) == 1 + len(columns) * nodes
-    assert volume(card.downloads) == (count + nodes) * matrix
+    first_inverse, inverse, *tiles = card.downloads
+    assert first_inverse == (np.float64, (size, size)), "from which the host chooses the precision of A(s)"
+    assert inverse == (np.float32, (count, size, size))
+    assert len(tiles) < 5 * len(columns)
+    assert volume(tiles) < 0.7 * nodes * matrix
     assert card.waits == 1, "the products overlap the CPU's work"
 
-    assert count * matrix < card.peak < Workload(size, count).device_bytes
+    assert count * matrix / 2 < card.peak < Workload(size, count).device_bytes
     assert card.used == PLAN_BYTES * len(card.plans)
 
 

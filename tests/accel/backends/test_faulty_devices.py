@@ -1,7 +1,5 @@
 """A faulty device never gives a bound or a theorem, whenever its fault sets in."""
 
-from itertools import cycle
-
 import numpy as np
 import pytest
 
@@ -11,7 +9,7 @@ from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.pipeline.loop_proof import verify_certificate
-from snakeproof.rigorous.contraction.assembly import panels
+from snakeproof.rigorous.contraction.products import Factors
 from snakeproof.rigorous.failure import NotProved
 from tests.accel.backends.comparing import assert_same_bounds
 
@@ -63,7 +61,7 @@ def test_a_fault_after_the_probes_gives_no_theorem(card, engine, loop, fault):
 def test_a_fault_in_a_single_bounded_product_gives_no_bound(card, engine, point_job, fault):
     engine.bounds(*point_job)
     last = card.products
-    # The first product is part of A itself. Then come the values of A, those of A†, and the panels.
+    # The first product is part of A itself. Then come the values of A†, and then each patch's products.
     for number in (2, 4, last):
         card.reset_counts()
         card.multiply = lambda a, b, number=number: FAULTS[fault](a, b) if card.products == number else a @ b
@@ -92,11 +90,17 @@ def test_one_wrong_entry_anywhere_is_caught_or_does_not_matter(card, engine, poi
     assert caught >= last // 3
 
 
-def test_a_device_that_returns_the_hoped_for_answer_is_caught(card, engine, point_job):
-    """Each panel of A A† comes back as the same columns of the identity, which would make Z0 vanish."""
-    problem = point_job[0].problem
-    hoped = cycle(np.eye(problem.unknowns.size)[panel.columns] for panel in panels(problem))
-    card.multiply = lambda left, right: left @ right if card.products <= 3 else next(hoped)
+def test_a_device_that_returns_the_hoped_for_answer_is_caught(engine, point_job, monkeypatch):
+    """Each patch of A A† comes back as the same part of the identity, which would make Z0 vanish."""
+    launched = Factors._launched
+
+    def hoped_for(factors, device):
+        for tile in launched(factors, device):
+            panel, unknowns = factors.patches[tile.patch]
+            identity = 1.0 * (panel.columns[:, None] == unknowns[tile.span])
+            yield tile._replace(values=device.upload(np.broadcast_to(identity, tile.values.shape).copy()))
+
+    monkeypatch.setattr(Factors, "_launched", hoped_for)
     with pytest.raises(NotProved, match=r"^device check: a product from the device breaks"):
         engine.bounds(*point_job)
 
@@ -104,7 +108,7 @@ def test_a_device_that_returns_the_hoped_for_answer_is_caught(card, engine, poin
 def test_a_wrong_download_of_the_inverse_gives_no_bound(card, engine, point_job):
     """The host would bound one A, and the device multiply by another."""
     asnumpy = card.cupy.asnumpy
-    card.cupy.asnumpy = lambda array: asnumpy(array) * (1 + 1e-6 * (len(array.shape) == 3))
+    card.cupy.asnumpy = lambda array: asnumpy(array) * (1.0 if len(card.downloads) > 1 else 1 + 1e-6)
     with pytest.raises(NotProved, match=r"^device check"):
         engine.bounds(*point_job)
 

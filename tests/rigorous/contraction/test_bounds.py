@@ -120,7 +120,7 @@ def test_bounding_checks_the_standing_conditions():
 @pytest.mark.parametrize(
     "change",
     [
-        lambda a: a.astype(np.float32),
+        lambda a: a.astype(np.int64),
         lambda a: a[:, 1:],
         lambda a: np.concatenate([a, a]),
         lambda a: a.view(np.recarray),

@@ -8,12 +8,13 @@ import pytest
 
 from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.arithmetic.rounding import Bound
+from snakeproof.rigorous.contraction import products
 from snakeproof.rigorous.contraction.assembly import panels
 from snakeproof.rigorous.contraction.bounds import bound_segment
 from snakeproof.rigorous.contraction.extent import Extent
 from snakeproof.rigorous.contraction.gains import Gains
 from snakeproof.rigorous.contraction.norms import Norms
-from snakeproof.rigorous.contraction.products import _BATCH, Factors
+from snakeproof.rigorous.contraction.products import Factors, Patch
 from snakeproof.rigorous.contraction.terms import expand
 from snakeproof.rigorous.contraction.z0 import coefficients_of, finite_block
 from snakeproof.rigorous.failure import NotProved
@@ -36,7 +37,7 @@ def bounds_on(device, case):
     terms, norms, extent = prepared(case.segment)
     with np.errstate(all="ignore"):
         gains = Gains(extent, norms, case.inverse)
-        return finite_block(case.problem, terms, case.inverse, norms, gains, device, nullcontext)
+        return finite_block(case.problem, terms, case.inverse, norms, gains, None, device, nullcontext)
 
 
 def spoiling(number, spoil):
@@ -69,30 +70,38 @@ def test_a_sound_device_gives_the_same_bounds_and_is_recorded(case):
 def test_one_wrong_entry_in_any_product_is_caught(case):
     counter = spoiling(-1, None)
     bounds_on(counter, case)
-    # Each batch of nodes starts with two products. The second has many entries that no panel reads.
-    nodes, each = case.segment.inverse_degree + case.segment.cut_degree + 1, len(panels(case.problem))
-    assert counter.calls == 2 * len(range(0, nodes, _BATCH)) + nodes * each
-    for number in set(range(counter.calls)) - set(range(1, counter.calls, 2 + _BATCH * each)):
+    # The first product has many entries that no panel reads. Then each patch takes one for A, and one a node.
+    nodes = case.segment.inverse_degree + case.segment.cut_degree + 1
+    assert counter.calls >= 1 + len(panels(case.problem)) * (1 + nodes)
+    for number in range(1, counter.calls):
         with pytest.raises(NotProved, match="breaks the rounding bound"):
             bounds_on(spoiling(number, with_entry(1e-3)), case)
 
 
 @pytest.mark.parametrize("error", [1e-3, np.nan, np.inf])
-@pytest.mark.parametrize("number", [0, 2, 9])
+@pytest.mark.parametrize("number", [1, 2, 9])
 def test_a_wrong_entry_is_caught(case, number, error):
     with pytest.raises(NotProved, match="breaks the rounding bound"):
         bounds_on(spoiling(number, with_entry(error)), case)
 
 
 @pytest.mark.parametrize("device", [CPU, Device()])
-def test_the_products_at_more_nodes_than_one_batch(case, device):
-    random, columns = np.random.default_rng(0), panels(case.problem)
+def test_the_tiles_make_up_the_products_on_the_patches(case, device, monkeypatch):
+    monkeypatch.setattr(products, "_CPU_ENTRIES", 1)
+    monkeypatch.setattr(products, "_DEVICE_MATRICES", 0)
+    monkeypatch.setattr(products, "_FEWEST_UNKNOWNS", 7)
+    random = np.random.default_rng(0)
+    size = case.problem.unknowns.size
+    patches = [Patch(panel, random.permutation(size)[:30]) for panel in panels(case.problem)]
     entries = coefficients_of(case.problem, expand(case.segment))
-    factors = Factors(random.normal(size=(8, 5)), case.inverse, entries, columns)
-    for row, products in zip(factors.chebyshev, factors.products(device), strict=True):
-        inverse, signed = np.tensordot(row[:3], case.inverse, 1), row[:3] @ entries
-        for panel, product in zip(columns, products, strict=True):
-            np.testing.assert_allclose(product, panel.entries(signed) @ inverse[panel.rows], atol=1e-8)
+    factors = Factors(random.normal(size=(8, 3)), case.inverse, entries, patches)
+    tiles = list(factors.products(device))
+    inverses = np.tensordot(factors.chebyshev, case.inverse, 1)
+    for number, (panel, unknowns) in enumerate(patches):
+        computed = np.concatenate([tile.values for tile in tiles if tile.patch == number], axis=2)
+        expected = panel.entries(factors.chebyshev @ entries) @ inverses[:, panel.rows][..., unknowns]
+        np.testing.assert_allclose(computed, expected, atol=1e-8)
+    assert len(tiles) == 5 * len(patches)
 
 
 @pytest.mark.parametrize(
@@ -111,8 +120,10 @@ def test_a_device_that_is_always_wrong_is_caught(case, product):
 
 
 @pytest.mark.parametrize(
-    "spoil", [lambda p: p[:1], lambda p: p.astype(complex), lambda p: p.astype(np.float32)]
+    "spoil", [lambda p: p[:, :1], lambda p: p.astype(complex), lambda p: p.astype(np.float32)]
 )
 def test_a_product_of_the_wrong_shape_or_type_is_caught(case, spoil):
+    device = Device()
+    device.products = lambda left, right: spoil(left @ right)
     with pytest.raises(NotProved, match="wrong shape or type"):
-        bounds_on(spoiling(3, spoil), case)
+        bounds_on(device, case)

@@ -32,7 +32,7 @@ def bound_for(gain, eta):
     }
     terms[Key("arclength", "alpha")].expansion.coefficients[:, 0] = eta
     gains = Gains(Extent(case.segment), norms, case.inverse)
-    product, _ = z0.finite_block(problem, terms, case.inverse, norms, gains, CPU, nullcontext)
+    product, _ = z0.finite_block(problem, terms, case.inverse, norms, gains, None, CPU, nullcontext)
     return product.value[0, 0], problem.rows.size
 
 

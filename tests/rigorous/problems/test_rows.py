@@ -8,7 +8,7 @@ import pytest
 
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction import assembly
-from snakeproof.rigorous.contraction.assembly import signed_entries, times_jacobian
+from snakeproof.rigorous.contraction.assembly import signed_entries, times_jacobian, unsigned_entries
 from snakeproof.rigorous.contraction.curves import check_signs
 from snakeproof.rigorous.contraction.terms import border_nodes, series_nodes
 from snakeproof.rigorous.failure import NotProved
@@ -102,9 +102,8 @@ def test_majorant_of_the_jacobian_holds_for_every_sign(kind):
         for key, window in problem.windows.items()
     }
     identity = Bound(np.eye(problem.rows.size))
-    bound = times_jacobian(
-        problem, identity, {key: (Bound(x), low) for key, (x, low) in sizes.items()}
-    ).value.T
+    unsigned = unsigned_entries(problem, {key: (Bound(x), low) for key, (x, low) in sizes.items()})
+    bound = times_jacobian(problem, identity, unsigned).value.T
     assert bound.max() < (30 if "derivatives" in kind else 3)
     for _ in range(5):
         terms = {key: (x * random.choice([-1, 1], (1, *x.shape)), low) for key, (x, low) in sizes.items()}
