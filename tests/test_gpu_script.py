@@ -1,9 +1,11 @@
 """scripts/gpu, on a machine with no package index."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -103,3 +105,12 @@ def test_bad_usage(gpu_script, arguments, cause):
     status, error = gpu_script(*arguments)
     assert status == 2
     assert cause in error
+
+
+def test_the_manual_names_every_wheel_that_the_script_needs():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needs = [*project["dependencies"], *project["optional-dependencies"]["test"]]
+    names = {re.match(r"[\w-]+", need)[0] for need in needs} - {"pytest-benchmark"}
+    manual = (ROOT / "docs" / "hardware.md").read_text(encoding="utf-8")
+    advice = manual.partition("pip download")[2].partition("In a checkout")[0]
+    assert names <= set(re.findall(r"[\w-]+", advice))

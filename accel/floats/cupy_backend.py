@@ -25,6 +25,9 @@ from snakeproof.rigorous.failure import DeviceFailure, NotProved
 NOT_INSTALLED = "no GPU in use: cupy is not installed"
 _OLDEST_CUPY = (14, 1)
 """In an older CuPy, `argsort` goes on with garbage when the card's memory runs out."""
+_HOW_TO_INSTALL = (
+    'Install it by: pip install "cupy-cuda13x[ctk]>=14.1" (or cuda12x, if nvidia-smi reports CUDA 12)'
+)
 _MOST_FLOAT64_SLOWDOWN = 4
 """A card for computing is 2 times slower in float64 than in float32, and one for graphics 32 or 64 times."""
 _CLASSICAL_MATH_FLAGS = 0b10111
@@ -64,7 +67,7 @@ def _one_line(error: BaseException) -> str:
 def _why_unavailable(error: BaseException) -> str:
     """Return what to tell the user about an error that arose when the GPU was first tried."""
     if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
-        return NOT_INSTALLED
+        return f"{NOT_INSTALLED}. {_HOW_TO_INSTALL}"
     if isinstance(error, NotProved):
         if error.__cause__ is None:
             return error.cause
@@ -85,13 +88,9 @@ def _trial(backend: Backend) -> Array:
     matrices = backend.inverses(stack) @ (stack * backend.inverses(stack[:1]))
     # Sorting, gathering and scattering.
     matrices[:, indices] -= stack.take(xp.argsort(indices), axis=1)
-    # FFTs and complex arithmetic.
-    modes = xp.fft.rfft(backend.product(matrices[0], stack[1]), axis=0)
-    values = xp.fft.irfft(modes * modes.conj() + modes**2, 4, axis=0)
-    # Reductions.
-    maxima = abs(values).max(axis=0)
-    sums = matrices.sum(axis=1).ravel()
-    return backend.download(xp.concatenate([maxima, sums]))
+    # A bounded product, and a reduction.
+    maxima = abs(backend.product(matrices[0], stack[1])).max(axis=0)
+    return backend.download(xp.concatenate([maxima, matrices.ravel()]))
 
 
 class _DeviceCopy(NamedTuple):
@@ -142,8 +141,7 @@ class CupyBackend(Backend):
         version = self.xp.__version__
         major, minor = map(int, re.findall(r"\d+", version)[:2])
         if (major, minor) < _OLDEST_CUPY:
-            oldest = ".".join(map(str, _OLDEST_CUPY))
-            raise BackendUnavailable(f"CuPy {version} is too old: install {oldest} or later")
+            raise BackendUnavailable(f"CuPy {version} is too old. {_HOW_TO_INSTALL}")
 
     def is_fast(self) -> bool:
         """Return whether the card is built for float64. Asking makes no CUDA context."""
@@ -225,7 +223,6 @@ class CupyBackend(Backend):
         with self.named_errors():
             pool = self.xp.get_default_memory_pool()
             if pool.total_bytes() > _BYTES_WORTH_RETURNING:
-                self.xp.fft.config.get_plan_cache().clear()  # First, since the plans hold memory of the pool.
                 pool.free_all_blocks()
                 self.xp.get_default_pinned_memory_pool().free_all_blocks()
 

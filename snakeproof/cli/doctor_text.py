@@ -26,7 +26,9 @@ def _machine_lines(machine: dict[str, Any]) -> list[str]:
 def _backend_lines(findings: dict[str, Any]) -> list[str]:
     """Describe each backend, or say why it cannot be used, and name the default."""
     lines = [f"{name}: {backend['detail']}" for name, backend in findings["backends"].items()]
-    return [*lines, f"--backend auto takes {findings['backend']}."]
+    if findings["backend"] == "cupy":
+        return [*lines, "--backend auto takes cupy for large problems, and numpy for the others."]
+    return [*lines, "--backend auto takes numpy."]
 
 
 def _probe_lines(findings: dict[str, Any]) -> list[str]:

@@ -14,28 +14,31 @@ def test_the_arithmetic_passes_the_probes(gpu):
 
 
 def test_out_of_memory_it_carries_on_with_numpy(gpu, point_job):
-    engine, pool = Engine(gpu, True), gpu.xp.get_default_memory_pool()
-    limit = pool.get_limit()
-    pool.free_all_blocks()
-    pool.set_limit(size=pool.total_bytes() + 2**16)
-    try:
+    engine = Engine(gpu, True)
+    # The limit is set on a new pool. In the usual one, a small allocation that lives on, such as the work
+    # area of this FFT's cached plan, can pin a large block whose free part no limit applies to.
+    gpu.xp.empty(2**22)
+    gpu.xp.fft.rfft(gpu.xp.zeros(64))
+    small_pool = gpu.xp.cuda.MemoryPool()
+    small_pool.set_limit(size=2**16)
+    with gpu.xp.cuda.using_allocator(small_pool.malloc):
         assert engine.bounds(*point_job).products_on_cpu
-    finally:
-        pool.set_limit(size=limit)
     assert "carrying on with NumPy" in engine.notes[0]
+    assert not engine.bounds(*point_job).products_on_cpu
 
 
 def test_release_empties_the_pool(gpu):
     pool = gpu.xp.get_default_memory_pool()
-    gpu.xp.fft.rfft(gpu.xp.zeros((2**12, 2**13)))
-    assert pool.total_bytes() > 2**28
+    gpu.xp.zeros((2**12, 2**13))
+    before = pool.total_bytes()
     gpu.release()
-    assert pool.total_bytes() < 2**27
+    assert pool.total_bytes() <= before - 2**28
 
 
-def test_a_whole_proof_and_its_verification(gpu, tmp_path):
+def test_a_whole_proof_with_workers_and_its_verification(gpu, tmp_path):
+    """This must pass in exclusive-process mode too, where the card refuses the workers."""
     path = tmp_path / "proof.zip"
-    proof = snakeproof.prove("sh-snaking", path, backend="cupy")
+    proof = snakeproof.prove("sh-snaking", path, backend="cupy", workers=2)
     assert (proof.verdict, proof.backend, proof.products_on) == ("snaking", "cupy", "gpu")
     for backend in ("cupy", "numpy"):
         verified = snakeproof.verify(path, backend=backend)

@@ -56,14 +56,13 @@ BROKEN = {
     "libcublas.so.12: cannot open": failed_import(),
     'cannot open source file "cuda_fp16.h"': CompileException('cannot open source file "cuda_fp16.h"\n'),
     "Out of memory": lambda card, _: setattr(card, "capacity", 2**20),
-    "libcufft.so": lambda card, _: setattr(card.cupy.fft, "rfft", raising(ImportError("libcufft.so"))),
     "libcusolver.so": lambda card, _: setattr(card.cupy.linalg, "solve", only_stacks(card.cupy.linalg.solve)),
     "thrust": lambda card, _: setattr(card.cupy, "argsort", raising(CUDARuntimeError("thrust"))),
     **{
         f"no kernel for {name}": lambda _, patch, name=name: patch.setattr(
             DeviceArray, name, raising(CompileException(f"no kernel for {name}"))
         )
-        for name in ("max", "sum", "take", "__setitem__", "conj", "__pow__", "__matmul__")
+        for name in ("max", "take", "__setitem__", "__matmul__")
     },
     "came out wrong": lambda card, _: setattr(card, "multiply", lambda a, b: np.nan * a),
     "CuPy 14.0.1 is too old": lambda card, _: setattr(card.cupy, "__version__", "14.0.1"),
@@ -112,3 +111,17 @@ def test_doctor_probes_the_gpu(card):
     findings = snakeproof.doctor()
     assert not findings["ok"]
     assert all(findings["probes"]["cpu"].values())
+
+
+def test_doctor_says_how_to_install_cupy(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    assert main(["doctor"]) == 0
+    printed = capsys.readouterr().out
+    assert 'pip install "cupy-cuda13x[ctk]>=14.1"' in printed
+    assert "--backend auto takes numpy." in printed
+
+
+def test_doctor_knows_that_auto_leaves_a_slow_card_alone(card):
+    card.float64_slowdown = 64
+    findings = snakeproof.doctor()
+    assert (findings["backends"]["cupy"]["available"], findings["backend"]) == (True, "numpy")
