@@ -15,7 +15,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -72,7 +71,6 @@ class Newton:
         problem: ZeroProblem,
         planes: Sequence[Plane],
         units: Array,
-        backend: Any = None,
         part: Part | None = None,
     ) -> None:
         self._problem = problem

@@ -34,11 +34,6 @@ bound in its place, and the A(s) of that.
 _GIB = 2**30
 
 
-def device_memory_needed(size: int, matrices: int) -> Workload | None:
-    """Return no workload, so that Newton's method stays on the host."""
-    return None
-
-
 def _require_memory(segment: Segment[Problem], sharp: bool) -> None:
     """Refuse a segment whose bounds would not fit the memory that this process may use."""
     size = segment.problem.unknowns.size
@@ -112,9 +107,9 @@ class Engine:
             self.notes.append(f"The large segments go to {self.backend.describe()}.")
             self.probe()
 
-    def _backend_for(self, workload: Workload | None) -> Backend:
-        """Return the backend that should do this work. Work of an unknown size stays on the host."""
-        if workload is None or workload.is_single_front:
+    def _backend_for(self, workload: Workload) -> Backend:
+        """Return the backend that should do this work."""
+        if workload.is_single_front:
             return NumpyBackend()
         if isinstance(self.backend, AutoBackend) and workload.repays_starting(cores()):
             self._start_gpu(self.backend)
@@ -122,16 +117,14 @@ class Engine:
             return NumpyBackend()
         return self.backend
 
-    def on_backend(
-        self, stage: str, work: Callable[[Backend], Result], workload: Workload | None = None
-    ) -> Result:
+    def on_backend(self, stage: str, work: Callable[[Backend], Result], workload: Workload) -> Result:
         """Return `work(backend)` for the backend that suits the `workload`, and time it as `stage`.
 
         If a GPU has too little memory free, or runs out of it, the work is done with NumPy.
         """
         backend = self._backend_for(workload)
         with self.stopwatch.stage(stage):
-            if workload is not None and backend.on_gpu:
+            if backend.on_gpu:
                 if workload.device_bytes < backend.free_memory():
                     with suppress(MemoryError), self._using(backend):
                         return work(backend)

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.bridge.input.candidates import candidate_files, candidate_loop
 from snakeproof.bridge.input.jld2 import read_segment
@@ -21,7 +20,7 @@ SYSTEM = load("sh-snaking").model.system
 
 
 def largest_residual(front):
-    return np.abs(FloatTerms(front.problem, NumpyBackend(), front.x[None]).residual()).max()
+    return np.abs(FloatTerms(front.problem, front.x[None]).residual()).max()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from flint import arb
 
-from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.interpolation import lobatto
 from snakeproof.accel.floats.newton import Newton, Plane
 from snakeproof.rigorous.contraction.bounds import bound_segment, contract
@@ -82,7 +81,7 @@ def candidate(name, half, modes, degree):
     points, eta = np.zeros((degree + 1, problem.unknowns.size)), np.ones((degree + 1, 1))
     points[:, :2] = alphas[:, None]
     planes = [Plane(np.array([alpha]), np.ones(1)) for alpha in alphas]
-    nodes = Newton(problem, planes, np.ones(problem.unknowns.size), NumpyBackend()).solve(points, 1e-14)
+    nodes = Newton(problem, planes, np.ones(problem.unknowns.size)).solve(points, 1e-14)
     nodes[:, 0] = alphas
     return Segment(problem, {"solution": Weights(NU)}, nodes, eta, 3, 3)
 
