@@ -47,9 +47,7 @@ def _entry_count(window: tuple[Box, int] | int) -> int:
 class FloatTerms:
     """F and DF at some points. `points` has one point in each row."""
 
-    def __init__(self, problem: ZeroProblem, *backend_and_points: Any) -> None:
-        *self._backends, points = backend_and_points
-        points = self._backends[0].download(points) if self._backends else points
+    def __init__(self, problem: ZeroProblem, points: Array) -> None:
         self.problem = problem
         self.count = len(points)
         self._batch = PointBatch(problem, points)
@@ -84,14 +82,13 @@ class FloatTerms:
         )
         return reduce(add, summands).T
 
-    def signed_entries(self, eta: Any) -> Any:
+    def signed_entries(self, eta: Array) -> Array:
         """Return the numbers from which the panels of `assembly` pick DF, with one row for each point.
 
         A row holds 0, then the entries of every term of DF, and then their negatives in reverse. So the
         index k picks the k-th entry, −k its negative, and 0 nothing. `eta` holds for each point the
         derivative η of the arclength row in the scalars.
         """
-        eta = self._backends[0].download(eta) if self._backends else eta
         problem = self.problem
         counts = [_entry_count(window) for window in problem.windows.values()]
         signed = np.zeros((self.count, 1 + 2 * sum(counts)))
@@ -108,4 +105,4 @@ class FloatTerms:
                 signed[:, start] = self._evaluate_scalar(problem.border_terms[key])
             start = stop
         signed[:, start:] = -signed[:, start - 1 : 0 : -1]
-        return self._backends[0].upload(signed) if self._backends else signed
+        return signed
