@@ -12,7 +12,7 @@ from snakeproof.bench.proofs import run_in_new_process
 from snakeproof.bench.timing import measure_unit
 from snakeproof.bridge.execution.machine import describe_machine
 from snakeproof.rigorous.certificate.reader import read_certificate
-from snakeproof.runtime.sources import BUILT_IN
+from snakeproof.runtime.sources import PAPER_PROBLEMS
 
 
 @dataclass(frozen=True)
@@ -24,22 +24,20 @@ class Target:
     most_g: float
 
 
-PROVE_BUILT_IN = [f"test_prove[numpy-{name}]" for name in BUILT_IN]
-VERIFY_BUILT_IN = [f"test_verify[numpy-{name}]" for name in BUILT_IN]
-PROVE_SCHNAKENBERG = "test_schnakenberg[numpy]"
+PROVE_PAPER = [f"test_prove[numpy-{name}]" for name in PAPER_PROBLEMS]
+VERIFY_PAPER = [f"test_verify[numpy-{name}]" for name in PAPER_PROBLEMS]
+PROVE_LARGE = "test_large[numpy]"
 TARGETS = [
-    Target("verify sh-snaking", ["test_verify[numpy-sh-snaking]"], 25),
-    Target("verify, the built-in problems", VERIFY_BUILT_IN, 250),
-    Target("prove, the built-in problems", PROVE_BUILT_IN, 600),
-    Target("prove Schnakenberg", [PROVE_SCHNAKENBERG], 3000),
+    Target("verify sh-snaking", ["test_verify[numpy-sh-snaking]"], 15),
+    Target("verify, the paper's problems", VERIFY_PAPER, 130),
+    Target("prove, the paper's problems", PROVE_PAPER, 280),
+    Target("prove Lengyel-Epstein", [PROVE_LARGE], 1800),
     Target("fronts on a range", ["test_fronts_on_a_range"], 88),  # About 15 s.
 ]
 """They are set for NumPy on two cores. On more cores, G shrinks faster than the time of a proof does.
 So a missed target is reported, and fails nothing."""
-LEAST_SHARE_IN_BACKEND = 0.6
-"""The share of Schnakenberg's time that should lie inside the backend, where a GPU can take it over."""
-MOST_MB = 2000
-"""The most memory that a process should need for a built-in problem."""
+MOST_MB = 2500
+"""The most memory that all processes together should need for any of those proofs."""
 
 
 def pytest_benchmark_update_machine_info(config, machine_info):
@@ -111,11 +109,8 @@ def against_targets(results):
         if all(name in results for name in target.benchmarks):
             spent = sum(results[name]["time_in_G"] for name in target.benchmarks)
             yield f"{target.label}: {spent:.0f} G of at most {target.most_g}", spent <= target.most_g
-    if PROVE_SCHNAKENBERG in results:
-        share = results[PROVE_SCHNAKENBERG]["share_in_backend"]
-        words = f"Schnakenberg inside the backend: {share:.0%} of at least {LEAST_SHARE_IN_BACKEND:.0%}"
-        yield words, share >= LEAST_SHARE_IN_BACKEND
-    peaks = [results[name]["peak_MB"] for name in PROVE_BUILT_IN + VERIFY_BUILT_IN if name in results]
+    proofs = [*PROVE_PAPER, *VERIFY_PAPER, PROVE_LARGE]
+    peaks = [results[name]["peak_MB"] for name in proofs if name in results]
     if peaks:
         yield f"peak memory: {max(peaks):.0f} MB of at most {MOST_MB}", max(peaks) <= MOST_MB
 

@@ -2,19 +2,17 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
 import snakeproof
+from snakeproof.bench.problems import LARGE_PROBLEM, source_of
 from snakeproof.bench.proofs import run_in_new_process
 from snakeproof.bench.timing import peak_bytes
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.input.problem import read_table
 from snakeproof.rigorous.problems.layout import FRONT, ORBIT, ROLL, STABLE, Layout
-from snakeproof.runtime.sources import BUILT_IN
-
-EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+from snakeproof.runtime.sources import BUILT_IN, PAPER_PROBLEMS
 
 
 def figures_of(result):
@@ -23,29 +21,28 @@ def figures_of(result):
     return {
         "peak_MB": (result["peak_bytes"] or 0) / 1e6,
         "segments": len(result["segments"]),
-        "share_in_backend": seconds.get("backend", 0.0) / seconds["total"],
         **seconds,
     }
 
 
 def time_proof(timed, command, arguments, backend):
-    """Time "prove" or "verify" in a new process, and require that it succeeds."""
-    result = timed(lambda: run_in_new_process(command, arguments, backend.name), describe=figures_of)
+    """Time "prove" or "verify" in a new process, with the command line's workers, and require success."""
+    result = timed(lambda: run_in_new_process(command, arguments, backend.name, "auto"), describe=figures_of)
     assert result["verdict"] != "not proved"
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", PAPER_PROBLEMS)
 def test_prove(timed, backend, certificates, name):
     time_proof(timed, "prove", [name, certificates(name, prove=False)], backend)
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", PAPER_PROBLEMS)
 def test_verify(timed, backend, certificates, name):
     time_proof(timed, "verify", [certificates(name)], backend)
 
 
-def test_schnakenberg(timed, backend):
-    time_proof(timed, "prove", [EXAMPLES / "schnakenberg.toml"], backend)
+def test_large(timed, backend):
+    time_proof(timed, "prove", [source_of(LARGE_PROBLEM)], backend)
 
 
 def test_fronts_on_a_range(timed):

@@ -63,6 +63,16 @@ def peak_memory() -> int | None:
     return None
 
 
+def memory_with_children(pid: int) -> int:
+    """Return the bytes that a process and its children hold now, or 0 if the system does not say.
+
+    A library that they share counts once for each of them.
+    """
+    children = _text_in(f"/proc/{pid}/task/{pid}/children", r"(.*)") or ""
+    kibibytes = [_text_in(f"/proc/{member}/status", r"VmRSS:\s*(\d+)") for member in [pid, *children.split()]]
+    return 1024 * sum(int(held) for held in kibibytes if held is not None)
+
+
 def _describe_blas(library: dict[str, Any]) -> str:
     """Return the name, the version and the kind of processor of a BLAS, as far as threadpoolctl knows."""
     facts = [library.get(key) for key in ("internal_api", "version", "architecture")]

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,8 @@ class Column:
     """The peak memory, where it was measured."""
     split: dict[str, dict[str, float]]
     """For each proof, its seconds inside the backend and outside it, if the file has them."""
+    speed_up: dict[str, float] = field(default_factory=dict)
+    """The first column's seconds over these, for the work that both have timed. The first has none."""
 
 
 def read_columns(paths: Sequence[Path]) -> list[Column]:
@@ -61,7 +63,7 @@ def read_columns(paths: Sequence[Path]) -> list[Column]:
             raise InputError(f"{path} cannot be read: {error.strerror}") from None
         except _MALFORMED as error:
             raise InputError(f"{path} is not a result file of `bench`: {error!r}") from None
-    return columns
+    return _with_speed_ups(columns)
 
 
 def columns_of(label: str, results: Any) -> list[Column]:
@@ -69,7 +71,24 @@ def columns_of(label: str, results: Any) -> list[Column]:
     unit = _figure(results["G"])
     if unit == 0:
         raise ValueError("G is 0, and times cannot be divided by it")
-    return [_column(label, results, backend, unit) for backend in results["machine"]["backends"]]
+    backends = results["machine"]["backends"]
+    return _with_speed_ups([_column(label, results, backend, unit) for backend in backends])
+
+
+def _with_speed_ups(columns: Sequence[Column]) -> list[Column]:
+    """Return the columns, each with how many times as fast as the first one it is."""
+    compared = [replace(column, speed_up=_speed_ups(columns[0], column)) for column in columns[1:]]
+    return [*columns[:1], *compared]
+
+
+def _speed_ups(first: Column, other: Column) -> dict[str, float]:
+    """Return the ratios of the elapsed seconds. Those in G would flatter a machine whose BLAS is slow."""
+    ratios = {
+        name: first.seconds[name] / seconds
+        for name, seconds in other.seconds.items()
+        if name in first.seconds and seconds > 0
+    }
+    return {name: ratio for name, ratio in ratios.items() if math.isfinite(ratio)}
 
 
 def _column(label: str, results: Any, backend: str, unit: float) -> Column:

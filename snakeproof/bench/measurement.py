@@ -12,11 +12,13 @@ from typing import Any
 from snakeproof.accel.floats.backends import Backend, BackendUnavailable, select_backend
 from snakeproof.bench.baselines import PAPER_INVERSES, PAPER_PRODUCTS, dense_segment, enclosed_products
 from snakeproof.bench.kernels import kernels_for
+from snakeproof.bench.problems import LARGE_PROBLEM, source_of
 from snakeproof.bench.proofs import run_in_new_process
 from snakeproof.bench.timing import least_seconds, measure_unit, peak_bytes
 from snakeproof.bridge.execution.machine import describe_machine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.runtime.resources import AUTO
 
 FORMAT = 1
 """The version of the result file's format."""
@@ -24,6 +26,8 @@ _KERNEL_ROUNDS = 3
 _ENCLOSED_PRODUCT_ROUNDS = 5
 _KERNEL_PREFIX = "kernel: "
 _BASELINE_PREFIX = "baseline: "
+_WORKERS_SUFFIX = ", with workers"
+"""This ends the name of a proof that took as many workers as the command line does."""
 
 Timing = dict[str, Any]
 """One entry of a result file's "timings". It has at least "name", "backend" and "seconds"."""
@@ -93,29 +97,42 @@ def _all_timings(
             progress.status("timing proofs", index, len(problems))
             for name, backend in backends.items():
                 certificate = Path(folder, f"{name}-{index}.zip")
-                yield _time_proof("prove", problem, certificate, name)
-                # A proof that fails writes no certificate.
-                if certificate.exists():
-                    yield _time_proof("verify", problem, certificate, name)
-                    if index == 0:
-                        yield from _time_kernels(backend, certificate)
-                unit_samples.append(measure_unit())
+                for workers in _worker_settings(problem):
+                    yield _time_proof("prove", problem, certificate, name, workers)
+                    # A proof that fails writes no certificate.
+                    if certificate.exists():
+                        yield _time_proof("verify", problem, certificate, name, workers)
+                    unit_samples.append(measure_unit())
+                if index == 0 and certificate.exists():
+                    yield from _time_kernels(backend, certificate)
     progress.status("timing the baselines")
     for name, seconds in _time_baselines(quick):
         yield {"name": _BASELINE_PREFIX + name, "backend": "numpy", "seconds": seconds}
 
 
-def _time_proof(command: str, problem: str, certificate: Path, backend: str) -> Timing:
+def _worker_settings(problem: str) -> list[int | str]:
+    """Return how a problem is run: in one process, and as on the command line. The large one runs once."""
+    return [AUTO] if problem == LARGE_PROBLEM else [1, AUTO]
+
+
+def _time_proof(command: str, problem: str, certificate: Path, backend: str, workers: int | str) -> Timing:
     """Time "prove", which writes `certificate`, or "verify", which reads it, in a process of its own."""
-    arguments = [problem, certificate] if command == "prove" else [certificate]
-    result = run_in_new_process(command, arguments, backend)
+    arguments = [source_of(problem), certificate] if command == "prove" else [certificate]
+    result = run_in_new_process(command, arguments, backend, workers)
     stages = result["seconds"]
     total = stages.pop("total")
     # The time inside the backend overlaps the stages, so it is not one of them.
     inside_backend = stages.pop("backend", None)
 
-    timing = {"name": f"{command} {problem}", "backend": backend, "seconds": total}
-    if inside_backend is not None:
+    suffix = "" if workers == 1 else _WORKERS_SUFFIX
+    timing = {
+        "name": f"{command} {problem}{suffix}",
+        "backend": backend,
+        "workers": workers,
+        "seconds": total,
+    }
+    # Workers add up their times, so those are no parts of the elapsed time.
+    if inside_backend is not None and workers == 1:
         timing["inside_backend"] = inside_backend
         timing["outside_backend"] = max(0.0, total - inside_backend)
     timing["peak_bytes"] = result["peak_bytes"]

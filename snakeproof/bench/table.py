@@ -1,4 +1,4 @@
-"""The table that `bench` prints: a row for each piece of work, and three cells for each machine's backend."""
+"""The table that `bench` prints: a row for each piece of work, and some cells for each machine's backend."""
 
 from __future__ import annotations
 
@@ -9,6 +9,13 @@ from snakeproof.rigorous.statement.terminal import aligned
 
 _STAGE_INDENT = "    "
 _SPLIT_INDENT = "  "
+_LEGEND = (
+    "s: elapsed seconds. With workers, the stages of a proof add up the seconds of all its processes.\n"
+    "G: the seconds over those of one 2000×2000 matrix product in the same run. A faster machine has a\n"
+    "   shorter G, so fewer G do not mean a faster machine.\n"
+    "MB: the most memory of all processes together."
+)
+_SPEED_UP_LEGEND = "speed-up: the seconds of {first} over these. Compare machines by this."
 
 
 def comparison_table(columns: Sequence[Column]) -> str:
@@ -16,6 +23,8 @@ def comparison_table(columns: Sequence[Column]) -> str:
     header = [""]
     for column in columns:
         header += [f"{column.label}: s", "G", "MB"]
+        if column is not columns[0]:
+            header.append("speed-up")
     rows = [header]
     for name in names_in(column.seconds for column in columns):
         rows.append(_total_row(columns, name))
@@ -26,14 +35,19 @@ def comparison_table(columns: Sequence[Column]) -> str:
     for row in rows:
         row[0] = row[0].ljust(name_width)
     machines = [f"{column.label}: {column.machine}" for column in columns]
-    return "\n".join([*machines, "", aligned(rows)])
+    legend = [_LEGEND]
+    if len(columns) > 1:
+        legend.append(_SPEED_UP_LEGEND.format(first=columns[0].label))
+    return "\n".join([*machines, "", aligned(rows), "", *legend])
 
 
 def _total_row(columns: Sequence[Column], name: str) -> list[str]:
-    """Return the row with the whole time and the peak memory of the named work."""
+    """Return the row with the whole time, the peak memory and the speed-up of the named work."""
     row = [name]
     for column in columns:
         row += _cells(column, column.seconds.get(name), column.megabytes.get(name))
+        if column is not columns[0]:
+            row.append(f"{column.speed_up[name]:.3g}×" if name in column.speed_up else "")
     return row
 
 
@@ -44,6 +58,8 @@ def _part_rows(columns: Sequence[Column], parts: Sequence[dict[str, float]], ind
         row = [indent + part]
         for column, seconds_by_part in zip(columns, parts, strict=True):
             row += _cells(column, seconds_by_part.get(part), megabytes=None)
+            if column is not columns[0]:
+                row.append("")
         rows.append(row)
     return rows
 
