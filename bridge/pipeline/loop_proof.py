@@ -14,7 +14,6 @@ from snakeproof.accel.points.coordinates import best_shear, centred, with_shear
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.scales import in_one_gauge
 from snakeproof.accel.tuning.weights import joined_radii, largest_epsilon
-from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.input.problem import Problem
@@ -23,11 +22,11 @@ from snakeproof.bridge.pipeline.arc_proof import prove_arc
 from snakeproof.bridge.pipeline.loop_trace import Seed, find_loop
 from snakeproof.bridge.pipeline.plan import Plan, make_plan
 from snakeproof.bridge.pipeline.short_states import short_parts
+from snakeproof.bridge.pipeline.stored_segment import bound_again
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.certificate.content import Candidate, Certificate
 from snakeproof.rigorous.certificate.verdict import Theorem, judge
-from snakeproof.rigorous.contraction.bounds import SegmentBounds, contract
-from snakeproof.rigorous.contraction.curves import in_segment
+from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ROLL
@@ -156,21 +155,7 @@ def bounds_anew(
     most_memory = max(memory(segment, sharp) for segment, _ in candidates)
     bounds = {}
     runner.progress.status("verifying segments", 0, len(jobs))
-    for number, result in runner.each(_bound_again, jobs, most_memory):
+    for number, result in runner.each(bound_again, jobs, most_memory):
         bounds[number] = result
         runner.progress.status("verifying segments", len(bounds), len(jobs))
     return [bounds[number] for number in jobs]
-
-
-def _bound_again(job: tuple[int, Candidate, bool], engine: Engine) -> SegmentBounds[Connection]:
-    """Return the bounds of one stored segment. A failure names the segment by the job's number."""
-    number, (segment, radii), sharp = job
-    with in_segment(number):
-        if not sharp:
-            bounds = engine.bounds(segment, radii.reach, radii)
-            with suppress(NotProved):
-                contract(bounds, radii)
-                return bounds
-        bounds = engine.bounds(segment, radii.reach, radii, sharp=True)
-        contract(bounds, radii)  # So that a false certificate is refused at its first false segment.
-    return bounds

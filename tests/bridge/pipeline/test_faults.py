@@ -182,7 +182,7 @@ def test_arcs_lost_or_reordered(work, refusal, order):
 
 def test_bounds_swapped_between_workers(bounded, stored_format_2, monkeypatch):
     bounds = bounded(stored_format_2)[1]
-    monkeypatch.setattr(loop_proof, "_bound_again", lambda job, _: bounds[job[0] % len(bounds)])
+    monkeypatch.setattr(loop_proof, "bound_again", lambda job, _: bounds[job[0] % len(bounds)])
     assert snakeproof.verify(stored_format_2, backend="numpy").reason.startswith("bounds, segment 1")
 
 
@@ -247,5 +247,5 @@ def test_a_writer_that_changes_something(work, tmp_path, monkeypatch, fault):
     assert_proves(proof.as_dict(), "sh-snaking")
     assert proof.problem["f2"] == load(swift_hohenberg(2)).model.table()["f2"]
     if fault is narrower_claim:
-        monkeypatch.setattr(loop_proof, "_bound_again", lambda job, _: work[job[0] - 1].bounds)
+        monkeypatch.setattr(loop_proof, "bound_again", lambda job, _: work[job[0] - 1].bounds)
     assert not snakeproof.verify(tmp_path / "proof.zip", backend="numpy")
