@@ -8,7 +8,7 @@ from snakeproof.accel.branches.data import Guess
 from snakeproof.accel.branches.discrete.evolution import Evolution
 from snakeproof.accel.points.front import Front
 
-_ROLLS_KEPT = 1.0
+_ROLLS_KEPT = 2.0
 """The centre of a state lies at least so many periods before the front leaves the roll's manifold."""
 _POINTS_A_PERIOD = 400
 _TAIL_PERIODS = 4.0
