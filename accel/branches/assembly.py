@@ -16,7 +16,8 @@ from snakeproof.accel.branches.data import (
     SpecialPoint,
 )
 from snakeproof.accel.branches.discrete.equations import Equations
-from snakeproof.accel.branches.discrete.solution import NoSolution, Solution
+from snakeproof.accel.branches.discrete.failures import NoSolution
+from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.accel.branches.families import Family, Report, Start
 from snakeproof.accel.branches.flat import Background, flat_tracks
 from snakeproof.accel.branches.maxwell import (

@@ -9,14 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from snakeproof.accel.branches.discrete.equations import Equations
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.grid import FLAT_GRID
-from snakeproof.accel.branches.discrete.solution import (
-    NoSolution,
-    Solution,
-    corrected,
-    fixed_alpha,
-    vector_of,
-)
+from snakeproof.accel.branches.discrete.solution import Solution, corrected, fixed_alpha, vector_of
 from snakeproof.accel.branches.discrete.steps import Step
 from snakeproof.accel.branches.track import Station, Track, joined, walk, with_zeros
 from snakeproof.accel.branches.window import Window

@@ -10,19 +10,13 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from snakeproof.accel.branches.data import Guess
-from snakeproof.accel.branches.discrete.adaptation import MOST_POINTS, TAIL, GridTooLarge, adapted
+from snakeproof.accel.branches.discrete.adaptation import TAIL, adapted
 from snakeproof.accel.branches.discrete.banded import BandedOperator
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
-from snakeproof.accel.branches.discrete.grid import Grid, Symmetry
-from snakeproof.accel.branches.discrete.solution import (
-    NoSolution,
-    Solution,
-    corrected,
-    fixed_alpha,
-    normal_to,
-    vector_of,
-)
+from snakeproof.accel.branches.discrete.failures import NoSolution
+from snakeproof.accel.branches.discrete.grid import MOST_POINTS, Grid, Symmetry
+from snakeproof.accel.branches.discrete.solution import Solution, corrected, fixed_alpha, normal_to, vector_of
 from snakeproof.accel.branches.discrete.units import natural_units
 from snakeproof.accel.field.flat_states import flat_states
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -92,7 +86,7 @@ def _solved(equations: Equations, grid: Grid, values: Array, alpha: float) -> So
     vector = vector_of(values, alpha)
     amplitude = np.abs(values - values[-1])[:, 0].max()
     for normal in (fixed_alpha(grid), normal_to(grid, vector_of(values, 0.0))):
-        with suppress(NoSolution, GridTooLarge):
+        with suppress(NoSolution):
             solution = corrected(equations, grid, vector, normal, is_rough=True)
             if np.abs(solution.deviation[:, 0]).max() > _KEPT_AMPLITUDE * amplitude:
                 solution = adapted(solution, _ADAPTATIONS)

@@ -9,17 +9,11 @@ import numpy as np
 from scipy.optimize import root
 
 from snakeproof.accel.branches.data import Estimate
-from snakeproof.accel.branches.discrete.adaptation import (
-    MOST_POINTS,
-    TAIL,
-    GridTooLarge,
-    adapted,
-    checking_grid,
-)
+from snakeproof.accel.branches.discrete.adaptation import TAIL, adapted, checking_grid
 from snakeproof.accel.branches.discrete.energy import mean_energy, variational_matrix
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.grid import Grid
 from snakeproof.accel.branches.discrete.solution import (
-    NoSolution,
     Solution,
     corrected,
     fixed_alpha,
@@ -67,8 +61,6 @@ def with_long_plateau(state: Solution) -> Solution:
     # The two fronts shift the parameter by about the square of their tails at the centre.
     shift = max(math.log(max(offsets[0] / offsets[-1], TAIL) / TAIL), 1.0) / decay
     grid = Grid.covering(state.grid.extent + shift, state.grid.spacing, "even")
-    if grid.size > 2 * MOST_POINTS:
-        raise NoSolution
     inner_decay = np.exp(decay * np.minimum(grid.x - shift, 0.0))[:, None]
     values = plateau + (state.grid.interpolated(state.values, grid.x - shift) - plateau) * inner_decay
     return front_near(state, grid, vector_of(values, state.alpha))
@@ -85,9 +77,9 @@ def flat_front(state: Solution) -> Solution | None:
 
 def front_estimate(front: Solution) -> Estimate:
     """Return the parameter of a front between flat states, solved for again with more room on both sides."""
-    grid = checking_grid(front.grid)
-    shift = (grid.extent - front.grid.extent) / 2
     try:
+        grid = checking_grid(front.grid)
+        shift = (grid.extent - front.grid.extent) / 2
         return estimate(front, front_near(front, grid, moved(front.vector, front.grid, grid.x - shift)))
     except NoSolution:
         return estimate(front, None)
@@ -162,7 +154,7 @@ def maxwell_roll(roll: Solution, flat: Array) -> tuple[Solution, Estimate] | Non
         return None
     try:
         balanced = _balanced(adapted(roll, _ROLL_ADAPTATIONS), flat, matrix)
-    except (NoSolution, GridTooLarge):
+    except NoSolution:
         return None
     try:
         finer = _balanced(balanced.on(checking_grid(balanced.grid)), flat, matrix)

@@ -7,21 +7,17 @@ eigenvalues meet at 0, as they do at a fold of the flat states, they are single 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from snakeproof.accel.branches.discrete.adaptation import TAIL, GridTooLarge, adapted
+from snakeproof.accel.branches.discrete.adaptation import TAIL, adapted
 from snakeproof.accel.branches.discrete.equations import Equations
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.grid import Grid, Symmetry
-from snakeproof.accel.branches.discrete.solution import (
-    NoSolution,
-    Solution,
-    corrected,
-    fixed_alpha,
-    vector_of,
-)
+from snakeproof.accel.branches.discrete.solution import Solution, corrected, fixed_alpha, vector_of
 from snakeproof.accel.branches.discrete.steps import advanced
 from snakeproof.accel.branches.periodic import birth_of_rolls
 from snakeproof.accel.field.at_rest import gradients_at, jet
@@ -53,7 +49,16 @@ _LARGEST_PULSE = 0.5
 _NORMAL_FORM_ERROR = 0.25
 _KEPT_AMPLITUDE = 0.5
 """Newton's method has lost the small state if it changes the amplitude by more than this share."""
-_FIRST_ADAPTATIONS = 6
+_ADAPTATIONS = 6
+_PACKETS_TRIED = 5
+
+_Packet = tuple[str, Symmetry, float]
+"""A kind of wave packet: its label, its symmetry, and the phase of its wave at the centre."""
+_PEAKED: _Packet = ("even, maximum at the centre", "even", 0.0)
+_DIPPED: _Packet = ("even, minimum at the centre", "even", math.pi)
+_ODD: _Packet = ("odd", "odd", -math.pi / 2)
+_Shape = Callable[[Array], Array]
+"""Gives a state's deviation from the flat state at any positions."""
 
 
 @dataclass(frozen=True)
@@ -95,18 +100,16 @@ def pulse_onsets(system: System) -> Array:
     return np.asarray(points[np.lexsort((np.abs(points[:, 2]), is_negative))])
 
 
-def _grid_for(decay_rate: float, spacing: float, symmetry: Symmetry) -> Grid:
-    return Grid.covering(math.log(4 / TAIL) / decay_rate, spacing, symmetry)
-
-
-def _solved(equations: Equations, grid: Grid, flat: Array, deviation: Array, alpha: float) -> Solution | None:
+def _solved(
+    equations: Equations, flat: Array, alpha: float, shape: _Shape, spacing: float, symmetry: Symmetry
+) -> Solution | None:
     """Return the small state near this guess, if there is one, with its tangent to larger amplitudes."""
     try:
-        solution = corrected(
-            equations, grid, vector_of(flat + deviation, alpha), fixed_alpha(grid), is_rough=True
-        )
-        solution = adapted(solution, _FIRST_ADAPTATIONS)
-    except (NoSolution, GridTooLarge):
+        grid = Grid.covering(math.log(4 / TAIL) / equations.decay_rate(flat, alpha), spacing, symmetry)
+        deviation = shape(grid.x)
+        guess = vector_of(flat + deviation, alpha)
+        solution = adapted(corrected(equations, grid, guess, fixed_alpha(grid), is_rough=True), _ADAPTATIONS)
+    except NoSolution:
         return None
     if not abs(solution.amplitude / np.abs(deviation).max() - 1) < _KEPT_AMPLITUDE:
         return None
@@ -114,13 +117,28 @@ def _solved(equations: Equations, grid: Grid, flat: Array, deviation: Array, alp
     return solution if solution.alpha_rate * alpha > 0 else solution.reversed()
 
 
-def _small_roll(birth: Solution, wavenumber: float) -> tuple[Solution, Array, float] | None:
-    """Return the largest roll for which the normal form holds, with the flat state and its decay rate there.
+@dataclass(frozen=True)
+class _SmallRoll:
+    """A roll near its Turing point, with the flat state at its parameter and that state's decay rate."""
 
-    Return None if at the parameter of the smallest rolls the flat state is no saddle-focus.
-    """
+    roll: Solution
+    flat: Array
+    decay: float
+
+    def packet(self, phase: float, x: Array) -> Array:
+        """Return the wave packet of the normal form, whose envelope is √2 sech(decay·x) times the roll's."""
+        wavenumber = math.pi / self.roll.grid.extent
+        harmonics = np.arange(3)
+        waves = np.cos(np.outer(harmonics, wavenumber * self.roll.grid.x))
+        coefficients = waves @ (self.roll.values - self.flat) / np.sum(waves**2, axis=1)[:, None]
+        envelope = math.sqrt(2) / np.cosh(self.decay * x)
+        powers = envelope[:, None] ** np.array([2, 1, 2])
+        return np.asarray((powers * np.cos(np.outer(wavenumber * x + phase, harmonics))) @ coefficients)
+
+
+def _small_rolls(birth: Solution, wavenumber: float) -> Iterator[_SmallRoll]:
+    """Yield growing rolls while the normal form holds, and the flat state beside them is a saddle-focus."""
     equations = birth.equations
-    found = None
     last_decay = 0.0
     roll = birth
     distance = _SMALLEST_ROLL
@@ -128,40 +146,31 @@ def _small_roll(birth: Solution, wavenumber: float) -> tuple[Solution, Array, fl
         try:
             roll = advanced(roll, distance)
         except NoSolution:
-            break
+            return
         flat = equations.flat_near(birth.values[0], roll.alpha)
         decay = equations.decay_rate(flat, roll.alpha)
         if not _LEAST_DECAY_GROWTH * last_decay < decay <= _PACKET_DECAY * wavenumber:
-            break
-        found = (roll, flat, decay)
+            return
+        yield _SmallRoll(roll, flat, decay)
         last_decay = decay
         distance = _SMALLEST_ROLL * _ROLL_GROWTH**count * (_ROLL_GROWTH - 1)
-    return found
 
 
 def wave_packets(equations: Equations, turing_point: Array) -> Iterator[SmallState]:
     """Yield the small states beside the Turing point u, v at alpha = 0, one of each pair of mirror images."""
     birth = birth_of_rolls(equations, turing_point, 0.0)
     wavenumber = math.pi / birth.grid.extent
-    small = _small_roll(birth, wavenumber)
-    if small is None:
-        return
-    roll, flat, decay = small
-    # By the normal form, the packet's envelope is √2 sech(decay·x) times the roll's amplitude.
-    harmonics = np.arange(3)
-    waves = np.cos(np.outer(harmonics, wavenumber * roll.grid.x))
-    coefficients = waves @ (roll.values - flat) / np.sum(waves**2, axis=1)[:, None]
-    second: tuple[str, Symmetry, float] = ("even, minimum at the centre", "even", math.pi)
-    if equations.is_odd and not turing_point.any():
-        second = ("odd", "odd", -math.pi / 2)
-    for label, symmetry, phase in (("even, maximum at the centre", "even", 0.0), second):
-        grid = _grid_for(decay, _PACKET_SPACING / wavenumber, symmetry)  # type: ignore[arg-type]
-        envelope = math.sqrt(2) / np.cosh(decay * grid.x)
-        powers = envelope[:, None] ** np.array([2, 1, 2])
-        deviation = (powers * np.cos(np.outer(wavenumber * grid.x + phase, harmonics))) @ coefficients
-        solution = _solved(equations, grid, flat, deviation, roll.alpha)
-        if solution is not None:
-            yield SmallState(label, solution)
+    rolls = list(_small_rolls(birth, wavenumber))
+    is_odd = equations.is_odd and not turing_point.any()
+    for label, symmetry, phase in (_PEAKED, _ODD if is_odd else _DIPPED):
+        # The smaller a packet, the better is the normal form, and the longer the grid.
+        for small in rolls[::-1][:_PACKETS_TRIED]:
+            shape = partial(small.packet, phase)
+            spacing = _PACKET_SPACING / wavenumber
+            solution = _solved(equations, small.flat, small.roll.alpha, shape, spacing, symmetry)
+            if solution is not None:
+                yield SmallState(label, solution)
+                break
 
 
 def _slow_square(equations: Equations, flat: Array, alpha: float) -> float:
@@ -194,6 +203,10 @@ def _pulse_shape(equations: Equations, onset: Array, alpha: float) -> tuple[Arra
     return None
 
 
+def _pulse(peak: Array, decay: float, power: int, x: Array) -> Array:
+    return np.outer(np.cosh(decay * x / power) ** -power, peak)
+
+
 def pulses(equations: Equations, onset: Array) -> Iterator[SmallState]:
     """Yield the small pulses on each side of the flat state u, v at alpha = 0, which has the eigenvalue 0."""
     for side in (1, -1):
@@ -202,9 +215,8 @@ def pulses(equations: Equations, onset: Array) -> Iterator[SmallState]:
             if shape is None:
                 continue
             flat, peak, decay, power = shape
-            grid = _grid_for(decay, _PULSE_SPACING / decay, "even")
-            deviation = np.outer(np.cosh(decay * grid.x / power) ** -power, peak)
-            solution = _solved(equations, grid, flat, deviation, alpha)
+            pulse = partial(_pulse, peak, decay, power)
+            solution = _solved(equations, flat, alpha, pulse, _PULSE_SPACING / decay, "even")
             if solution is not None:
                 yield SmallState(f"even, {'maximum' if peak[0] > 0 else 'minimum'} at the centre", solution)
             break

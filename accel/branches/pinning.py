@@ -15,11 +15,12 @@ from typing import Literal
 import numpy as np
 
 from snakeproof.accel.branches.data import Estimate
-from snakeproof.accel.branches.discrete.adaptation import MOST_POINTS, GridTooLarge, adapted
+from snakeproof.accel.branches.discrete.adaptation import adapted
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
-from snakeproof.accel.branches.discrete.grid import Grid
-from snakeproof.accel.branches.discrete.solution import NoSolution, Solution, corrected, fixed_alpha
+from snakeproof.accel.branches.discrete.failures import GridTooLarge, NoSolution
+from snakeproof.accel.branches.discrete.grid import MOST_POINTS, Grid
+from snakeproof.accel.branches.discrete.solution import Solution, corrected, fixed_alpha
 from snakeproof.accel.branches.discrete.steps import advanced, longest_step, zero_near
 from snakeproof.accel.branches.maxwell import (
     central_period,
@@ -171,7 +172,7 @@ def _march(
                 rate = 0.0
             state = finished
             yield target, estimate
-    except (NoSolution, GridTooLarge):
+    except NoSolution:
         return
 
 

@@ -8,16 +8,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.grid import Grid, Symmetry
-from snakeproof.accel.branches.discrete.pitchfork import NOISE, pitchfork_test, weakest_mode
-from snakeproof.accel.branches.discrete.solution import (
-    NoSolution,
-    Solution,
-    corrected,
-    normal_to,
-    values_of,
-    vector_of,
-)
+from snakeproof.accel.branches.discrete.pitchfork import NOISE, other_parity, pitchfork_test, weakest_mode
+from snakeproof.accel.branches.discrete.solution import Solution, corrected, normal_to, values_of, vector_of
 from snakeproof.accel.branches.discrete.steps import Step, advanced, longest_step, zero_near
 from snakeproof.accel.branches.measures import are_alike, user_norm
 from snakeproof.accel.branches.snake import require_localized
@@ -42,10 +36,7 @@ def _first_asymmetric(pitchfork: Solution) -> Solution:
     """Return a state of the rung near its pitchfork, on the whole line. Raises NoSolution."""
     half = pitchfork.grid
     grid = Grid(2 * half.size, half.spacing, "none")
-    try:
-        _, mode = weakest_mode(pitchfork)
-    except np.linalg.LinAlgError:
-        raise NoSolution from None
+    _, mode = weakest_mode(other_parity(pitchfork))
     _, values = half.whole(pitchfork.values)
     _, direction = half.of_other_parity().whole(mode[:-1].reshape(-1, 2))
     tangent = vector_of(direction, 0.0, speed=mode[-1])

@@ -15,16 +15,33 @@ import numpy as np
 
 from snakeproof.accel.branches.data import Counts
 from snakeproof.accel.branches.discrete.banded import Numbers
-from snakeproof.accel.branches.discrete.solution import NoSolution, Solution
-from snakeproof.accel.branches.discrete.spectrum import Linearised, Spectrum, flat_count, uniform_eigenvalues
+from snakeproof.accel.branches.discrete.failures import NoSolution
+from snakeproof.accel.branches.discrete.pitchfork import NOISE, weakest_mode
+from snakeproof.accel.branches.discrete.solution import Solution
+from snakeproof.accel.branches.discrete.spectrum import Linearised, flat_count, uniform_eigenvalues
 from snakeproof.accel.branches.discrete.steps import Step
-from snakeproof.accel.branches.track import Station, Track
+from snakeproof.accel.branches.track import Station, Track, with_zeros
 from snakeproof.rigorous.arithmetic.rounding import Mask
 
 _STRIDE = 8
 """The spectrum is computed at least at every so many stations."""
 _ON_AXIS = 1e-5
 """At a Hopf point the real part must be below this share of the imaginary part."""
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The unstable eigenvalues of one parity."""
+
+    count: int
+    oscillating: Numbers
+    """Those above the real axis, the nearest to the imaginary axis first."""
+    is_sure: bool = True
+    """Whether the sign of the eigenvalue nearest to 0 is known."""
+
+    @staticmethod
+    def of(unstable: Numbers) -> Spectrum:
+        return Spectrum(len(unstable), np.sort_complex(unstable[unstable.imag > 0]))
 
 
 @dataclass(frozen=True)
@@ -37,12 +54,22 @@ class _Parity:
         return Linearised.at(solution, solution.grid if self.is_own else solution.grid.of_other_parity())
 
     def spectrum(self, solution: Solution) -> Spectrum:
+        """Return the count. The sign of a determinant says if it lacks a real eigenvalue that is tiny."""
         if solution.grid.size == 1:
-            return Spectrum(uniform_eigenvalues(solution), is_sure=True)
+            eigenvalues = uniform_eigenvalues(solution.equations, solution.values[0], solution.alpha)
+            return Spectrum.of(eigenvalues[eigenvalues.real > 0])
+        linearised = self.linearised(solution)
+        spectrum = Spectrum.of(linearised.unstable_eigenvalues())
         try:
-            return self.linearised(solution).spectrum()
+            if linearised.translation is None:
+                sign = linearised.shifted(0.0).determinant_sign
+            else:
+                sign, _ = weakest_mode(linearised)
         except NoSolution:
-            return Spectrum(np.zeros(0, dtype=complex), is_sure=False)
+            sign = 0.0
+        if sign * (-1) ** spectrum.count < 0:
+            spectrum = replace(spectrum, count=spectrum.count + 1)
+        return replace(spectrum, is_sure=abs(sign) > NOISE)
 
     def is_cut_by(self, station: Station) -> bool:
         """Return whether an eigenvalue of this parity lies on the imaginary axis at the station."""
@@ -60,7 +87,7 @@ class _HopfTest:
 
     def eigenvalue(self, solution: Solution) -> complex:
         if solution.grid.size == 1:
-            eigenvalues = uniform_eigenvalues(solution)
+            eigenvalues = uniform_eigenvalues(solution.equations, solution.values[0], solution.alpha)
             return complex(eigenvalues[np.nanargmin(np.abs(eigenvalues - self.near))])
         return self.parity.linearised(solution).eigenvalue_near(self.near)
 
@@ -160,14 +187,37 @@ def _flat_counts(stations: Sequence[Station], are_localized: bool) -> Counts:
     solutions = [station.solution for station in stations]
     flats = [solution.flat if are_localized else solution.values[0] for solution in solutions]
     counts = [flat_count(one.equations, flat, one.alpha) for one, flat in zip(solutions, flats, strict=True)]
+    # At a special point of the flat state itself, the eigenvalues on the axis must not count.
+    for index, station in enumerate(stations[1:-1], start=1):
+        if station.test is _tail_test or (station.kind and not are_localized):
+            counts[index] = min(counts[index - 1], counts[index + 1])
     return np.array(counts, dtype=np.int64)
+
+
+def _tail_eigenvalue(solution: Solution) -> complex:
+    """Return the rightmost eigenvalue that the flat state in the tails has for uniform perturbations."""
+    eigenvalues = uniform_eigenvalues(solution.equations, solution.flat, solution.alpha)
+    return complex(eigenvalues[np.nan_to_num(eigenvalues.real, nan=-np.inf).argmax()])
+
+
+def _tail_test(solution: Solution) -> float:
+    return _tail_eigenvalue(solution).real
+
+
+def _with_hopf_points_of_tails(track: Track) -> Track:
+    """Return the track with a Hopf point wherever the flat state in its tails has one."""
+    stations = [
+        replace(one, frequency=abs(_tail_eigenvalue(one.solution).imag)) if one.test is _tail_test else one
+        for one in with_zeros(track, "hopf", _tail_test).stations
+    ]
+    return replace(track, stations=tuple(stations))
 
 
 def with_stability(track: Track) -> tuple[Track, Counts, Mask]:
     """Return the track with its Hopf points, the count at each station, and where its tails are unstable."""
     is_localized = track.kind not in ("flat", "periodic")
     parities = [_Parity(True)] if track.kind in ("flat", "rung") else [_Parity(True), _Parity(False)]
-    stations = list(track.stations)
+    stations = list((_with_hopf_points_of_tails(track) if is_localized else track).stations)
     usable = {station for station in stations if station.kind is None}
     if track.kind == "periodic":
         usable.discard(stations[0])  # The roll of amplitude 0 has no translation.

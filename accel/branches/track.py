@@ -10,8 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from snakeproof.accel.branches.data import BranchKind, Estimate, GridState, PointKind, Snaking
-from snakeproof.accel.branches.discrete.adaptation import MOST_POINTS, GridTooLarge, checking_grid
-from snakeproof.accel.branches.discrete.solution import NoSolution, Solution
+from snakeproof.accel.branches.discrete.adaptation import checking_grid
+from snakeproof.accel.branches.discrete.failures import GridTooLarge, NoSolution
+from snakeproof.accel.branches.discrete.grid import MOST_POINTS
+from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.accel.branches.discrete.steps import ALPHA_NOISE, Step, Test, steps_from, zero_near
 from snakeproof.accel.field.digits import shown
 
@@ -120,13 +122,13 @@ def _bounded_steps(start: Solution, work: float, alpha_step: float) -> Iterator[
             work -= max(last.grid.size, _LEAST_WORK)
             if work < 0:
                 raise _lost(last, "the limit of work for one branch was reached")
-    except NoSolution:
-        raise _lost(last, "Newton's method fails for the shortest step") from None
     except GridTooLarge:
         cause = (
             f"a grid as long as the state and as fine as its sharpest part needs over {MOST_POINTS} points"
         )
         raise _lost(last, cause) from None
+    except NoSolution:
+        raise _lost(last, "Newton's method fails for the shortest step") from None
 
 
 def _fold_within(step: Step) -> list[Station]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from snakeproof.accel.branches.data import ANY_SNAKING, Estimate, Guess, PinningCurves
 from snakeproof.accel.branches.discrete.evolution import Evolution, read_evolution
-from snakeproof.accel.branches.discrete.solution import NoSolution
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.pinning import Curve, continued_curves
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.input.problem import Problem

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from snakeproof.accel.branches.discrete.grid import ORDER, Grid
+from snakeproof.accel.branches.discrete.failures import GridTooLarge
+from snakeproof.accel.branches.discrete.grid import MOST_POINTS, ORDER, Grid
 from snakeproof.accel.branches.discrete.solution import Solution
 
 TAIL = 1e-6
@@ -25,15 +26,9 @@ _SPARE_EXTENT = 1.15
 _WASTED_EXTENT = 1.5
 """A new grid is the first multiple of what the state needs, and is kept until it is the second."""
 _FEWEST_POINTS = 16
-MOST_POINTS = 6000
-"""The most points on one side of 0."""
 _FINER_SPACING = 0.75
 _LONGER_EXTENT = 1.25
 """The factors that give the grid on which a result is checked."""
-
-
-class GridTooLarge(ArithmeticError):
-    """A state needs more than MOST_POINTS points."""
 
 
 def _best_spacing(solution: Solution) -> float:
@@ -55,7 +50,8 @@ def _needed_extent(solution: Solution) -> float:
 
 
 def _half_period_grid(grid: Grid, spacing: float) -> Grid:
-    size = max(round(grid.extent / spacing), _FEWEST_POINTS)
+    """Return a grid for the same half period with about this spacing, and like any other an even size."""
+    size = max(2 * round(grid.extent / spacing / 2), _FEWEST_POINTS)
     return grid if size == grid.size else replace(grid, size=size, spacing=grid.extent / size)
 
 
@@ -78,7 +74,7 @@ def _best_grid(solution: Solution) -> Grid:
 def adapted(solution: Solution, rounds: int = 1) -> Solution:
     """Return the solution on a grid that suits it, after at most so many changes of the grid.
 
-    Raises GridTooLarge or NoSolution.
+    Raises NoSolution.
     """
     for _ in range(rounds):
         grid = _best_grid(solution)

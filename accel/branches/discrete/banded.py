@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import get_lapack_funcs
 
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.grid import ORDER, Grid
 from snakeproof.rigorous.arithmetic.rounding import Array
 
@@ -76,13 +77,16 @@ class BorderedOperator:
     def _eliminated(self, right_side: Array) -> Array:
         size = self._size
         banded = self._operator.solve(right_side[:size])
-        border = np.linalg.solve(self._complement, right_side[size:] - self._rows[:, :size] @ banded)
+        try:
+            border = np.linalg.solve(self._complement, right_side[size:] - self._rows[:, :size] @ banded)
+        except np.linalg.LinAlgError:
+            raise NoSolution from None
         return np.concatenate([banded - self._solved_columns @ border, border])
 
     def solve(self, right_side: Array) -> Array:
         """Solve by block elimination. One step of refinement repairs what a singular banded part spoils.
 
-        Raises LinAlgError if the whole system is singular.
+        Raises NoSolution if the whole system is singular.
         """
         size = self._size
         solution = self._eliminated(right_side)

@@ -16,10 +16,15 @@ from numpy.typing import NDArray
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import correlate1d
 
+from snakeproof.accel.branches.discrete.failures import GridTooLarge
 from snakeproof.rigorous.arithmetic.rounding import Array
 
 Symmetry = Literal["even", "odd", "none"]
 
+MOST_POINTS = 8000
+"""The most points that a state may need on one side of 0."""
+_LARGEST_SIZE = 5 * MOST_POINTS
+"""No grid has more points. This leaves room for the whole line, and for the grid that checks a result."""
 REACH = 6
 """A difference uses so many points on each side."""
 ORDER = 2 * REACH
@@ -79,8 +84,11 @@ class Grid:
     def covering(extent: float, spacing: float, symmetry: Symmetry) -> Grid:
         """Return a grid for a localized state that reaches at least to |x| = extent.
 
-        Its size is even, so that the sign of a determinant is the same on all such grids.
+        Its size is even, so that the sign of a determinant is the same on all such grids. Raises
+        GridTooLarge for one that is too large to work with.
         """
+        if not extent / spacing <= _LARGEST_SIZE / 2:
+            raise GridTooLarge
         half_size = 2 * math.ceil(extent / spacing / 2)
         return Grid(2 * half_size if symmetry == "none" else half_size, spacing, symmetry)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from snakeproof.accel.branches.discrete.banded import BandedOperator, BorderedOperator
 from snakeproof.accel.branches.discrete.equations import Equations, Terms
+from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.grid import Grid
 from snakeproof.rigorous.arithmetic.rounding import Array
 
@@ -22,10 +23,6 @@ _TOLERANCE = 1e-9
 _DAMPED_STEPS = 60
 _LARGEST_DAMPED_STEP = 0.25
 """From a rough guess, a step changes the values by at most this share of their range."""
-
-
-class NoSolution(ArithmeticError):
-    """Newton's method, or a search along a curve, did not converge."""
 
 
 def vector_of(values: Array, alpha: float, speed: float = 0.0) -> Array:
@@ -162,23 +159,18 @@ def corrected(
     tolerance = _TOLERANCE * max(1.0, np.abs(guess[:-2]).max())
     longest = _LARGEST_DAMPED_STEP * np.ptp(values_of(guess), axis=0).max() if is_rough else np.inf
     previous_size = np.inf
-    try:
-        for _ in range(_DAMPED_STEPS if is_rough else _NEWTON_STEPS):
-            residual, derivative = _linearised(equations, grid, vector, rows)
-            step = np.zeros(len(guess))
-            step[is_free] = derivative.solve(np.append(residual, np.zeros(len(rows))))
-            size = np.abs(np.delete(step, -2)).max()
-            if not size < previous_size:
-                break
-            vector -= step if size <= longest else step * (longest / size)
-            if size <= tolerance:
-                tangent = np.zeros(len(guess))
-                tangent[is_free] = derivative.solve(np.eye(1, is_free.sum(), is_free.sum() - 1)[0])
-                return Solution(
-                    equations, grid, vector, tangent / np.sqrt(normal_to(grid, tangent) @ tangent)
-                )
-            if not is_rough:
-                previous_size = 2 * size
-    except np.linalg.LinAlgError:
-        pass
+    for _ in range(_DAMPED_STEPS if is_rough else _NEWTON_STEPS):
+        residual, derivative = _linearised(equations, grid, vector, rows)
+        step = np.zeros(len(guess))
+        step[is_free] = derivative.solve(np.append(residual, np.zeros(len(rows))))
+        size = np.abs(np.delete(step, -2)).max()
+        if not size < previous_size:
+            break
+        vector -= step if size <= longest else step * (longest / size)
+        if size <= tolerance:
+            tangent = np.zeros(len(guess))
+            tangent[is_free] = derivative.solve(np.eye(1, is_free.sum(), is_free.sum() - 1)[0])
+            return Solution(equations, grid, vector, tangent / np.sqrt(normal_to(grid, tangent) @ tangent))
+        if not is_rough:
+            previous_size = 2 * size
     raise NoSolution

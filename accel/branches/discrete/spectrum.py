@@ -9,15 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from snakeproof.accel.branches.discrete.adaptation import MOST_POINTS
 from snakeproof.accel.branches.discrete.banded import BandedOperator, Numbers
 from snakeproof.accel.branches.discrete.equations import Equations, Terms
-from snakeproof.accel.branches.discrete.grid import Grid
-from snakeproof.accel.branches.discrete.solution import NoSolution, Solution
+from snakeproof.accel.branches.discrete.failures import NoSolution
+from snakeproof.accel.branches.discrete.grid import MOST_POINTS, Grid
+from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.rigorous.arithmetic.rounding import Array
 
 _WAVENUMBERS = np.concatenate([[0.0], np.geomspace(1e-3, 1e2, 240)])
@@ -34,8 +34,8 @@ _EXHAUSTED = 1e-12
 """A new vector adds nothing if only this share of it lies outside the space."""
 _CONVERGED = 1e-4
 """An eigenvalue needs no more work if its error is below this share of its real part."""
-_NOISE = 1e-7
-"""Beside the eigenvalue of translation, one below this share of the flat state's rate has no known sign."""
+_NOISE = 1e-6
+"""The projection does not give the sign of an eigenvalue below this share of the flat state's rate."""
 _NEAR_AXIS = 0.02
 """A complex eigenvalue is solved for on a long grid if its real part is below this share of its size."""
 _EIGENFUNCTION_DECAY = 8.0
@@ -62,9 +62,9 @@ def _flat_eigenvalues(terms: Terms, wavenumbers: Array) -> Numbers:
     return _pencil_eigenvalues(terms.slopes[:, :, 0] - wavenumbers**2 * terms.slopes[:, :, 2], terms.mass)
 
 
-def uniform_eigenvalues(solution: Solution) -> Numbers:
-    """Return the eigenvalues of a flat solution for perturbations that do not depend on x."""
-    return _flat_eigenvalues(solution.terms(), np.zeros(1))[:, 0]
+def uniform_eigenvalues(equations: Equations, flat: Array, alpha: float) -> Numbers:
+    """Return the eigenvalues of a flat state for perturbations that do not depend on x."""
+    return _flat_eigenvalues(equations.terms_at_rest(flat, alpha), np.zeros(1))[:, 0]
 
 
 def flat_count(equations: Equations, flat: Array, alpha: float) -> int:
@@ -74,25 +74,6 @@ def flat_count(equations: Equations, flat: Array, alpha: float) -> int:
     eigenvalues = _flat_eigenvalues(equations.terms_at_rest(flat, alpha), np.append(_WAVENUMBERS, critical))
     noise = _FLAT_NOISE * np.nansum(np.abs(eigenvalues[:, 0]))
     return int((eigenvalues.real > noise).sum(axis=0).max())
-
-
-@dataclass(frozen=True)
-class Spectrum:
-    """The eigenvalues of one parity that do not clearly lie in the left half-plane, without translation."""
-
-    eigenvalues: Numbers
-    is_sure: bool
-    """Whether the sign of each real part is known."""
-
-    @property
-    def count(self) -> int:
-        return int(np.count_nonzero(self.eigenvalues.real > 0))
-
-    @property
-    def oscillating(self) -> Numbers:
-        """The unstable eigenvalues above the real axis, the nearest to the imaginary axis first."""
-        chosen = self.eigenvalues[(self.eigenvalues.real > 0) & (self.eigenvalues.imag > 0)]
-        return np.sort_complex(chosen)
 
 
 class Linearised:
@@ -216,13 +197,13 @@ class Linearised:
         images = self.shifted(pole).solve(self.times_mass(basis.T)) * self._is_active[:, None]
         projected = basis @ images
         if not np.isfinite(projected).all():
-            raise NoSolution
+            return
         first = 0 if self.translation is None else 1
         inverses, coordinates = np.linalg.eig(projected[first:, first:])
         outside = (images - basis.T @ projected)[:, first:]
         for inverse, column in zip(inverses.astype(complex), coordinates.T, strict=True):
             value = complex(pole + 1 / inverse)
-            if value.imag >= 0 and value.real > -_NOISE * slowest - _NEAR_AXIS * value.imag:
+            if value.imag >= 0 and value.real > -_NEAR_AXIS * value.imag:
                 yield (
                     value,
                     float(np.linalg.norm(outside @ column) / abs(inverse) ** 2),
@@ -231,20 +212,18 @@ class Linearised:
 
     def _improved(self, value: complex, error: float, vector: Numbers, noise: float) -> complex:
         """Return the eigenvalue for which a Ritz value stands, or raise NoSolution if it stands for none."""
-        if value.real < -noise and error > _NEAR_AXIS * abs(value):
+        if value.real < 0 and error > _NEAR_AXIS * abs(value):
             raise NoSolution
         if error > _CONVERGED * abs(value.real) + noise:
             value = self._iterated(value, vector)
-            if abs(value) < noise and self.translation is not None:
-                raise NoSolution
         if abs(value.real) < _NEAR_AXIS * abs(value.imag):
             value = self.eigenvalue_near(value)
         return complex(
             value.real, abs(value.imag) if abs(value.imag) > _SAME_EIGENVALUE * abs(value) else 0.0
         )
 
-    def spectrum(self) -> Spectrum:
-        """Return the eigenvalues that are not clearly stable, or raise NoSolution on an overflow."""
+    def unstable_eigenvalues(self) -> Numbers:
+        """Return the unstable eigenvalues, but for real ones that are too small to have a known sign."""
         slowest, _ = self.rates()
         noise = _NOISE * slowest
         found: list[complex] = []
@@ -255,6 +234,5 @@ class Linearised:
                 is_own = abs(value - ritz_value) <= _CONVERGED * abs(value) + noise
                 if is_own or all(abs(value - other) > _CONVERGED * abs(value) for other in found):
                     found.append(value)
-        pairs = [value.conjugate() for value in found if value.imag]
-        is_sure = self.translation is None or all(abs(value) > noise for value in found)
-        return Spectrum(np.array(found + pairs, dtype=complex), is_sure)
+        unstable = [value for value in found if value.real > (0.0 if value.imag else noise)]
+        return np.array(unstable + [value.conjugate() for value in unstable if value.imag], dtype=complex)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,7 +11,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from snakeproof.accel.branches.discrete.adaptation import adapted
-from snakeproof.accel.branches.discrete.solution import NoSolution, Solution, corrected, values_of
+from snakeproof.accel.branches.discrete.failures import GridTooLarge, NoSolution
+from snakeproof.accel.branches.discrete.solution import Solution, corrected, values_of
 from snakeproof.rigorous.arithmetic.rounding import Array
 
 Test = Callable[[Solution], float]
@@ -126,16 +126,25 @@ class Step:
         return float(max(turn / _TURN, math.sqrt(missed / allowed), correction / change / _TURN))
 
 
+def _regridded(solution: Solution) -> Solution:
+    """Return the solution on a grid that suits it. Next to a branch point, the old one must serve."""
+    try:
+        return adapted(solution)
+    except GridTooLarge:
+        raise
+    except NoSolution:
+        return solution
+
+
 def steps_from(start: Solution, alpha_step: float = math.inf) -> Iterator[Step]:
     """Yield steps along the tangent for ever. None changes alpha by much more than `alpha_step`.
 
-    The grid may change between two steps. Raises NoSolution or GridTooLarge where the curve is lost.
+    The grid may change between two steps. Raises NoSolution where the curve is lost.
     """
     current = start
     length = _FIRST_STEP * longest_step(start)
     while True:
-        with suppress(NoSolution):  # Next to a branch point, the old grid must serve for one more step.
-            current = adapted(current)
+        current = _regridded(current)
         longest = longest_step(current)
         length = min(length, longest, alpha_step / max(abs(current.alpha_rate), ALPHA_NOISE))
         while True:
