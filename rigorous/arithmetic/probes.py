@@ -20,6 +20,12 @@ Multiply = Callable[[Array, Array], Array]
 _MATRIX_SIZE = 512
 """This is large enough that BLAS shares a product among its threads, which each have a rounding mode."""
 
+_TERMS = 64
+"""The length of the sums that probe rounding and underflow, since some processors are slow on subnormals.
+
+With shorter ones, OpenBLAS would not use all of 64 threads.
+"""
+
 _VECTOR_SIZE = 64
 """The length of the arrays on which NumPy's own operations are tested."""
 
@@ -29,12 +35,12 @@ _ROOT_OF_LEAST_DOUBLE = 2.0**-537
 _NEAREST_TO_ROOT_OF_TWO = float.fromhex("0x1.6a09e667f3bcdp0")
 
 
-def _distinct_bits(values: Array) -> list[int]:
-    """Return the distinct bit patterns of the doubles, as integers. That of k·2⁻¹⁰⁷⁴ is k, for a small k.
+def _all_have_bits(values: Array, bits: int) -> bool:
+    """Return whether all the doubles have this bit pattern. That of k·2⁻¹⁰⁷⁴ is k, for a small k.
 
     Comparing the values would not do: a processor that flushes to zero takes a subnormal number for 0.
     """
-    return [int(bits) for bits in np.unique(values.view(np.int64))]
+    return bool((values.view(np.int64) == bits).all())
 
 
 def _elementwise_is_sound() -> bool:
@@ -50,8 +56,8 @@ def _elementwise_is_sound() -> bool:
         (ones / 3 == 1 / 3).all(),
         (np.sqrt(2 * ones) == _NEAREST_TO_ROOT_OF_TWO).all(),
         # Neither a subnormal result nor a subnormal input may be replaced by 0.
-        _distinct_bits(least) == [1],
-        _distinct_bits(least * 2.0) == [2],
+        _all_have_bits(least, 1),
+        _all_have_bits(least * 2.0, 2),
     ]
     return all(checks)
 
@@ -64,10 +70,10 @@ def _rounds_to_nearest(multiply: Multiply) -> bool:
     """
     signs = np.resize([1.0, -1.0], _MATRIX_SIZE)
     quarters = np.resize([1.0, 3.0], _MATRIX_SIZE)  # Of the distance 2u from 1 to the next double.
-    left = np.zeros((_MATRIX_SIZE, _MATRIX_SIZE))
+    left = np.zeros((_MATRIX_SIZE, _TERMS))
     left[:, 0] = signs
     left[:, 1] = signs
-    right = np.zeros((_MATRIX_SIZE, _MATRIX_SIZE))
+    right = np.zeros((_TERMS, _MATRIX_SIZE))
     right[0] = 1.0
     right[1] = quarters * UNIT / 2
     nearest = np.outer(signs, 1 + (quarters - 1) * UNIT)
@@ -77,13 +83,16 @@ def _rounds_to_nearest(multiply: Multiply) -> bool:
 def _keeps_subnormals(multiply: Multiply) -> bool:
     """Return whether a matrix product keeps subnormal numbers, both as results and as inputs.
 
-    In both products, each entry is a sum of _MATRIX_SIZE terms that equal the least double.
+    In both products, each entry is a sum of _TERMS terms that equal the least double.
     """
-    shape = (_MATRIX_SIZE, _MATRIX_SIZE)
-    small = np.full(shape, _ROOT_OF_LEAST_DOUBLE)
-    least = np.ones(shape, dtype=np.int64).view(np.float64)
-    keeps_results = _distinct_bits(multiply(small, small)) == [_MATRIX_SIZE]
-    keeps_inputs = _distinct_bits(multiply(least, np.ones(shape))) == [_MATRIX_SIZE]
+    left_shape = (_MATRIX_SIZE, _TERMS)
+    right_shape = (_TERMS, _MATRIX_SIZE)
+    underflowed = multiply(
+        np.full(left_shape, _ROOT_OF_LEAST_DOUBLE), np.full(right_shape, _ROOT_OF_LEAST_DOUBLE)
+    )
+    least = np.ones(left_shape, dtype=np.int64).view(np.float64)
+    keeps_results = _all_have_bits(underflowed, _TERMS)
+    keeps_inputs = _all_have_bits(multiply(least, np.ones(right_shape)), _TERMS)
     return keeps_results and keeps_inputs
 
 
