@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from scipy.fft import dct
 
 from snakeproof.rigorous.arithmetic.rounding import Array
 
@@ -25,8 +24,9 @@ def lobatto_coefficients(values: Array) -> Array:
     degree = len(values) - 1
     if degree == 0:
         return values
-    # The cosine transform expects the nodes to descend from 1 to −1.
-    coefficients = np.asarray(dct(values[::-1], type=1, axis=0) / degree)
+    # In the angle t of s = cos t, these are the values round a whole turn.
+    round_the_circle = np.concatenate([values[::-1], values[1:-1]])
+    coefficients: Array = np.fft.rfft(round_the_circle, axis=0).real / degree
     coefficients[[0, -1]] /= 2
     return coefficients
 

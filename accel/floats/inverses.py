@@ -18,7 +18,7 @@ from snakeproof.accel.floats.terms import FloatTerms
 from snakeproof.rigorous.arithmetic.chebyshev import at_zeros, interpolation
 from snakeproof.rigorous.arithmetic.constants import lebesgue
 from snakeproof.rigorous.arithmetic.device import CPU
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Floats
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Floats, spans
 from snakeproof.rigorous.contraction.assembly import panels, times_jacobian
 from snakeproof.rigorous.contraction.norms import Norms
 from snakeproof.rigorous.contraction.problem import ZeroProblem
@@ -31,6 +31,7 @@ from snakeproof.rigorous.unproved.work import has_large_inverse
 
 _SLABS_IN_ROOM = 128
 """The inverses are interpolated in slabs, which take 1/128 of `Backend.room` from each matrix."""
+_ROWS_AT_ONCE = 64
 _MOST_LOSS = 1e-4
 """A(s) is stored in single precision only if the rounding of one inverse adds less than this to Z0."""
 _LARGEST_SINGLE = 1e30
@@ -65,8 +66,10 @@ def _fits_single_precision(segment: Segment[ZeroProblem], inverse: Array, signed
     It does not depend on the model's units, unless they take an entry out of the range of float32.
     """
     norms = Norms(segment.problem, segment.nu)
-    rounding = np.abs(inverse - inverse.astype(np.float32))
-    gains = norms.weights @ Bound(rounding.T)
+    gains = Bound(np.empty(norms.weights.value.shape))
+    for rows in spans(len(inverse), _ROWS_AT_ONCE):
+        rounding = np.abs(inverse[rows] - inverse[rows].astype(np.float32))
+        gains.value[:, rows] = norms.weights.value @ rounding.T
     loss = norms.operator(times_jacobian(segment.problem, gains, np.abs(signed))).value
     if not (np.isfinite(loss).all() and max(inverse.max(), -inverse.min()) < _LARGEST_SINGLE):
         return False

@@ -11,6 +11,7 @@ from typing import TypeVar
 from snakeproof.accel.floats.backends import AutoBackend, Backend, BackendUnavailable, NumpyBackend
 from snakeproof.accel.floats.inverses import approximate_inverse
 from snakeproof.bridge.execution.allowance import cores, memory_limit
+from snakeproof.bridge.execution.heap import keep_freed_memory
 from snakeproof.bridge.execution.progress import Stopwatch
 from snakeproof.bridge.execution.workload import Workload
 from snakeproof.rigorous.arithmetic.device import CPU
@@ -64,6 +65,7 @@ class Engine:
         self.stopwatch = Stopwatch()
         self.notes: list[str] = []
         """What the user should hear. A runner passes it on."""
+        keep_freed_memory()
         self.probe()
 
     @property

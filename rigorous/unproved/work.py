@@ -28,8 +28,13 @@ _OPERATIONS_A_BORDER_ENTRY = 8
 _BYTES_OF_A_FLOAT = 8.0
 _LARGE_INVERSE_DEGREE = 3
 _LARGE_INVERSE_ENTRIES = 2**22
-_MORE_MATRICES = 7
+_MORE_MATRICES = 3.0
+"""Beside A(s) there are its majorant, and the work space of one inverse."""
+_MATRICES_A_LAYER = 1.5
+"""The picks from which DF is assembled take this much for each layer of the panels."""
 _SERIES_IN_MEMORY = 40
+_SHARE_OF_SERIES_KEPT = 1 / 3
+"""Most of the series are freed before A(s) is formed."""
 _BORDER_ARRAYS = 6
 
 _MANY_OPERATIONS = 1e12
@@ -91,6 +96,13 @@ def work(segment: Segment[ZeroProblem]) -> float:
     return dense + series + border
 
 
+def _approx_layers(problem: ZeroProblem, family: Family) -> int:
+    """Count the layers of a family's panels: one for each kind of view, and more for a mirror image."""
+    kinds = {(0, 0), *((view.n_power, view.m_power) for view in family.views)}
+    # An image has its own layers, and makes every layer reach the rows of all orders.
+    return len(kinds) * (3 if problem.mirrored_orders(family) else 1)
+
+
 def has_large_inverse(segment: Segment[ZeroProblem]) -> bool:
     """Return whether A(s) is so large that it pays to store it in single precision."""
     entries = (segment.inverse_degree + 1) * segment.problem.unknowns.size**2
@@ -107,7 +119,8 @@ def memory(segment: Segment[ZeroProblem], sharp: bool = False) -> float:
     of_inverse = segment.inverse_degree + 1.0
     if has_large_inverse(segment) and not sharp:
         of_inverse /= 2
-    matrices = (of_inverse + _MORE_MATRICES) * size**2
+    layers = max(_approx_layers(segment.problem, family) for family in segment.problem.families)
+    matrices = (of_inverse + _MORE_MATRICES + _MATRICES_A_LAYER * layers) * size**2
 
     largest_series = max(
         series_nodes(segment, family) * _approx_series_cost(segment, family).modes
@@ -117,7 +130,7 @@ def memory(segment: Segment[ZeroProblem], sharp: bool = False) -> float:
 
     nodes = float(border_nodes(segment))
     border = _BORDER_ARRAYS * nodes * (nodes + size)
-    return _BYTES_OF_A_FLOAT * (matrices + series + border)
+    return _BYTES_OF_A_FLOAT * (max(series, matrices + _SHARE_OF_SERIES_KEPT * series) + border)
 
 
 def _is_worth_a_trial(segment: Segment[ZeroProblem], node: Segment[ZeroProblem]) -> bool:
