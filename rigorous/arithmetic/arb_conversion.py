@@ -47,13 +47,14 @@ def double_above(x: arb) -> float:
     return candidate if arb(candidate) >= x else inf
 
 
+def doubles_of(value: arb) -> tuple[float, float]:
+    """Return the midpoint and the radius of a ball of doubles that holds this ball of Arb."""
+    mid = float(value)
+    # The distance is taken in Arb, so it covers both Arb's radius and the rounding of the midpoint.
+    return mid, double_above(abs(value - arb(mid)))
+
+
 def balls_of(values: Iterable[arb]) -> Ball:
     """Return a read-only vector of balls of doubles, each of which holds its ball of Arb."""
-    mids = []
-    radii = []
-    for value in values:
-        mid = float(value)
-        mids.append(mid)
-        # The distance is taken in Arb, so it covers both Arb's radius and the rounding of the midpoint.
-        radii.append(double_above(abs(value - arb(mid))))
-    return Ball(frozen(np.array(mids)), frozen(np.array(radii)))
+    mids, radii = np.array([doubles_of(value) for value in values]).reshape(-1, 2).T
+    return Ball(frozen(mids.copy()), frozen(radii.copy()))

@@ -14,7 +14,13 @@ from math import inf
 import numpy as np
 from flint import arb, fmpq
 
-from snakeproof.rigorous.arithmetic.arb_conversion import arb_of, balls_of, double_above, working_precision
+from snakeproof.rigorous.arithmetic.arb_conversion import (
+    arb_of,
+    balls_of,
+    double_above,
+    doubles_of,
+    working_precision,
+)
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Indices, frozen, gamma
 
@@ -81,9 +87,19 @@ def powers(base: Fraction, count: int) -> Ball:
     return _power_table(base, 2 ** count.bit_length())[:count]
 
 
+@lru_cache(maxsize=2**17)
+def _cosine_in_arb(numerator: int, denominator: int) -> tuple[float, float]:
+    """Return the midpoint and the radius of a ball round cos(π·numerator/denominator).
+
+    The caller sets the working precision. Neighbouring pieces of a curve ask for the same cosines.
+    """
+    return doubles_of(arb.cos_pi_fmpq(fmpq(numerator, denominator)))
+
+
 def _cosines_in_arb(numerators: Iterable[int], denominator: int) -> Ball:
-    """Enclose cos(πk/denominator) for each numerator k, with one call of Arb for each."""
-    return balls_of(arb.cos_pi_fmpq(fmpq(k, denominator)) for k in numerators)
+    """Enclose cos(πk/denominator) for each numerator k, with one call of Arb for each that is new."""
+    mids, radii = np.array([_cosine_in_arb(k, denominator) for k in numerators]).reshape(-1, 2).T
+    return Ball(mids, radii)
 
 
 @lru_cache(maxsize=256)

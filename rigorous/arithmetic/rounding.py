@@ -107,7 +107,9 @@ def up(computed: ArrayLike, roundings: int) -> Array:
     """
     # The factor is a double. It pays for those roundings, and for the two that this function makes.
     factor = 1 + (roundings + 2) * 2 * UNIT
-    result: Array = np.asarray(computed, dtype=np.float64) * factor
+    # Most bounds are single numbers, on which NumPy is many times faster than on an array.
+    as_doubles: Any = computed if type(computed) is np.float64 else np.asarray(computed, dtype=np.float64)
+    result: Array = as_doubles * factor
     # This pays for the terms that underflowed, whose error is not relative.
     result += TINY
     return result
@@ -183,18 +185,33 @@ class Bound:
 
     def modulus(self, other: Bound) -> Bound:
         """Return a bound of √(x² + y²), where this bounds x and `other` bounds y."""
-        by_squares = (self * self + other * other).root()
-        # The plain sum is a bound too, and is the better one where the squares underflow.
+        by_squares = _root_of_squared_moduli(self.value * self.value + other.value * other.value)
+        # The plain sum is a bound too, and is the better one where the squares overflow.
         by_sum = self + other
         return Bound(np.minimum(by_squares.value, by_sum.value))
 
 
-def modulus(parts: Array) -> Bound:
-    """Return a bound of |z|, for complex numbers z with their real and imaginary parts on axis 1."""
-    squared = np.einsum("qp...,qp...->q...", parts, parts)
+def _squared_moduli(parts: Array) -> Array:
+    """Return the computed |z|², for complex numbers z with their real and imaginary parts on axis 1."""
+    squared: Array = np.einsum("qp...,qp...->q...", parts, parts)
+    return squared
+
+
+def _root_of_squared_moduli(squared: Array) -> Bound:
+    """Return a bound of |z|, given at least the computed sum of the squares of its two parts."""
     # The three roundings are a square, the addition and the root. A square that underflows hides less
     # than TINY, even after the root is taken.
     return Bound(up(np.sqrt(squared), 3))
+
+
+def modulus(parts: Array) -> Bound:
+    """Return a bound of |z|, for complex numbers z with their real and imaginary parts on axis 1."""
+    return _root_of_squared_moduli(_squared_moduli(parts))
+
+
+def largest_moduli(parts: Array) -> Bound:
+    """Return the largest `modulus` along axis 0. For a series, that bounds each mode at all the nodes."""
+    return _root_of_squared_moduli(_squared_moduli(parts).max(axis=0))
 
 
 class BoundTable:

@@ -10,6 +10,7 @@ second such sum, with conj c for c. Each of the two sums is called a side.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -61,7 +62,9 @@ class Readings:
         self._problem = segment.problem
         self._count = count
         self._scalars = nodes_to_zeros(Ball.exact(segment.scalars), count)
-        # Many readings share these two.
+        # Many readings share these.
+        self._cached_turns = cache(self._turns)
+        self._cached_levels = cache(self._levels)
         self._cached_phase_powers = cache(self._phase_powers)
         self._cached_sum_over_orders = cache(self._sum_over_orders)
 
@@ -88,7 +91,7 @@ class Readings:
         summands = []
         for turns, side in self._sides(reading):
             scaled_turns = factor[:, None, None] * turns
-            summands.append(scaled_turns[:, part, n] * self._levels(side)[:, m])
+            summands.append(scaled_turns[:, part, n] * self._cached_levels(side)[:, m])
         return sum(summands[1:], summands[0])
 
     def _sides(self, reading: Reading) -> list[tuple[Ball, _Side]]:
@@ -97,7 +100,7 @@ class Readings:
         Re(t·c) is the dot product of conj t and c. On the mirror image, Re(t·conj c) is that of t and c.
         """
         family = self._problem.family_of[reading.block]
-        turns = self._turns(reading)
+        turns = self._cached_turns(replace(reading, block=family.blocks[0], m_power=0))
         slope = reading.slope is not None and reading.slope == family.mirror
         direct = _Side(reading.block, reading.level, reading.m_power, mirrored=False, slope=slope)
         sides = []
@@ -162,7 +165,7 @@ class Readings:
 
     def _sum_over_orders(self, side: _Side) -> Ball:
         """Enclose Σ_m level[m] c[n, m]. The axes are the zero, the part and n."""
-        levels = self._levels(side)
+        levels = self._cached_levels(side)
         space = self._problem.family_of[side.block].space
         nodes = self._nodes(side.block)
         if levels.shape[0] > 1:

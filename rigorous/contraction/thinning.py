@@ -16,7 +16,7 @@ from snakeproof.rigorous.contraction.norms import Norms
 from snakeproof.rigorous.contraction.problem import ZeroProblem
 from snakeproof.rigorous.contraction.products import Patch
 
-_COLUMNS = 128
+_COLUMNS = 80
 """The most columns of a patch. Fewer would reach fewer rows, but A would be evaluated more often."""
 
 

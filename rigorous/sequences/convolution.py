@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from snakeproof.rigorous.arithmetic.rounding import UNIT, Array, Bound, modulus, up
+from snakeproof.rigorous.arithmetic.rounding import UNIT, Array, Bound, Indices, largest_moduli, up
 from snakeproof.rigorous.arithmetic.splitting import split
 from snakeproof.rigorous.sequences.space import Box, cropped
 
@@ -23,11 +23,6 @@ _CONJUGATE = np.array([1.0, -1.0])[:, None, None]
 
 _TOEPLITZ_ENTRIES = 2**16
 """About this many entries of Toeplitz matrices are formed at once, so that they stay in the cache."""
-
-
-def largest_moduli(series: Array) -> Bound:
-    """Return a bound of the modulus of each mode that holds at all the nodes."""
-    return modulus(series).max(axis=0)
 
 
 def _unfolded(series: Array, nodes: int) -> Array:
@@ -68,6 +63,13 @@ def _as_real_matrices(series: Array) -> Array:
     return np.concatenate([upper_rows, lower_rows], axis=1)
 
 
+def _used_widths(series: Array) -> Indices:
+    """Return for each order one more than its last index n that is not 0 at some node, or 0 if none is."""
+    is_used = series.any(axis=(0, 1))
+    widths: Indices = (is_used * np.arange(1, series.shape[3] + 1)).max(axis=1)
+    return widths
+
+
 def _add_product_of_several_orders(a: Array, b: Array, result: Array) -> None:
     """Add the modes n ≥ 0 of a ∗ b to `result`, for unfolded series of which b is not the wider.
 
@@ -88,13 +90,16 @@ def _add_product_of_several_orders(a: Array, b: Array, result: Array) -> None:
     padded[..., :width] = a[..., -width:].swapaxes(1, 2)
     toeplitz = sliding_window_view(padded, width, axis=-1)
 
+    # The higher orders of a series are narrower, and their products are 0 from some n on.
+    used_widths = _used_widths(a[..., a.shape[3] // 2 :])
     nodes_at_once = max(1, _TOEPLITZ_ENTRIES // (terms * width))
     for first_node in range(0, nodes, nodes_at_once):
         batch = slice(first_node, first_node + nodes_at_once)
-        for m in range(a_orders):
-            a_matrices = toeplitz[batch, m].copy().reshape(-1, terms, width)
-            product = (b_matrices[batch] @ a_matrices).reshape(-1, parts, b_orders, width)
-            result[batch, :, m : m + b_orders] += product
+        for m in np.flatnonzero(used_widths):
+            reached = used_widths[m] + b.shape[3] // 2
+            a_matrices = toeplitz[batch, m, :, :, :reached].copy().reshape(-1, terms, reached)
+            product = (b_matrices[batch] @ a_matrices).reshape(-1, parts, b_orders, reached)
+            result[batch, :, m : m + b_orders, :reached] += product
 
 
 def convolve(a: Array, b: Array) -> Array:

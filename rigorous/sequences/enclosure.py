@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -17,15 +17,18 @@ from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import ChebyshevExpansion, interpolation, oversampling
 from snakeproof.rigorous.arithmetic.chebyshev_matrices import chebyshev_at_zeros
 from snakeproof.rigorous.arithmetic.constants import rational
-from snakeproof.rigorous.arithmetic.rounding import UNIT, Array, Bound, gamma, modulus, up
-from snakeproof.rigorous.arithmetic.splitting import MOST_TERMS
-from snakeproof.rigorous.sequences.convolution import (
-    convolve,
-    convolve_bounds,
-    convolve_split,
+from snakeproof.rigorous.arithmetic.rounding import (
+    UNIT,
+    Array,
+    Bound,
+    frozen,
+    gamma,
     largest_moduli,
-    roundings,
+    modulus,
+    up,
 )
+from snakeproof.rigorous.arithmetic.splitting import MOST_TERMS
+from snakeproof.rigorous.sequences.convolution import convolve, convolve_bounds, convolve_split, roundings
 from snakeproof.rigorous.sequences.space import Box, cropped
 from snakeproof.rigorous.sequences.weights import Weights, multiplicities
 
@@ -136,6 +139,14 @@ class Enclosure:
         return Enclosure(mid, self.degree, noise, rest, self.far, low)
 
 
+@lru_cache(maxsize=1024)
+def _number(value: Fraction) -> Enclosure:
+    """Enclose a rational number. The same few recur in every term, so they are cached with their sizes."""
+    number = Enclosure.scalar(rational(value))
+    frozen(number.mid)
+    return number
+
+
 def _convolution_rounding(a: Enclosure, b: Enclosure) -> Bound:
     """Return χγ, which times |a| ∗ |b| bounds the rounding error of each mode of a ∗ b (Lemma 23(2)).
 
@@ -210,7 +221,7 @@ class Enclosures:
 
     def number(self, value: Fraction) -> Enclosure:
         """Enclose a rational number, as a series that depends on nothing."""
-        return Enclosure.scalar(rational(value))
+        return _number(value)
 
     def polynomial(self, coefficients: Array, low: int) -> Enclosure:
         """Enclose Σ coefficients[k] T_k(s), where each coefficient is a series from the order `low` on."""

@@ -21,8 +21,9 @@ def _powers_from_above(base: Fraction, count: int) -> Array:
     return up(np.cumprod(factors), count)
 
 
+@lru_cache(maxsize=256)
 def geometric(fourier: Fraction, taylor: Fraction, box: Box, low: int = 0) -> Bound:
-    """Return a bound of fourier^n · taylor^m for each mode (n, m) of a box whose first order is `low`."""
+    """Bound fourier^n · taylor^m for each mode (n, m) of a box from the order `low` on. It is read-only."""
     orders, width = box
     orders_below_zero = max(-low, 0)
     orders_above_zero = max(low + orders - 1, 0)
@@ -34,7 +35,8 @@ def geometric(fourier: Fraction, taylor: Fraction, box: Box, low: int = 0) -> Bo
     start = low + orders_below_zero
     by_order = taylor_powers[start : start + orders]
     by_index = np.append(1.0, _powers_from_above(fourier, width - 1))
-    return Bound(by_order[:, None]) * Bound(by_index)
+    table = Bound(by_order[:, None]) * Bound(by_index)
+    return Bound(frozen(table.value))
 
 
 def multiplicities(width: int) -> Bound:

@@ -68,3 +68,17 @@ def test_the_count_of_roundings_is_that_of_the_longest_sums(boxes, parts):
         roundings(*boxes, parts)
         == share * convolved(a[:1], b[:1]).max() + convolved(a[:, :1], b[:, :1]).max()
     )
+
+
+def test_orders_of_different_widths():
+    """Zeros are skipped, but only where an order has them in both parts and at every node."""
+    random = np.random.default_rng(0)
+    a = np.zeros((2, 2, 4, 7))
+    a[1, 0, 0, 6] = 3.0
+    a[0, 1, 1, 4] = 5.0
+    a[:, 0, 3, :2] = 1.0
+    b = random.integers(1, 9, (2, 2, 3, 3)).astype(float)
+    b[:, 1, :, 0] = 0.0
+    filler = np.ones_like(a)
+    filler[:, 1, :, 0] = 0.0
+    assert np.array_equal(convolve(a, b), convolve(a + filler, b) - convolve(filler, b))
