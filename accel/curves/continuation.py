@@ -123,7 +123,8 @@ def trace(first: Front, report: Callable[[Front], None], direction: int = 1) -> 
     """Return fronts once round the loop through `first`, each in a gauge that suits it.
 
     The parameter rises at first if `direction` is 1, and falls if it is −1. `report` is called with each
-    new front. Raises `Stuck` if the curve ends or does not close.
+    new front, and may end the curve before it by raising NotProved. Raises `Stuck` if the curve ends or does
+    not close.
     """
     heading = Plane(first.scalars, direction * first.at_alpha.normal)
     try:
@@ -133,8 +134,8 @@ def trace(first: Front, report: Callable[[Front], None], direction: int = 1) -> 
     loop = [start.front]
     try:
         for here, step in walk(start, regauged=True):
-            loop.append(here.front)
             report(here.front)
+            loop.append(here.front)
             if _closes(loop, here, step):
                 return loop
     except Diverged:

@@ -93,6 +93,13 @@ def _singularity_causes(front: Front) -> list[str]:
 
 
 @np.errstate(all="ignore")
+def flat_state_cause(front: Front) -> str:
+    """Return a sentence on how the flat state is about to stop being a saddle-focus, or "" if it is not."""
+    causes = _flat_state_causes(front)
+    return f"Also, {', and '.join(causes)}." if causes else ""
+
+
+@np.errstate(all="ignore")
 def measured_cause(front: Front) -> str:
     """Return a sentence on what is degenerate at the front where a curve ends, or that this is unknown."""
     causes = _roll_causes(front) + _flat_state_causes(front) + _singularity_causes(front)

@@ -10,6 +10,7 @@ from snakeproof.accel.field.singularities import singularities
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.search.rolls import Roll
 from snakeproof.accel.search.search import Search, flat_state_name
+from snakeproof.accel.search.selection import listed_fronts
 from snakeproof.rigorous.failure import NotProved
 
 _MOST_NAMED = 3
@@ -85,11 +86,23 @@ def _no_wanted_roll(search: Search, where: str, try_again: str) -> NotProved:
     if not sound_rolls:
         cause = f"no front was found {where}: orbits seem to reach rolls, but {crossings[0]}"
         return NotProved("first front", cause, "The equations must be analytic along the whole front.")
-    reached = describe_other_rolls(sound_rolls, [])
-    cause = f"no front of the wanted kind was found {where}, though orbits reach {reached}"
     advice = f"To other rolls, {crossings[0]}. " if crossings else ""
     advice += nearby_bifurcation(search.system, search.alpha)
-    advice += f"Run `fronts` and pick one with front, period or bundle in [start], or {try_again}."
+    # The advice to list the fronts is given only if that list has a row.
+    listed = next(listed_fronts(search), None)
+    if listed is None:
+        cause = (
+            f"no front was found {where}: orbits come near rolls of {describe_other_rolls(sound_rolls, [])}, "
+            "but Newton's method does not converge from them"
+        )
+        advice += f"`diagram` shows whether and where the localized states snake; then {try_again}."
+    else:
+        front, roll = listed
+        cause = (
+            f"no front of the wanted kind was found {where}, though one reaches the roll of "
+            f"{describe_roll(roll, front)}"
+        )
+        advice += f"Run `fronts` and pick one with front, period or bundle in [start], or {try_again}."
     return NotProved("first front", cause, advice)
 
 

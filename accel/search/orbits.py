@@ -53,7 +53,7 @@ class OutgoingOrbits:
 
     def __init__(self, field: Field, circle: Callable[[Array], Array], growth_time: float) -> None:
         self.field = field
-        self._circle = circle
+        self.circle = circle
         eigenvalue, _ = field.stable_eigenpair()
         self.turn = 2 * np.pi / abs(eigenvalue)
         self.step = self.turn / STEPS_PER_TURN
@@ -68,7 +68,7 @@ class OutgoingOrbits:
 
     def paths(self, angles: Array) -> Array:
         """Return the states of these orbits, indexed by step, row and orbit. They are NaN after a blow-up."""
-        return self._flow.paths(self._circle(angles))
+        return self._flow.paths(self.circle(angles))
 
     def sample_paths(self) -> Array:
         """Return the paths of a few orbits that are spread evenly round the circle."""
@@ -77,7 +77,7 @@ class OutgoingOrbits:
     def turning_points(self, angles: Array, needed: Indices | int) -> Array:
         """Return the first `needed` turning points of each orbit, as `Flow.turning_points` does."""
         counts = np.minimum(np.broadcast_to(needed, angles.shape), self.most_turning_points)
-        return self._flow.turning_points(self._circle(angles), counts)
+        return self._flow.turning_points(self.circle(angles), counts)
 
     def scores(self, turning_points: Array) -> Array:
         """Return how far each orbit is from a symmetric roll, indexed by stride − 1, turning point and orbit.

@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snakeproof.accel.field.digits import in_full
 from snakeproof.accel.field.flat_branches import FlatBranch
 from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.search.orbits import OutgoingOrbits, reversed_states
@@ -171,6 +172,8 @@ class _Comparison:
 
     def include(self, alpha: float) -> None:
         """Make a quick search at this value, and keep it if its simplest wanted front is the best so far."""
+        # Shooting is sensitive to the last digits, and the user must find the same at the printed value.
+        alpha = float(in_full(alpha))
         self.tried.append(alpha)
         try:
             search = Search(self._branch.system_at(alpha), alpha)

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from snakeproof.accel.field.flat_states import same_states
 from snakeproof.accel.field.singularities import Singularity, singularities, undefined_at_rest
 from snakeproof.accel.field.vector_field import Field, value_of
 from snakeproof.accel.floats.newton import Diverged
@@ -18,7 +19,8 @@ from snakeproof.accel.points.scales import STABLE_LEVEL
 from snakeproof.accel.search.first_front import connected, stable_manifold, with_roll_manifold
 from snakeproof.accel.search.orbits import OutgoingOrbits, reversed_states
 from snakeproof.accel.search.rolls import Roll, roll_of
-from snakeproof.accel.search.shooting import Shooting
+from snakeproof.accel.search.shooting import Shooting, Shot
+from snakeproof.accel.search.zoom import WIDE_FAN
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
@@ -95,14 +97,19 @@ class Search:
         self._fronts: dict[Roll, Front | None] = {}
         self._manifolds: dict[Roll, Front] = {}
 
-    @np.errstate(all="ignore")
-    def find_rolls(self, quick: bool) -> list[Roll]:
-        """Return a `Roll` for each distinct orbit that settles on a hyperbolic roll, the simplest first.
+    @property
+    def flat_state(self) -> Array:
+        """The flat state's u and v, in the variables of f1 and f2."""
+        return np.asarray(self.system.origin + self.field.flat[::2])
 
-        With `quick` only the most promising orbits are followed.
-        """
-        rolls: list[Roll] = []
-        for shot in self._shooting.shots(quick):
+    def is_same_as(self, other: Search) -> bool:
+        """Return whether both searches start from one flat state, at one value of the parameter."""
+        return self.alpha == other.alpha and bool(same_states(self.flat_state[None], other.flat_state)[0])
+
+    def _with_rolls_of(self, shots: list[Shot], known_rolls: list[Roll]) -> list[Roll]:
+        """Return the known rolls, and then one for each new shot that settles on a hyperbolic roll."""
+        rolls = list(known_rolls)
+        for shot in shots:
             if any(known.shot.resembles(shot) for known in rolls):
                 continue
             roll = roll_of(self.field, shot)
@@ -110,10 +117,24 @@ class Search:
                 rolls.append(roll)
         return rolls
 
+    @np.errstate(all="ignore")
+    def find_rolls(self, quick: bool) -> list[Roll]:
+        """Return a `Roll` for each distinct orbit that settles on a hyperbolic roll, the simplest first.
+
+        With `quick` only the most promising orbits are followed.
+        """
+        return self._with_rolls_of(self._shooting.shots(quick), [])
+
     @cached_property
     def rolls(self) -> list[Roll]:
         """The rolls of a full search."""
         return self.find_rolls(quick=False)
+
+    @np.errstate(all="ignore")
+    def look_closer(self) -> None:
+        """Add to the end of `rolls` those that a finer and costlier zoom finds, with no pulse before them."""
+        shots = self._shooting.shots(fan_size=WIDE_FAN)
+        self.rolls = self._with_rolls_of([shot for shot in shots if shot.direct], self.rolls)
 
     def crossed_singularity(self, roll: Roll) -> Singularity | None:
         """Return a pole or a branch point that the roll's shot has stepped over, so that it is no orbit."""

@@ -28,6 +28,8 @@ _PERIOD_SCATTER = 1e-3
 """The periods that different shots measure on one roll differ by up to about this share."""
 _SAME_PHASE = 1e-5
 """Fronts whose phases on the stable manifold are this close are one."""
+_SIMILAR_PERIOD = 0.02
+"""Without a Hamiltonian, the fronts of one loop at one value reach rolls that differ by about so much."""
 
 
 def wanted_rolls(rolls: list[Roll], period: float | None, orientable: bool | None) -> list[Roll]:
@@ -45,6 +47,24 @@ def wanted_rolls(rolls: list[Roll], period: float | None, orientable: bool | Non
     least_miss = min(abs(roll.period - period) for roll in rolls)
     allowed_miss = least_miss + _PERIOD_SCATTER * period
     return [roll for roll in rolls if abs(roll.period - period) < allowed_miss]
+
+
+def is_same_front(front: Front, other: Front) -> bool:
+    """Return whether two fronts are one. The searches at one value and flat state share a stable manifold."""
+    same_place = front["alpha"] == other["alpha"] and front.system == other.system
+    return same_place and abs(front.phase(STABLE) - other.phase(STABLE)) <= _SAME_PHASE
+
+
+def are_alike(row: tuple[Front, Roll], other_row: tuple[Front, Roll]) -> bool:
+    """Return whether two fronts at one value reach nearly one roll in one way, as those of a loop do."""
+    front, roll = row
+    other_front, other_roll = other_row
+    return (
+        front["alpha"] == other_front["alpha"]
+        and abs(front.period / other_front.period - 1) < _SIMILAR_PERIOD
+        and roll.orientable == other_roll.orientable
+        and roll.shot.direct == other_roll.shot.direct
+    )
 
 
 def _distinct_fronts(search: Search, rolls: list[Roll]) -> Iterator[tuple[Front, Roll]]:

@@ -23,7 +23,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from snakeproof.accel.search.orbits import STEPS_PER_TURN, OutgoingOrbits
 from snakeproof.accel.search.survey import survey
-from snakeproof.accel.search.zoom import SETTLED, Lead, zoom
+from snakeproof.accel.search.zoom import NARROW_FAN, SETTLED, Lead, zoom
 from snakeproof.rigorous.arithmetic.rounding import Array, Mask
 
 _QUICK_LEADS = 80
@@ -103,11 +103,11 @@ class Shooting:
     def _leads(self) -> list[Lead]:
         return survey(self._orbits)
 
-    def _settled_leads(self, quick: bool) -> list[Lead]:
+    def _settled_leads(self, quick: bool, fan_size: int) -> list[Lead]:
         """Zoom on copies of the survey's leads, and return those whose best orbit settles on a roll."""
         leads = self._leads[:_QUICK_LEADS] if quick else self._leads
         copies = [replace(lead) for lead in leads]
-        zoom(self._orbits, copies)
+        zoom(self._orbits, copies, fan_size)
         return [lead for lead in copies if lead.best_score < SETTLED]
 
     def _interpolant(self, path: Array, end: float) -> Callable[[Array], Array]:
@@ -137,12 +137,12 @@ class Shooting:
             states=self._interpolant(path, end),
         )
 
-    def shots(self, quick: bool = False) -> list[Shot]:
+    def shots(self, quick: bool = False, fan_size: int = NARROW_FAN) -> list[Shot]:
         """Return the orbits that settle on a roll, the simplest first. One orbit may appear several times.
 
         With `quick` only the best leads are followed, and the shots are among those of a full search.
         """
-        leads = self._settled_leads(quick)
+        leads = self._settled_leads(quick, fan_size)
         if not leads:
             return []
         orbits = self._orbits

@@ -22,15 +22,15 @@ SETTLED = 2e-3
 """Below this score an orbit counts as lying on a roll for one period."""
 _GOOD_ENOUGH = SETTLED / 20
 """Below this score a lead is zoomed no further."""
-_FAN_SIZE = 11
+NARROW_FAN = 11
 """The orbits across each lead. Many leads with narrow fans find more fronts for the same work."""
+WIDE_FAN = 45
+"""A large multiplier makes each valley so much narrower than the last that a narrow fan may miss it."""
 _ROUNDS = 22
 _WALL_FACTOR = 3
 """A valley ends where the score is more than this multiple of its least."""
 _OVERSHOOT = 6
 """A valley with no wall inside the fan is taken to end so many spacings beyond it."""
-_RESOLVED_SPACINGS = 5
-"""Across more spacings than this, a valley has shown its floor: a sharp V never spans them."""
 _WORSE_FACTOR = 3
 """A lead is given up if the floor of its valley is more than this multiple of its best score."""
 
@@ -82,7 +82,8 @@ class Lead:
         spacing = fan[1] - fan[0]
         self.centre = fan[0] + spacing * (left + right) / 2
         self.half_width = spacing * (right - left) / 2
-        is_resolved = right - left > _RESOLVED_SPACINGS
+        # A valley that spans most of the fan has shown its floor: a sharp V never does.
+        is_resolved = right - left > len(fan) // 2
         if least_score < self.best_score:
             self.best_score = least_score
             self.best_angle = fan[lowest]
@@ -93,16 +94,16 @@ class Lead:
             self.point += self.stride
 
 
-def zoom(orbits: OutgoingOrbits, leads: list[Lead]) -> None:
+def zoom(orbits: OutgoingOrbits, leads: list[Lead], fan_size: int) -> None:
     """Narrow the leads in place, round after round. The fans of all open leads are integrated together."""
-    offsets = np.linspace(-1, 1, _FAN_SIZE)
+    offsets = np.linspace(-1, 1, fan_size)
     for _ in range(_ROUNDS):
         leads = [lead for lead in leads if lead.is_open]
         if not leads:
             return
         fans = np.array([lead.centre + lead.half_width * offsets for lead in leads])
-        needed = np.repeat([lead.points_needed for lead in leads], _FAN_SIZE)
+        needed = np.repeat([lead.points_needed for lead in leads], fan_size)
         scores = orbits.scores(orbits.turning_points(fans.ravel(), needed))
-        scores = scores.reshape(LARGEST_STRIDE, -1, len(leads), _FAN_SIZE)
+        scores = scores.reshape(LARGEST_STRIDE, -1, len(leads), fan_size)
         for i, lead in enumerate(leads):
             lead.narrow(fans[i], scores[lead.stride - 1, :, i])

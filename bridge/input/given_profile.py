@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from snakeproof.bridge.input.names import spelled
-from snakeproof.bridge.input.number_table import NumberTable, read_number_table
+from snakeproof.bridge.input.number_table import NumberTable, Row, read_number_table
 from snakeproof.bridge.input.toml_file import decoded
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.model import Model
@@ -153,11 +153,17 @@ def _unnamed_columns(table: NumberTable, model: Model) -> list[int]:
     raise InputError(f"it is unclear what its {table.width} columns hold: name {names} in a line above them")
 
 
+def _may_be_header(row: Row, width: int) -> bool:
+    """Return whether a line may name the columns. It has more cells than they if the last are empty."""
+    names_more = len(row.cells) > width and "x" in row.cells and not row.is_comment
+    return len(row.cells) == width or names_more
+
+
 def _columns_of_table(table: NumberTable, model: Model) -> list[Array]:
     """Return x, u and perhaps v. The header is the last line above the data that names a component."""
     if len(table.data) <= _MOST_UNNAMED and table.width >= _FEWEST_POINTS:
         table = table.transposed()  # Each variable was saved as one line.
-    headers = [row.cells for row in reversed(table.preamble) if len(row.cells) == table.width]
+    headers = [row.cells for row in reversed(table.preamble) if _may_be_header(row, table.width)]
     named = (_named_columns(header, model) for header in headers)
     indices = next(filter(None, named), None) or _unnamed_columns(table, model)
     return [np.array(column) for column in table.columns(indices)]

@@ -13,6 +13,8 @@ from snakeproof.rigorous.equations.notation import printable
 from snakeproof.rigorous.failure import InputError
 
 _COMMENT_MARKS = "#%!"
+_SPREADSHEET_ERROR = re.compile(r"\s*+#(N/A|[A-Z/0]++[!?])")
+"""A cell such as #DIV/0! starts no comment."""
 _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d++)?", re.IGNORECASE)
 """A number with a decimal point or a decimal comma. Fortran writes d for the e of its exponent."""
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -106,7 +108,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
     """Yield a row for each line that has a cell. A comment loses its mark, since it may name the columns."""
     for line_number, line in enumerate(lines, start=1):
-        is_comment = line.lstrip().startswith(tuple(_COMMENT_MARKS))
+        is_comment = line.lstrip().startswith(tuple(_COMMENT_MARKS)) and not _SPREADSHEET_ERROR.match(line)
         text = line.lstrip().lstrip(_COMMENT_MARKS) if is_comment else line
         cells = _split(text, separator)
         if cells:

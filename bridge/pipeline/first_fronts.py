@@ -1,221 +1,263 @@
-"""From a problem to the fronts at which a proof may start.
+"""From a problem to the fronts at which a proof may start, and to those that `fronts` lists.
 
-This applies the choices of the problem's [start] section to the search of `accel/search`, and tells the user
-which flat state and which front were taken, and which others there are.
+There are two sources. Shooting (`shooting_search`) finds many fronts at a value of the parameter. The snake
+(`snake_front`) gives one, and finds the value too. This applies the choices of the problem's [start] to both,
+and tells the user which front was taken, and which others there are.
 """
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
-import numpy as np
-
-from snakeproof.accel.field.digits import shown
-from snakeproof.accel.field.flat_branches import FlatBranch, at_values, beside_turing_points
-from snakeproof.accel.field.flat_states import flat_states, same_states
-from snakeproof.accel.field.program import Program
-from snakeproof.accel.field.vector_field import value_of
+from snakeproof.accel.field.digits import in_full
 from snakeproof.accel.points.front import Front
-from snakeproof.accel.search.messages import describe_other_rolls, describe_roll, no_front
-from snakeproof.accel.search.parameter_range import best_search
+from snakeproof.accel.search.messages import describe_other_rolls, describe_roll
 from snakeproof.accel.search.rolls import Roll
 from snakeproof.accel.search.search import Search
-from snakeproof.accel.search.selection import listed_fronts, wanted_fronts
+from snakeproof.accel.search.selection import are_alike, is_same_front, listed_fronts, wanted_fronts
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.input.problem import Problem
-from snakeproof.rigorous.arithmetic.rounding import Array
+from snakeproof.bridge.pipeline.shooting_search import note_flat_states, search_start
+from snakeproof.bridge.pipeline.snake_front import Snake, SnakeFront
 from snakeproof.rigorous.failure import NotProved
 
 _MOST_OFFERED = 4
-"""A proof may try so many first fronts."""
-_MOST_NAMED = 4
-"""A note names at most so many other flat states."""
-_QUIET_SECONDS = 3.0
-"""The time between two counts of progress, each of which is a line when the output is piped."""
+"""A proof may try so many of the fronts that shooting finds."""
+_PROFILE_GIVES_NO_FRONT = (
+    "No front could be taken from the profile: it does not lead to a long localized state with a roll "
+    "at its centre. `diagram` shows what it leads to. The search goes on without it."
+)
 
 
-class Counter:
-    """Passes counts of a search's steps on to `progress`, and drops those that follow too quickly."""
+class Listing(NamedTuple):
+    """The rows of `fronts`, each of which is solved for only when it is reached."""
 
-    def __init__(self, progress: Progress) -> None:
-        self._progress = progress
-        self._last_time = time.monotonic()
-
-    def __call__(self, text: str, done: int, total: int) -> None:
-        if time.monotonic() - self._last_time > _QUIET_SECONDS:
-            self._progress.status(text, done, total)
-            self._last_time = time.monotonic()
+    search: Search
+    rows: Iterator[tuple[Front, Roll]]
 
 
-def _equilibrium(problem: Problem, alpha: float) -> Array:
-    """Return u and v of the problem's `equilibrium`, which its system has shifted to 0. By default 0."""
-    return Program(problem.model.equilibrium, alpha)(0.0, 0.0)
+def _where(problem: Problem, alpha: float) -> str:
+    """Return a value of the parameter as text that, typed into [start], gives the same fronts."""
+    return f"{problem.model.names[2]} = {in_full(alpha)}"
 
 
-def flat_state(problem: Problem, search: Search) -> Array:
-    """Return u and v of the flat state that a search starts from, in the user's variables."""
-    return np.asarray(_equilibrium(problem, search.alpha) + search.system.origin + search.field.flat[::2])
-
-
-def _state_text(problem: Problem, state: Array) -> str:
-    """Return a flat state under the user's names. One equation of fourth order has only its u to show."""
-    model = problem.model
-    u, v = state
-    if len(model.variables) == 1 and not model.is_complex:
-        return f"{model.names[0]} = {u:.6g}"
-    return f"({model.names[0]}, {model.names[1]}) = ({u:.6g}, {v:.6g})"
-
-
-def _wanted_flat_state(problem: Problem, alpha: float) -> Array:
-    """Return the one or two values of `flat` in [start], in the variables of the model's system."""
-    given = np.array(problem.flat)
-    return np.asarray(given - _equilibrium(problem, alpha)[: len(given)])
-
-
-def _equilibrium_branches(problem: Problem) -> Iterator[FlatBranch]:
-    """Return the branches to search for a problem that names its `equilibrium`, which is then the origin."""
-    system = problem.model.system
-    if not problem.from_turing:
-        return iter([FlatBranch(lambda _: system, *problem.alpha)])
-    branches = beside_turing_points(system, near=lambda _: np.zeros(2))
-    return (replace(branch, system_at=lambda _: system) for branch in branches)
-
-
-def _branches(problem: Problem) -> Iterator[FlatBranch]:
-    """Return the flat states to search from, in order, each with its values of the parameter."""
-    has_equilibrium = any(component.terms for component in problem.model.equilibrium)
-    if has_equilibrium:  # An author who names the flat state means that one.
-        return _equilibrium_branches(problem)
-    near = partial(_wanted_flat_state, problem) if problem.flat else None
-    if problem.from_turing:
-        return beside_turing_points(problem.model.system, near)
+def _given_value(problem: Problem) -> float | None:
+    """Return the value of the parameter in [start], or None if that has a range or nothing."""
     low, high = problem.alpha
-    return at_values(problem.model.system, low, high, near)
+    return None if problem.from_turing or low < high else low
 
 
-def _where(problem: Problem, branch: FlatBranch) -> str:
-    """Return a phrase for the branch's values of the parameter: "at r = 0.3" or "for r in [0.2, 0.4]"."""
-    if branch.low == branch.high:
-        return f"at {value_of(problem.model.system, branch.low)}"
-    width = branch.high - branch.low
-    where = f"for {problem.model.names[2]} in [{shown(branch.low, width)}, {shown(branch.high, width)}]"
-    if branch.turing is None:
-        return where
-    return f"{where}, beside the Turing point at {shown(branch.turing, width)}"
+def _note_snake(problem: Problem, found: SnakeFront, progress: Progress) -> None:
+    """Tell the user that the snake has given the front, and whether that has moved their start."""
+    alpha = found.search.alpha
+    low, high = problem.alpha
+    if problem.from_turing or low <= alpha <= high:
+        progress.note(f"{found.extent}. Half of a long one gives a front.")
+    else:
+        start = in_full(low) if low == high else f"[{in_full(low)}, {in_full(high)}]"
+        progress.note(f"{found.extent}, so the start is moved from {start} to {_where(problem, alpha)}.")
+    note_flat_states(problem, found.search, progress)
 
 
-def _flat_states_note(problem: Problem, search: Search) -> str:
-    """Return a note that names the flat state of a search, and the others at its value of the parameter."""
-    chosen = flat_state(problem, search)
-    note = f"Flat state: {_state_text(problem, chosen)} at {value_of(search.system, search.alpha)}."
-    states = flat_states(problem.model.system, search.alpha)[:, :2] + _equilibrium(problem, search.alpha)
-    others = states[~same_states(states, chosen)]
-    if not len(others):
-        return note
-    names = [_state_text(problem, state) for state in others[:_MOST_NAMED]]
-    if len(others) > _MOST_NAMED:
-        names.append("and more")
-    return f"{note} The others are {'; '.join(names)}; flat = […] in [start] picks one."
+def _snake_elsewhere(problem: Problem, found: SnakeFront) -> str:
+    """Return sentences that send the user to the snake's front."""
+    return f"{found.extent}. For the front of that snake, start at {_where(problem, found.search.alpha)}."
 
 
-def _most_telling_failure(
-    problem: Problem, fruitless: list[tuple[Search, FlatBranch]]
-) -> tuple[Search, NotProved]:
-    """Return one of the searches that have no wanted front, and the failure that says why.
-
-    It is the first that has reached any roll, or else the very first.
-    """
-    with_rolls = [(search, branch) for search, branch in fruitless if search.rolls]
-    search, branch = with_rolls[0] if with_rolls else fruitless[0]
-    failure = no_front(search, branch, _where(problem, branch))
-    if len(fruitless) > 1:
-        states = "; ".join(_state_text(problem, flat_state(problem, searched)) for searched, _ in fruitless)
-        failure = replace(failure, advice=f"{failure.advice} The flat states searched were {states}.")
-    return search, failure
+def _front_after_failure(
+    problem: Problem, snake: Snake, failure: NotProved, progress: Progress
+) -> SnakeFront:
+    """Return the snake's front where shooting has found none. Without it, raise that failure."""
+    found = snake.front(_given_value(problem))
+    if found is None:
+        raise replace(failure, advice=f"{failure.advice} {snake.advice()}".strip()) from None
+    progress.note(f"By shooting, {failure.cause}.")
+    return found
 
 
-def _search_branches(problem: Problem, progress: Progress) -> tuple[Search, NotProved | None]:
-    """Search from one flat state after another, and return what `search_start` does."""
-    fruitless: list[tuple[Search, FlatBranch]] = []
-    failures: list[NotProved] = []
-    counter = Counter(progress)
-    for branch in _branches(problem):
-        where = _where(problem, branch)
-        if branch.low < branch.high:
-            progress.note(f"Searching for a front {where}.")
-        progress.status(f"searching for a front {where}")
-        try:
-            search = best_search(branch, problem.period, problem.orientable, counter)
-        except NotProved as failure:
-            failures.append(failure)
-            continue
-        if any(wanted_fronts(search, problem.period, problem.orientable)):
-            return search, None
-        fruitless.append((search, branch))
-    if not fruitless:
-        raise failures[0]
-    return _most_telling_failure(problem, fruitless)
+def _front_of_profile(problem: Problem, snake: Snake, progress: Progress) -> SnakeFront | None:
+    """Return the front that the user's profile leads to, if they gave one. Say so if it leads to none."""
+    if problem.profile is None:
+        return None
+    found = snake.front(_given_value(problem))
+    if found is None:
+        progress.note(_PROFILE_GIVES_NO_FRONT)
+    return found
 
 
-@np.errstate(all="ignore")
-def search_start(problem: Problem, progress: Progress) -> tuple[Search, NotProved | None]:
-    """Return the search from the first flat state that has a wanted front, and None.
-
-    If no flat state has one, return the most telling search and its failure, since that search may still
-    have fronts of other kinds. Raises NotProved if no flat state could be searched at all.
-    """
-    search, failure = _search_branches(problem, progress)
-    starts_at_origin = search.system is problem.model.system and search.system.origin_is_flat
-    if not starts_at_origin:
-        progress.note(_flat_states_note(problem, search))
-    return search, failure
+# What `fronts` lists.
 
 
-def _listed_front(search: Search, row: int) -> tuple[Front, Roll]:
-    """Return the front in this row of `fronts`, counted from 1, with its roll, or raise NotProved."""
-    rows = list(islice(listed_fronts(search), row))
-    if len(rows) < row:
-        cause = f"there is no front {row} at {value_of(search.system, search.alpha)}: {len(rows)} were found"
-        raise NotProved("first front", cause, "`fronts` lists them.")
-    return rows[-1]
-
-
-def _offered_fronts(
-    problem: Problem, search: Search, failure: NotProved | None
+def _with_the_snakes_front(
+    problem: Problem, search: Search, snake: Snake, progress: Progress
 ) -> Iterator[tuple[Front, Roll]]:
-    """Return the fronts that a proof may try, with their rolls, or raise the search's failure.
+    """Yield the fronts that shooting finds, and then the snake's, if it lies at this value and was missed."""
+    listed = []
+    for front, roll in listed_fronts(search):
+        listed.append((front, roll))
+        yield front, roll
+    found = snake.front(search.alpha)
+    if found is None:
+        return
+    if not found.search.is_same_as(search):
+        progress.note(_snake_elsewhere(problem, found))
+    elif not any(are_alike(row, (found.front, found.roll)) for row in listed):
+        yield found.front, found.roll
 
-    A row that `front` in [start] picks need not be of the wanted kind, so it overrules that failure as
-    long as any front is listed.
-    """
-    if problem.front is not None and (failure is None or any(listed_fronts(search))):
-        return iter([_listed_front(search, problem.front)])
-    if failure is not None:
+
+def _with_the_profiles_front(found: SnakeFront) -> Iterator[tuple[Front, Roll]]:
+    """Yield the front of the user's profile, and then the others that shooting finds at its value."""
+    yield found.front, found.roll
+    for front, roll in listed_fronts(found.search):
+        if not is_same_front(front, found.front):
+            yield front, roll
+
+
+def _search_with_fronts(problem: Problem, progress: Progress) -> Search:
+    """Return a search by shooting that lists a front of any kind, or raise NotProved."""
+    search, failure = search_start(problem, progress)
+    if failure is not None and not any(listed_fronts(search)):
         raise failure
-    return islice(wanted_fronts(search, problem.period, problem.orientable), _MOST_OFFERED)
+    return search
+
+
+def listing(problem: Problem, progress: Progress) -> Listing:
+    """Return the rows of `fronts`, or raise NotProved if there is none.
+
+    They lie where shooting finds fronts. They lie on the snake instead if it finds none, or if [start] has
+    no value and shooting has chosen one off the snake.
+    """
+    snake = Snake(problem, progress)
+    found = _front_of_profile(problem, snake, progress)
+    if found is not None:
+        _note_snake(problem, found, progress)
+        return Listing(found.search, _with_the_profiles_front(found))
+    try:
+        search = _search_with_fronts(problem, progress)
+    except NotProved as failure:
+        found = _front_after_failure(problem, snake, failure, progress)
+        search = found.search
+        _note_snake(problem, found, progress)
+    else:
+        found = snake.front(search.alpha) if _is_left_open(problem) else None
+        if found is not None and not found.search.is_same_as(search):
+            search = found.search
+            _note_snake(problem, found, progress)
+    return Listing(search, _with_the_snakes_front(problem, search, snake, progress))
+
+
+# What a proof starts from.
+
+
+def _is_left_open(problem: Problem) -> bool:
+    """Return whether [start] says neither where to search, nor which kind of roll is wanted."""
+    return problem.from_turing and problem.period is None and problem.orientable is None
+
+
+def _listed_front(problem: Problem, row: int, progress: Progress) -> tuple[Front, Roll]:
+    """Return the front in this row of `fronts`, counted from 1, with its roll, or raise NotProved."""
+    search, rows = listing(problem, progress)
+    first_rows = list(islice(rows, row))
+    if len(first_rows) < row:
+        cause = f"there is no front {row} at {_where(problem, search.alpha)}: {len(first_rows)} were found"
+        raise NotProved("first front", cause, "`fronts` lists them.")
+    return first_rows[-1]
+
+
+def _wanted_on_snake(problem: Problem, found: SnakeFront) -> tuple[Front, Roll] | None:
+    """Return the snake's front, or another at its value if [start] asks for another period or bundle."""
+    has_wanted_bundle = problem.orientable in (None, found.roll.orientable)
+    if has_wanted_bundle and problem.period is None:
+        return found.front, found.roll
+    candidates = list(islice(wanted_fronts(found.search, problem.period, problem.orientable), 1))
+    if has_wanted_bundle:
+        candidates.append((found.front, found.roll))
+    wanted_period = problem.period or found.front.period
+    return min(candidates, key=lambda candidate: abs(candidate[0].period - wanted_period), default=None)
+
+
+class _Offers:
+    """Yields the fronts that a proof may try, and tells the user of each as it is taken."""
+
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem = problem
+        self._progress = progress
+        self._snake = Snake(problem, progress)
+        self._taken: list[tuple[Front, Roll]] = []
+
+    def _take(self, front: Front, roll: Roll) -> Front:
+        """Record and announce a front, and return it."""
+        ordinal = "Next" if self._taken else "First"
+        where = _where(self._problem, front["alpha"])
+        self._progress.note(f"{ordinal} front: at {where}, to the roll of {describe_roll(roll, front)}.")
+        self._taken.append((front, roll))
+        return front
+
+    def _from_snake(self, found: SnakeFront | None) -> Iterator[Front]:
+        """Yield the wanted front at the snake's value, unless there is none, or one like it was taken."""
+        row = None if found is None else _wanted_on_snake(self._problem, found)
+        if found is None or row is None or any(are_alike(row, taken) for taken in self._taken):
+            return
+        _note_snake(self._problem, found, self._progress)
+        yield self._take(*row)
+
+    def _from_shooting(self) -> Iterator[Front]:
+        """Yield the first few wanted fronts that shooting finds. Raise NotProved if it finds none."""
+        problem = self._problem
+        search, failure = search_start(problem, self._progress)
+        if failure is not None:
+            raise failure
+        for front, roll in islice(wanted_fronts(search, problem.period, problem.orientable), _MOST_OFFERED):
+            if any(is_same_front(front, taken) for taken, _ in self._taken):
+                continue
+            self._take(front, roll)
+            others = describe_other_rolls(search.rolls, [roll])
+            if others and len(self._taken) == 1:
+                self._progress.note(f"There are other fronts, to rolls of {others}; `fronts` lists them.")
+            yield front
+
+    def __iter__(self) -> Iterator[Front]:
+        problem = self._problem
+        if problem.front is not None:
+            yield self._take(*_listed_front(problem, problem.front, self._progress))
+            return
+        if _is_left_open(problem):
+            yield from self._from_snake(self._snake.front(None))
+        yield from self._from_snake(_front_of_profile(problem, self._snake, self._progress))
+        snake_came_first = bool(self._taken)
+        try:
+            yield from self._from_shooting()
+        except NotProved as failure:
+            if snake_came_first:
+                return
+            yield from self._from_snake(_front_after_failure(problem, self._snake, failure, self._progress))
+            raise
+        if not snake_came_first:
+            yield from self._from_snake(self._snake.front(_given_value(problem)))
 
 
 def first_fronts(problem: Problem, progress: Progress) -> Iterator[Front]:
     """Yield the front that the problem asks for, and then, lazily, the next few of the wanted kind.
 
-    Raises NotProved if there is none at all.
+    The snake's front comes first if [start] has a profile, or leaves everything open. Otherwise it comes
+    last, so that a start at which shooting succeeds costs no more. If shooting fails at that start, its
+    failure is raised once nothing is left to yield, since it says what is wrong with the user's own start.
     """
-    search, failure = search_start(problem, progress)
-    where = value_of(search.system, search.alpha)
-    for number, (front, roll) in enumerate(_offered_fronts(problem, search, failure)):
-        description = f"at {where}, to the roll of {describe_roll(roll, front)}"
-        if number == 0:
-            progress.note(f"First front: {description}.")
-            others = describe_other_rolls(search.rolls, [roll])
-            if others:
-                progress.note(f"There are other fronts, to rolls of {others}; `fronts` lists them.")
-        else:
-            progress.note(f"Next front: {description}.")
-        yield front
+    return iter(_Offers(problem, progress))
+
+
+def advice_on_the_snake(problem: Problem, front: Front, progress: Progress) -> str:
+    """Return sentences on where the snake's front is, for a front whose curve does not close, or "".
+
+    There are none if the snake has a front at the same value, since that may be the same.
+    """
+    found = Snake(problem, progress).front(front["alpha"])
+    if found is None or found.search.alpha == front["alpha"]:
+        return ""
+    return _snake_elsewhere(problem, found)
 
 
 def find_front(problem: Problem, progress: Progress) -> Front:

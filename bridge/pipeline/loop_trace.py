@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from snakeproof.accel.curves.continuation import Stuck, trace
+from snakeproof.accel.curves.endings import CurveWatch
 from snakeproof.accel.points.front import Front
 from snakeproof.bridge.execution.progress import Progress, Stopwatch
 from snakeproof.bridge.input.candidates import candidate_loop
 from snakeproof.bridge.input.problem import Problem
-from snakeproof.bridge.pipeline.first_fronts import first_fronts
+from snakeproof.bridge.pipeline.first_fronts import advice_on_the_snake, first_fronts
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.failure import NotProved, require
 
@@ -27,14 +28,6 @@ Seed = Path | FrontSeed | None
 _PATIENCE = 90.0
 """Seconds that further fronts get, in all, once the first one's curve has failed. A loop takes a few."""
 
-# The empirical signs that a roll tends to a pulse.
-_PERIOD_GROWTH = 1.5
-"""Its period is so many times the least that it has had."""
-_WATCHED_STEPS = 12
-"""Its period has grown over so many fronts."""
-_STANDSTILL = 1e-3
-"""Meanwhile the parameter has moved by less than this share of its range."""
-
 
 @np.errstate(all="ignore")
 def find_loop(
@@ -42,7 +35,7 @@ def find_loop(
 ) -> list[Front]:
     """Return the fronts of the first closed curve through one of the simplest fronts.
 
-    If no curve closes, raise the failure of the first.
+    If no curve closes, raise the failure of the first. If the problem's own start had no front, raise that.
     """
     if isinstance(seed, Path):
         progress.status("solving the candidate's nodes again")
@@ -53,13 +46,19 @@ def find_loop(
     failures: list[NotProved] = []
     deadline = math.inf
     while time.monotonic() < deadline:
-        with stopwatch.stage("search"):
-            first = next(starts, None)
+        try:
+            with stopwatch.stage("search"):
+                first = next(starts, None)
+        except NotProved as at_start:
+            if failures:
+                cause = f"{failures[0].cause}. {failures[0].advice}"
+                at_start.advice = f"{at_start.advice} The snake's front gives no loop either: {cause}".strip()
+            raise
         if first is None:
             break
         try:
             with stopwatch.stage("continuation"):
-                return trace(first, _watcher(first, progress, deadline))
+                return trace(first, _watcher(first, problem, progress, deadline))
         except NotProved as failure:
             failures.append(failure)
             progress.note(f"That curve gives no loop: {failure.cause}.")
@@ -89,10 +88,11 @@ def find_curve(problem: Problem, seed: FrontSeed | None, progress: Progress) -> 
     ends = []
     for direction in (1, -1):
         try:
-            return FrontCurve(trace(first, _watcher(first, progress), direction))
+            return FrontCurve(trace(first, _watcher(first, problem, progress), direction))
         except Stuck as end:
             ends.append(end)
     ahead, behind = ends
+    ahead.advice = f"{ahead.advice} {advice_on_the_snake(problem, first, progress)}".strip()
     # Both lists begin with the first front.
     before_first = behind.traced[:0:-1]
     return FrontCurve([*before_first, *ahead.traced], start=len(behind.traced) - 1, ends=(behind, ahead))
@@ -128,40 +128,20 @@ def _starts(
             yield front
 
 
-def _watcher(first: Front, progress: Progress, deadline: float = math.inf) -> Callable[[Front], None]:
+def _watcher(
+    first: Front, problem: Problem, progress: Progress, deadline: float = math.inf
+) -> Callable[[Front], None]:
     """Return a function that hears each front of the curve from `first`, and shows the progress.
 
-    It raises `NotProved` at the deadline, and if the roll tends to a pulse, where each step costs more.
+    It raises `NotProved` at the deadline, at the problem's bounds, and where the curve will never close.
     """
-    alphas = [first["alpha"]]
-    periods = [first.period]
+    watch = CurveWatch(first, problem.bounds)
 
     def hear(front: Front) -> None:
-        where = front.where
-        progress.status(f"tracing the loop, at {where}")
+        progress.status(f"tracing the loop, at {front.where}")
         require(
             time.monotonic() < deadline, "continuation", "it has not closed in the time for further fronts"
         )
-        alphas.append(front["alpha"])
-        periods.append(front.period)
-        if _tends_to_a_pulse(alphas, periods):
-            raise NotProved(
-                "continuation",
-                f"the curve of fronts ends near {where}",
-                f"There the roll's period has grown from {min(periods):.4g} to {front.period:.4g}, and goes "
-                f"on growing while {front.system.names[2]} stands still. The fronts may not form a closed "
-                "loop: try other constants, or another front.",
-            )
+        watch.hear(front)
 
     return hear
-
-
-def _tends_to_a_pulse(alphas: Sequence[float], periods: Sequence[float]) -> bool:
-    """Return whether the roll's period keeps growing along a curve while the parameter stands still.
-
-    Along a loop that cannot happen, since there the period is a function of the parameter.
-    """
-    has_grown = periods[-1] > _PERIOD_GROWTH * min(periods)
-    keeps_growing = (np.diff(periods[-_WATCHED_STEPS:]) > 0).all()
-    stands_still = np.ptp(alphas[-_WATCHED_STEPS:]) < _STANDSTILL * np.ptp(alphas)
-    return bool(has_grown and keeps_growing and stands_still)

@@ -42,6 +42,8 @@ def attempt(using: Resources, model: Model, gpu_products: bool, work: Work) -> P
                 runner.engine.probe()
         finally:
             seconds.update(runner.engine.stopwatch.seconds)
+            if "cupy" in runner.backends:  # With "auto", a GPU may have been started on the way.
+                unproved = replace(unproved, backend="cupy", products_on="gpu" if gpu_products else "cpu")
     except NotProved as failure:
         return replace(unproved, reason=str(failure))
     except MemoryError:

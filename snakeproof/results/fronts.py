@@ -2,44 +2,87 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+import html
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from snakeproof.accel.field.digits import shown
+from snakeproof.accel.field.digits import in_full
 from snakeproof.accel.points.front import Front, roll_multiplier
 from snakeproof.accel.search.rolls import Roll
+from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.problems.layout import ROLL, STABLE
 from snakeproof.rigorous.statement.terminal import aligned
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _AMPLITUDE_SAMPLES = 2049
 """At so many angles a listed roll is sampled for its amplitude, which the table prints to six digits."""
-_NO_FRONT = "No front was found. Try another value of the parameter in [start], or a range [low, high]."
+_PLOTTED_POINTS = 600
+_PLOTTED_PERIODS = 3
+"""A plot shows so many periods of the roll before the front's orbit."""
+_PLOTTED_E_FOLDINGS = 3
+"""After that orbit, it shows the tail until that has decayed by so many factors of e."""
+_NO_FRONT = "No front was found. `diagram` shows whether and where the model has localized states."
 _HEADER = ["front", "period", "amplitude", "multiplier", "bundle", "approach", "angle"]
 
 
-@dataclass(frozen=True)
-class FrontList:
-    """The rows that `snakeproof.fronts` returns. `str` gives the table that the command prints."""
+class ListedFront(NamedTuple):
+    """A row of `fronts`, and the first variable along that front, with its flat value included."""
 
-    rows: list[dict[str, Any]]
-    printed_parameter: str
-    """The parameter's name, as the printed equations have it."""
+    row: dict[str, Any]
+    x: Array
+    u: Array
+
+
+class FrontList(list[dict[str, Any]]):
+    """The list of rows that `snakeproof.fronts` returns. `str` gives the table that the command prints.
+
+    `printed_names` are those of the two variables and the parameter, as the printed equations have them.
+    """
+
+    def __init__(self, fronts: Sequence[ListedFront], printed_names: Sequence[str]) -> None:
+        super().__init__(front.row for front in fronts)
+        self._curves = {front.row["front"]: (front.x, front.u) for front in fronts}
+        self._variable, _, self._parameter = printed_names
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """The same rows, as a plain list."""
+        return list(self)
 
     def as_dict(self) -> dict[str, Any]:
         """Return what `fronts --json` prints."""
         return {"fronts": self.rows}
 
+    def plot(self) -> Figure:
+        """Return a Matplotlib figure of the first variable along each front, in a panel for each."""
+        from snakeproof.reports.plots import fronts_picture  # Matplotlib is slow to import.
+
+        return fronts_picture(self._variable, self._curves)
+
+    @property
+    def _where(self) -> str:
+        return f"{self._parameter} = {in_full(self[0]['alpha'])}"
+
+    def __repr__(self) -> str:
+        if not self:
+            return "[]"
+        return f"<Fronts: {len(self)} at {self._where}, numerical>"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
     def __str__(self) -> str:
-        if not self.rows:
+        if not self:
             return _NO_FRONT
-        value = shown(self.rows[0]["alpha"], 1.0, 8)
         heading = (
-            f"Fronts at {self.printed_parameter} = {value}, that is, heteroclinic orbits from a roll to the "
-            "flat state (numerical, unproved):"
+            f"Fronts at {self._where}, that is, heteroclinic orbits from a roll to the flat state "
+            "(numerical, unproved):"
         )
-        table = aligned([_HEADER, *(_cells(row) for row in self.rows)])
+        table = aligned([_HEADER, *(_cells(row) for row in self)])
         advice = (
             "The simplest is first. Pick one in [start]: by its row, as front = 1, or by period or bundle."
         )
@@ -68,13 +111,15 @@ def roll_amplitude(front: Front, samples: int) -> float:
     return float(np.ptp(first_variable)) / 2
 
 
-def describe_front(front: Front, roll: Roll) -> dict[str, Any]:
-    """Return the entries of a row that differ from front to front. `snakeproof.fronts` explains them.
+def listed_front(number: int, front: Front, roll: Roll, parameter: str, flat: Array) -> ListedFront:
+    """Return the row with this number, whose keys `snakeproof.fronts` explains, and the front's curve.
 
-    `roll` is the finding of the search from which Newton's method solved for `front`.
+    `roll` is the finding of the search from which Newton's method solved for `front`. `flat` is the flat
+    state in the user's variables.
     """
     orientable = front.layout.orientable
-    return {
+    row = {
+        "front": number,
         "alpha": front["alpha"],
         "period": front.period,
         "amplitude": roll_amplitude(front, _AMPLITUDE_SAMPLES),
@@ -82,4 +127,9 @@ def describe_front(front: Front, roll: Roll) -> dict[str, Any]:
         "bundle": "orientable" if orientable else "non-orientable",
         "direct": roll.shot.direct,
         "angle": float(np.angle(front.phase(STABLE)) % (2 * np.pi)),
+        "parameter": parameter,
+        "flat": flat.tolist(),
     }
+    end = front["length"] + _PLOTTED_E_FOLDINGS / abs(front["decay"])
+    x = np.linspace(-_PLOTTED_PERIODS * front.period, end, _PLOTTED_POINTS)
+    return ListedFront(row, x, front.states(x)[0] - front.flat[0] + flat[0])

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import html
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,11 +22,14 @@ from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.runtime.sources import Location
 
+if TYPE_CHECKING:
+    from snakeproof.reports.picture import Picture
+
 _AMPLITUDE_SAMPLES = 513
 """At so many angles each roll of the curve is sampled for its amplitude."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trace:
     """A numerical curve of fronts, that is, of heteroclinic orbits from a roll to the flat state.
 
@@ -80,32 +84,49 @@ class Trace:
             "files": list(self.files),
         }
 
+    @property
+    def _plotted(self) -> dict[str, Array]:
+        """The columns that are drawn against the parameter."""
+        return {
+            "phase": self.phase,
+            "period": self.period,
+            "multiplier": self.multiplier,
+            "amplitude": self.amplitude,
+        }
+
+    def plot(self) -> Picture:
+        """Return a Matplotlib figure of the phase, period, multiplier and amplitude against the parameter."""
+        from snakeproof.reports.plots import curve_picture  # Matplotlib is slow to import.
+
+        row_of_first_front = int(np.count_nonzero(self.step < 0))
+        return curve_picture(
+            self._printed_parameter, self.alpha, self._plotted, row_of_first_front, self.closed
+        )
+
     @one_at_a_time
     def save(self, folder: Location) -> list[Path]:
         """Write curve.csv, curve.pdf and curve.png into `folder`, and return their paths.
 
         The folder is made if need be. If there is no curve, nothing is written and the list is empty.
         """
-        from snakeproof.reports.plots import draw_curve  # Matplotlib is slow to import.
-
         if self.step.size == 0:
             return []
         folder = Path(folder)
         require_folder(folder)
-        plotted = {
-            "phase": self.phase,
-            "period": self.period,
-            "multiplier": self.multiplier,
-            "amplitude": self.amplitude,
-        }
+        plotted = self._plotted
         header = ["step", parameter_column(self.parameter, ["step", *plotted]), *plotted]
         columns = [array.tolist() for array in (self.step, self.alpha, *plotted.values())]
         table = write_csv(folder / "curve.csv", [header, *zip(*columns, strict=True)])
-        row_of_first_front = int(-self.step[0])
-        pictures = draw_curve(
-            folder, self._printed_parameter, self.alpha, plotted, row_of_first_front, self.closed
-        )
-        return [table, *pictures]
+        return [table, *self.plot().save_as(folder, "curve")]
+
+    def __repr__(self) -> str:
+        if self.step.size == 0:
+            return "<Trace: no curve>"
+        shape = f"closed with winding {self.winding}" if self.closed else "not closed"
+        return f"<Trace: {self.step.size} fronts, {shape}, numerical>"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
 
     def __str__(self) -> str:
         if self.step.size == 0:

@@ -26,6 +26,13 @@ def test_no_front_keeps_a_good_certificate(run, swift_hohenberg, tmp_path):
     assert (tmp_path / "good.zip").read_bytes() == b"an earlier certificate"
 
 
+@pytest.fixture
+def no_snake(monkeypatch):
+    """Spares following this Schnakenberg model's localized states, which takes long and finds no snake."""
+    monkeypatch.setattr("snakeproof.bridge.pipeline.snake_front.first_snake", lambda *_, **__: None)
+
+
+@pytest.mark.usefixtures("no_snake")
 def test_real_eigenvalues_at_the_start():
     proof = snakeproof.prove(schnakenberg(0.1))
     assert not proof
@@ -38,7 +45,10 @@ def test_real_eigenvalues_at_the_start():
         snakeproof.prove("sh-snaking", start=proof)
 
 
-def test_eigenvalues_that_turn_real_nearby():
+@pytest.mark.parametrize("follows_the_snake", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_eigenvalues_that_turn_real_nearby(request, follows_the_snake):
+    if not follows_the_snake:
+        request.getfixturevalue("no_snake")
     assert "eigenvalues turn real nearby, at alpha = 0.172732" in snakeproof.prove(schnakenberg(0.2)).reason
 
 

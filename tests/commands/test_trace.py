@@ -1,5 +1,6 @@
 """Tracing a curve, starting from a stored one, and going on to the next front."""
 
+import re
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -9,9 +10,11 @@ import pytest
 
 import snakeproof
 from snakeproof.accel.curves import continuation
+from snakeproof.accel.curves.endings import CurveWatch
 from snakeproof.accel.floats.newton import Diverged
 from snakeproof.api.seeds import StoredSeed
 from snakeproof.bridge.execution.progress import Progress, Stopwatch
+from snakeproof.bridge.input.problem import UNBOUNDED
 from snakeproof.bridge.pipeline import loop_trace
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.failure import NotProved
@@ -56,6 +59,7 @@ def test_a_curve_that_is_lost_is_kept_in_both_directions(monkeypatch, front, tmp
         raise Diverged
 
     monkeypatch.setattr(continuation, "walk", short_walk)
+    monkeypatch.setattr(loop_trace, "advice_on_the_snake", lambda *_: "")
     monkeypatch.setattr(loop_trace, "first_fronts", lambda *_: iter([front]))
     traced = snakeproof.trace("sh-snaking", tmp_path)
     assert (traced.closed, traced.winding, traced.step.tolist()) == (False, None, [-2, -1, 0, 1, 2])
@@ -66,6 +70,29 @@ def test_a_curve_that_is_lost_is_kept_in_both_directions(monkeypatch, front, tmp
     assert "does not close (numerical, unproved)" in str(traced)
     assert "pinning region" not in str(traced)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["curve.csv", "curve.pdf", "curve.png"]
+
+
+def test_a_curve_is_followed_no_further_than_the_bounds():
+    model = {"equations": "-alpha*u - (1 + d_xx)^2 u + 2*u^2 - u^3"}
+    traced = snakeproof.trace(model | {"start": {"alpha": 0.4, "bounds": [0.38, 0.43]}})
+    assert 0.38 <= traced.alpha.min() < 0.4 < traced.alpha.max() <= 0.43
+    assert sorted(reason.partition(". ")[0][-4:] for reason in traced.reasons) == ["0.38", "0.43"]
+    assert repr(traced) == f"<Trace: {traced.alpha.size} fronts, not closed, numerical>"
+    assert "crosses the bound alpha = 0.43" in traced._repr_html_()
+    assert [panel.get_yscale() for panel in traced.plot().axes] == ["linear"] * 4
+
+
+def test_a_runaway_and_a_collapse_are_named_early():
+    # Rescaled, the equation tends to u'''' + u + u^2 = 0 as c falls.
+    # Its eigenvalues turn real near c = 0.998.
+    equation = "2.9875/360*u_xxxx - 0.05/6*u_xx + (1 - c)*u + 3/4*u^2"
+    traced = snakeproof.trace({"parameter": "c", "equations": equation, "start": {"c": 0.9}})
+    runaway, collapse = traced.reasons
+    assert "c seems to grow without bound, towards minus infinity" in runaway
+    assert re.search("collapses.*period has grown.*are nearly real", collapse)
+    assert -2000 < traced.alpha.min() < -500
+    multiplier_panel = traced.plot().axes[2]
+    assert (multiplier_panel.get_ylabel(), multiplier_panel.get_yscale()) == ("multiplier", "log")
 
 
 def test_with_no_front_nothing_is_written(run, tmp_path):
@@ -133,6 +160,16 @@ def test_if_all_fail_the_first_failure_is_told(search):
         search.loop()
 
 
+def test_if_a_moved_start_gives_no_loop_both_failures_are_told(search, monkeypatch):
+    def moved(*_):
+        yield search.fronts[0]
+        raise NotProved("first front", "none at the start")
+
+    monkeypatch.setattr(loop_trace, "first_fronts", moved)
+    with pytest.raises(NotProved, match=r"none at the start\. The snake's front .* curve 1 ends"):
+        search.loop()
+
+
 def test_a_further_curve_is_given_up_once_the_time_is_spent(search, monkeypatch):
     clock = type("Clock", (), {"monotonic": lambda: 2 * loop_trace._PATIENCE * len(search.traced)})
     monkeypatch.setattr(loop_trace, "time", clock)
@@ -144,12 +181,35 @@ def test_a_further_curve_is_given_up_once_the_time_is_spent(search, monkeypatch)
 
 @pytest.mark.parametrize(("growth", "ends"), [(1.02, True), (1.0, False)])
 def test_a_curve_ends_where_only_the_period_goes_on_growing(front, growth, ends):
-    hear, heard = loop_trace._watcher(front, Progress()), []
+    hear, heard = CurveWatch(front, UNBOUNDED).hear, []
     with pytest.raises(NotProved, match=r"near alpha = 0\.1.*period has grown") if ends else nullcontext():
         for k in range(100):
             hear(front.with_scalars({"alpha": 0.1 + 0.3 * 0.85**k, "omega": front["omega"] * growth**k}))
             heard.append(k)
     assert 50 < len(heard) < 60 if ends else len(heard) == 100
+
+
+def watched(front, scalars_at, bounds=UNBOUNDED):
+    watch = CurveWatch(front, bounds)
+    for k in range(1, 150):
+        watch.hear(front.with_scalars(scalars_at(k)))
+
+
+def test_a_curve_collapses_where_only_the_multiplier_or_the_length_goes_on_changing(front):
+    def settling(k):
+        return {"alpha": 0.1 + 0.3 * 0.7**k}
+
+    with pytest.raises(NotProved, match=r"collapses.*multiplier has fallen"):
+        watched(front, lambda k: settling(k) | {"floquet": 3 * 0.95**k})
+    with pytest.raises(NotProved, match=r"collapses.*length has grown"):
+        watched(front, lambda k: settling(k) | {"length": 5 + 0.3 * k})
+
+
+def test_a_bound_on_its_side_replaces_the_test_for_a_runaway(front):
+    with pytest.raises(NotProved, match="towards infinity"):
+        watched(front, lambda k: {"alpha": 1.2**k}, bounds=(0, np.inf))
+    with pytest.raises(NotProved, match="crosses the bound alpha = 100000000"):
+        watched(front, lambda k: {"alpha": 1.2**k}, bounds=(0, 1e8))
 
 
 def test_a_saved_first_front_spares_the_search(search, tmp_path, monkeypatch):

@@ -40,7 +40,9 @@ def test_each_degeneracy_is_named_alone(front, scalars, cause):
         ("u^2*log(r)", "r, under a root or a logarithm, is negative"),
     ],
 )
-def test_a_singularity_that_stops_the_search_is_named(scalar, terms, cause):
+def test_a_singularity_that_stops_the_search_is_named(scalar, monkeypatch, terms, cause):
+    # Some of these equations snake at other values of r, to which the start would be moved.
+    monkeypatch.setattr("snakeproof.bridge.pipeline.snake_front.first_snake", lambda *_, **__: None)
     with pytest.raises(NotProved) as failure:
         find_front(scalar(f"r*u + 2*u^2 - u^3 + {terms}", -0.375), Progress())
     assert cause in str(failure.value)

@@ -92,3 +92,10 @@ def test_a_curve_whose_roll_degenerates_blames_no_distant_eigenvalues():
     with np.errstate(all="ignore"), pytest.raises(NotProved, match=r"gamma = 1\.43.*has grown") as failure:
         trace(front, lambda front: None)
     assert "eigenvalues" not in str(failure.value)
+
+
+def test_a_front_to_a_strongly_unstable_roll_is_found_at_its_printed_value():
+    equations = ["u_t = u_xx/4 - lam*(u*v_x)_x + 1.52*u*(1 - u)", "v_t = v_xx + u/(1 + u) - v"]
+    problem = load({"parameter": "lam", "equations": equations, "start": {"lam": 9.883183}})
+    front = find_front(problem, Progress())
+    assert (front["alpha"], front.period) == pytest.approx((9.883183, 7.70739), abs=1e-5)

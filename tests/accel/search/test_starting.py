@@ -1,5 +1,7 @@
 """Which flat state, which value and which front a proof starts from."""
 
+import json
+import pickle
 from dataclasses import replace
 from itertools import combinations
 
@@ -8,9 +10,8 @@ import pytest
 
 import snakeproof
 from snakeproof.accel.field.vector_field import Field
-from snakeproof.api.fronts import as_text
 from snakeproof.bridge.execution.progress import Progress
-from snakeproof.bridge.pipeline import first_fronts as starting
+from snakeproof.bridge.pipeline import shooting_search
 from snakeproof.bridge.pipeline.first_fronts import find_front, first_fronts
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.layout import STABLE
@@ -27,9 +28,19 @@ def listed():
 def test_mirror_images_are_told_apart(listed):
     assert listed[0]["period"] == pytest.approx(listed[1]["period"], rel=1e-6)
     assert [row["front"] for row in listed] == list(range(1, len(listed) + 1))
-    heading, _, _, *rows, _, _ = as_text(listed).splitlines()
+    heading, _, _, *rows, _, _ = str(listed).splitlines()
     assert heading.startswith("Fronts at r = 0.67,")
     assert len({tuple(row.split()[1:]) for row in rows}) == len(rows) == len(listed)
+
+
+def test_the_list_shows_itself_in_a_notebook(listed):
+    assert json.loads(json.dumps(listed)) == listed == pickle.loads(pickle.dumps(listed))
+    assert repr(listed) == f"<Fronts: {len(listed)} at r = 0.67, numerical>"
+    assert "orientable" in listed._repr_html_()
+    panels = listed.plot().axes
+    assert len(panels) == len(listed)
+    u = panels[0].lines[0].get_ydata()
+    assert (u.max(), u[-1]) == pytest.approx((listed[0]["amplitude"], 0), abs=0.02)
 
 
 def test_a_row_picks_its_front_and_no_other(listed):
@@ -101,14 +112,17 @@ def test_a_flat_origin_with_no_front_gives_way(scalar):
 
 @pytest.mark.slow
 def test_a_range_follows_a_moving_flat_state_and_counts_aloud(published, heard, monkeypatch):
-    monkeypatch.setattr(starting, "_QUIET_SECONDS", 0.0)
-    assert 0.913955 < find_front(published("klausmeier", (0.89, 0.94)), heard)["alpha"] < 0.917525
+    monkeypatch.setattr(shooting_search, "_QUIET_SECONDS", 0.0)
+    alpha = find_front(published("klausmeier", (0.89, 0.94)), heard)["alpha"]
+    assert 0.913955 < alpha < 0.917525
+    assert any(note.startswith(f"First front: at a = {alpha!r},") for note in heard.notes)
     assert len(heard.counts) > 10
     assert all(done < total for done, total in heard.counts)
 
 
 @pytest.mark.slow
-def test_with_no_value_the_snake_beside_the_turing_point_is_found(published, heard):
-    front = find_front(published("lugiato-lefever", 0.0, from_turing=True), heard)
-    assert 1.112200 < front["alpha"] < 1.114693
+def test_with_no_value_shooting_looks_beside_the_turing_point(published, heard):
+    search, failure = shooting_search.search_start(published("lugiato-lefever", 0.0, from_turing=True), heard)
+    assert failure is None
+    assert 1.112200 < search.alpha < 1.114693
     assert "beside the Turing point at 1.11803" in heard.notes[0]

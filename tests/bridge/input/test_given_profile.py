@@ -92,6 +92,8 @@ def test_names_that_differ_in_case_alone_are_kept_apart(read):
         (CLEAN.replace("0.0625", "1e999"), "infinite"),
         (CLEAN + "mean,0.5,1\n", "line 11 has 'mean' in column 1"),
         (CLEAN.replace(",", ";").replace("1200.5", "1,200"), "line 10, the comma of 1,200 may mark decimals"),
+        (CLEAN.replace("2.5,", "#DIV/0!,"), "line 8 has '#DIV/0!' in column 1"),
+        (table("x,ρ,n\n", "{},{},\n"), "line 2 has nothing in column 3"),
         (table("x,ρ\n", "{},{}\n"), "no column n"),
         (table("x,n,n\n", "{},{},{}\n"), "two columns are called n"),
         (table("t,z,n\n", "{},{},{}\n"), "call the column of the positions x"),

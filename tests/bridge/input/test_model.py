@@ -49,6 +49,7 @@ def test_the_echo_has_the_authors_names():
     assert str(load(PUBLISHED).model).split("\n") == [
         "    U'' = -32 + 4*U + 4*U*β - 4*U^2*V",
         "    V'' = -U*β + U^2*V",
+        "    for the real functions U and V of x, with the parameter β",
         "    about the equilibrium (U, V) = (8, 1/8*β)",
     ]
 
