@@ -133,6 +133,10 @@ class Track(Generic[Problem]):
         point, spectrum = resolve(guess, plane, PROVING)
         return Joint(at, point, spectrum, tangent, plane.normal)
 
+    def middle(self, start: Joint[Problem], end: Joint[Problem]) -> Joint[Problem]:
+        """Return the joint halfway between two others."""
+        return self.joint((start.at + end.at) / 2, layout=union([start.point.layout, end.point.layout]))
+
     def _short_normal(self, tangent: Array) -> Array:
         """Return the normal of a plane across this tangent, with ETA_BITS bits in each entry.
 

@@ -118,3 +118,12 @@ def lacking_inverse_degrees(middle: AnyDiagnosis, z0_estimate: Array, inverse_de
     if middle.root < WANTED_ROOT < middle.with_z0(_GROWTH_BY_CUT * z0_estimate).root:
         return 1
     return 0
+
+
+def likely_inverse_degree(z0_estimate: Array, inverse_degree: int) -> int:
+    """Return the degree of A that a large arc will probably end with, from an estimate of Z0 alone.
+
+    In a large problem, a Z0 whose Perron root is only just small mostly skews the weights.
+    """
+    for_product = more_inverse_degrees(spectral_radius(z0_estimate), inverse_degree)
+    return inverse_degree + for_product + _DEGREES_AGAINST_SKEW

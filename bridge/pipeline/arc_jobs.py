@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.pipeline.arc_proof import Proved, is_rehearsed, joint_to_add, prove_arc
-from snakeproof.bridge.pipeline.plan import Plan, memory_for_points
+from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
+from snakeproof.bridge.pipeline.long_arcs import with_long_arcs_halved
+from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.contraction.segment import Problem, Segment
 from snakeproof.rigorous.failure import NotProved
@@ -21,7 +20,6 @@ from snakeproof.rigorous.unproved.work import memory
 _USUAL_DEGREE = 18
 _USUAL_INVERSE_DEGREE = 12
 """The memory of a job is estimated for these degrees of x̄(s) and A(s), which are not known before it runs."""
-_PROVING = "proving segments"
 
 ArcJob = tuple[Plan[Problem], int]
 """A plan, and the number of one of its arcs."""
@@ -39,28 +37,10 @@ class ArcJobs:
 
     def of_loop(self, plan: Plan[Problem]) -> list[Proved[Problem]]:
         """Return the segments of the whole loop, in order. The first arc that fails ends the proof."""
-        plan = self._with_long_arcs_halved(plan)
+        plan = with_long_arcs_halved(plan, self.runner, self.workspace)
         jobs = {f"arc-{number}": (plan, number) for number in range(plan.arc_count)}
-        results = self.run(_PROVING, prove_arc, jobs)
+        results = self.run("proving segments", prove_arc, jobs)
         return [proved for segments in results.values() for proved in segments]
-
-    def _with_long_arcs_halved(self, plan: Plan[Problem]) -> Plan[Problem]:
-        """Return the plan with a joint in the middle of each large arc that is too long for one segment.
-
-        Its proof would halve it too, but then one worker would have to prove both halves.
-        """
-        layouts = {number: plan.layout_of_arc(number) for number in range(plan.arc_count)}
-        large = [number for number, layout in layouts.items() if is_rehearsed(layout)]
-        if plan.choices.settings.segments or not large:
-            return plan
-        self.runner.progress.status(_PROVING)
-        jobs = [(plan, number) for number in large]
-        most_memory = max(map(memory_for_points, layouts.values()))
-        middles = self.workspace.kept(
-            "middles", partial(self.runner.in_order, joint_to_add, jobs, most_memory)
-        )
-        joints = sorted([*plan.joints, *filter(None, middles)], key=lambda joint: joint.at)
-        return replace(plan, joints=tuple(joints))
 
     def run(
         self,

@@ -11,12 +11,12 @@ from snakeproof.accel.curves.arcs import Arc, Joint, Track, blend
 from snakeproof.accel.floats.interpolation import resampled
 from snakeproof.accel.points.spectrum import intersection, union
 from snakeproof.accel.tuning.choices import Choices
-from snakeproof.accel.tuning.degrees import Degrees
+from snakeproof.accel.tuning.degrees import Degrees, degrees_for, matching_accuracy
 from snakeproof.accel.tuning.tolerances import ROUGH
 from snakeproof.accel.tuning.trial import Trial
 from snakeproof.bridge.execution.progress import Stopwatch
 from snakeproof.rigorous.contraction.segment import Problem, Segment
-from snakeproof.rigorous.problems.layout import Layout
+from snakeproof.rigorous.problems.layout import Layout, Nu
 
 _ROUGH_DEGREE = 14
 """A rehearsal solves the arc at the nodes of this degree."""
@@ -49,13 +49,17 @@ class ArcNodes(Generic[Problem]):
         """Return the truncation that these choices ask of the arc, as far as its modes are known."""
         return choices.layout(self._spectrum, self._start.point)
 
-    def solve_roughly(self, choices: Choices) -> Arc:
-        """Return the arc in a truncation too small for a proof. It is the guess for the next solution."""
+    def solve_roughly(self, choices: Choices) -> tuple[Arc, Degrees]:
+        """Return the arc in a truncation too small for a proof, and the degrees that its decay suggests.
+
+        It is the guess for the next solution. Raises `TooLong` if those degrees are too high. They allow no
+        slack: in doubt, an arc is too long.
+        """
         layout = ROUGH.layout(self._spectrum, self._start.point, choices.nu)
         with self._stopwatch.stage("nodes"):
             arc = self._track.arc(self._start, self._end, _ROUGH_DEGREE, layout, None)
         self._arc = arc
-        return arc
+        return arc, degrees_for(arc, choices, matching_accuracy(choices, layout))
 
     def segment(self, trial: Trial[Problem]) -> Segment[Problem]:
         """Return the segment with the truncation and the degrees that the trial asks for.
@@ -66,18 +70,18 @@ class ArcNodes(Generic[Problem]):
         measured = self._solved(choices, choices.settings.degree or trial.solving_degree)
         degrees = trial.degrees_on(measured)
         arc = self._solved(choices, degrees.curve)
-        return self.cut(trial, arc, self._held(arc, choices) or self.layout(choices), degrees)
+        layout = self._held(arc, choices) or self.layout(choices)
+        return trial.with_inverse_degree(self.cut(arc, layout, choices.nu, degrees.curve), degrees.inverse)
 
-    def cut(self, trial: Trial[Problem], arc: Arc, layout: Layout, degrees: Degrees) -> Segment[Problem]:
-        """Return the solved arc as a segment in this truncation and with these degrees."""
+    def cut(self, arc: Arc, layout: Layout, nu: Nu, degree: int) -> Segment[Problem]:
+        """Return the solved arc as a segment in this truncation and of this degree. A(s) has none yet."""
         start = self._start.point
-        nodes = resampled(layout.unknowns.convert(arc.nodes, arc.layout.unknowns), degrees.curve)
+        nodes = resampled(layout.unknowns.convert(arc.nodes, arc.layout.unknowns), degree)
         # Two segments join only if they have exactly the same scalars and η at their joint.
         nodes[0, : len(start.scalars)] = start.scalars
         nodes[-1, : len(start.scalars)] = self._end.point.scalars
-        eta = blend(self._start.eta, self._end.eta, degrees.curve)
-        segment = Segment(start.in_layout(layout).problem, trial.choices.nu, nodes, eta, 0, 0)
-        return trial.with_inverse_degree(segment, degrees.inverse)
+        eta = blend(self._start.eta, self._end.eta, degree)
+        return Segment(start.in_layout(layout).problem, nu, nodes, eta, 0, 0)
 
     def _held(self, arc: Arc, choices: Choices) -> Layout | None:
         """Return the part of the wanted truncation that the arc holds, if that is all or nearly all of it."""

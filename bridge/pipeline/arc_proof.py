@@ -6,7 +6,6 @@ Nothing here knows which zero problem that is. It comes from the points of the p
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic
@@ -17,9 +16,7 @@ from snakeproof.accel.curves.arcs import Arc, Joint
 from snakeproof.accel.floats.backends import Backend
 from snakeproof.accel.floats.inverses import approximate_inverse, defect_at_ends
 from snakeproof.accel.floats.newton import Diverged
-from snakeproof.accel.points.spectrum import union
-from snakeproof.accel.tuning.choices import Choices
-from snakeproof.accel.tuning.degrees import Degrees, TooLong, degrees_for, matching_accuracy, require_low
+from snakeproof.accel.tuning.degrees import Degrees, TooLong, require_low
 from snakeproof.accel.tuning.diagnosis import Diagnosis
 from snakeproof.accel.tuning.outcomes import (
     Closes,
@@ -75,28 +72,13 @@ def prove_arc(job: tuple[Plan[Problem], int], engine: Engine) -> list[Proved[Pro
     return _prove_between(plan, start, end, stretch, engine)
 
 
-@np.errstate(all="ignore")
-def joint_to_add(job: tuple[Plan[Problem], int], engine: Engine) -> Joint[Problem] | None:
-    """Return the middle of the plan's arc of this number, if the arc is large and too long for one segment.
-
-    This takes little time and memory. If the middle cannot be solved, the proof of the arc will say so.
-    """
-    plan, number = job
-    start, end = plan.joints[number : number + 2]
-    try:
-        _rough_arc(ArcNodes(plan.track, (start, end), engine.stopwatch), plan.choices)
-    except (TooLong, Diverged):
-        with suppress(Diverged):
-            return _middle_joint(plan, start, end, engine)
-    return None
-
-
 def _prove_between(
     plan: Plan[Problem], start: Joint[Problem], end: Joint[Problem], stretch: Stretch, engine: Engine
 ) -> list[Proved[Problem]]:
     """Return the segments from one joint to another, halving the stretch where the tuning asks for it."""
     try:
-        middle = _middle_joint(plan, start, end, engine)
+        with engine.stopwatch.stage("nodes"):
+            middle = plan.track.middle(start, end)
     except Diverged:
         raise bends_too_sharply(stretch) from None
     outcome: Outcome[Problem]
@@ -111,15 +93,6 @@ def _prove_between(
     first_half = _prove_between(plan, start, middle, stretch.half(start.point), engine)
     second_half = _prove_between(plan, middle, end, stretch.half(middle.point), engine)
     return first_half + second_half
-
-
-def _middle_joint(
-    plan: Plan[Problem], start: Joint[Problem], end: Joint[Problem], engine: Engine
-) -> Joint[Problem]:
-    """Return the joint halfway between two others, or raise `Diverged`."""
-    layout = union([start.point.layout, end.point.layout])
-    with engine.stopwatch.stage("nodes"):
-        return plan.track.joint((start.at + end.at) / 2, layout=layout)
 
 
 def _run_attempts(
@@ -166,11 +139,12 @@ def _prepare(
 ) -> Trial[Problem]:
     """Return the first trial of a stretch: calibrated at its middle, and rehearsed if it is large."""
     choices = plan.choices
-    rough = _rough_arc(nodes, choices)
+    if not is_rehearsed(nodes.layout(choices)):
+        return first_trial(stretch, calibrate(choices, middle, engine, for_arcs=True))
+    # This comes first, since it raises TooLong without the costly calibration.
+    rough, degrees = nodes.solve_roughly(choices)
     trial = first_trial(stretch, calibrate(choices, middle, engine, for_arcs=True))
-    if rough is None:
-        return trial
-    workload = Workload(rough.layout.unknowns.size, trial.degrees_on(rough).inverse + 1)
+    workload = Workload(rough.layout.unknowns.size, degrees.inverse + 1)
     return engine.on_backend("inverses", partial(_rehearse, trial, nodes, rough), workload)
 
 
@@ -179,24 +153,13 @@ def is_rehearsed(layout: Layout) -> bool:
     return layout.unknowns.size > _REHEARSED_ABOVE
 
 
-def _rough_arc(nodes: ArcNodes[Problem], choices: Choices) -> Arc | None:
-    """Return a large arc in a small truncation, or None for a small arc.
-
-    This raises `TooLong` before any costly work. It allows no slack: in doubt, an arc is too long.
-    """
-    if not is_rehearsed(nodes.layout(choices)):
-        return None
-    rough = nodes.solve_roughly(choices)
-    degrees_for(rough, choices, matching_accuracy(choices, rough.layout))
-    return rough
-
-
 def _rehearse(
     trial: Trial[Problem], nodes: ArcNodes[Problem], rough: Arc, backend: Backend
 ) -> Trial[Problem]:
     """Return the trial with degrees chosen on the rough arc, so that the true one is inverted only once."""
     predicted = trial.degrees_on(rough)
-    segment = nodes.cut(trial, rough, rough.layout, Degrees(rough.degree, predicted.inverse))
+    segment = nodes.cut(rough, rough.layout, trial.choices.nu, rough.degree)
+    segment = trial.with_inverse_degree(segment, predicted.inverse)
     trial, _, _ = _invert_well_enough(trial, segment, partial(approximate_inverse, backend=backend), backend)
     return trial.after_rehearsal(predicted)
 

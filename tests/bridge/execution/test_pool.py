@@ -173,6 +173,8 @@ def test_workers_that_die_at_birth_leave_the_work_to_this_process(capsys):
 
 
 HANGING = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job inherits it as ignored.
 from snakeproof.runtime.resources import resources
 from tests.bridge.execution import tasks
 try:
@@ -199,7 +201,10 @@ def test_workers_end_quietly_with_their_parent(how):
         else:
             os.killpg(parent.pid, signal.SIGINT)
         # The pipes close only when the last worker has gone.
-        assert parent.communicate(timeout=120) == ("", "")
+        try:
+            assert parent.communicate(timeout=120) == ("", "")
+        finally:
+            parent.kill()
 
 
 UNGUARDED = """

@@ -75,7 +75,7 @@ def sweep_with_a_lazy_follow(stored_format_2, bounded, tmp_path, monkeypatch):
     segment = bounded(stored_format_2)[0].segments[0]
     front = Front(segment.problem.system, segment.problem.gauge, segment.problem.layout, segment.nodes[0])
     monkeypatch.setattr("snakeproof.api.seeds.find_front", lambda *_: front)
-    monkeypatch.setattr("snakeproof.accel.curves.continuation.follow", lambda front, *_: front)
+    monkeypatch.setattr("snakeproof.accel.curves.continuation.carry_to_system", lambda front, *_: front)
 
     def run():
         (row,) = snakeproof.sweep("sh-snaking", "b", ["1.6"], tmp_path, backend="numpy")

@@ -46,10 +46,10 @@ def rehearsed(monkeypatch):
         solved.append((result := solve(*given)).layout.unknowns.size)
         return result
 
-    def inverse(segment, backend):
+    def inverse(segment, *how):
         if segment.degree:
             inverted.append(segment.problem.unknowns.size)
-        return invert(segment, backend)
+        return invert(segment, *how)
 
     monkeypatch.setattr(arc_proof, "_REHEARSED_ABOVE", 0)
     monkeypatch.setattr(Track, "arc", arc)
@@ -72,13 +72,14 @@ def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner,
     assert [size > 600 for size in rehearsed[0]] == [False, False, True, False, True]
 
 
-def test_the_halves_of_a_long_arc_are_jobs_of_their_own_and_stay_so(plan, runner, monkeypatch, tmp_path):
+@pytest.mark.parametrize(("limit", "highest"), [("_HIGHEST_DEGREE", 13), ("_HIGHEST_INVERSE_DEGREE", 9)])
+def test_the_halves_of_a_long_arc_are_jobs_and_stay_so(plan, runner, monkeypatch, tmp_path, limit, highest):
     def ends_of(job, _):
         halved, number = job
         return [(halved.joints[number].at, halved.joints[number + 1].at)]
 
     monkeypatch.setattr(arc_proof, "_REHEARSED_ABOVE", 0)
-    monkeypatch.setattr(degrees, "_HIGHEST_DEGREE", 13)
+    monkeypatch.setattr(degrees, limit, highest)
     monkeypatch.setattr(arc_jobs, "prove_arc", ends_of)
     monkeypatch.setattr(arc_jobs.ArcJobs, "_resume", lambda *_: {})
     jobs = arc_jobs.ArcJobs(runner, Workspace(tmp_path / "work", ""))
@@ -86,7 +87,7 @@ def test_the_halves_of_a_long_arc_are_jobs_of_their_own_and_stay_so(plan, runner
     first, second, third = (joint.at for joint in two_arcs.joints)
     middle = (second + third) / 2
     assert jobs.of_loop(two_arcs) == [(first, second), (second, middle), (middle, third)]
-    monkeypatch.setattr(degrees, "_HIGHEST_DEGREE", 30)
+    monkeypatch.setattr(degrees, limit, 99)
     assert len(jobs.of_loop(two_arcs)) == 3
 
 
