@@ -103,7 +103,7 @@ class Backend(ABC):
     def inverses(self, matrices: Any) -> Any:
         """Return the inverse of each matrix of a stack.
 
-        A singular matrix either raises `numpy.linalg.LinAlgError`, or gets an inverse that is all NaN.
+        A singular matrix raises `numpy.linalg.LinAlgError`. One that holds NaN may get NaN instead.
         """
 
     @abstractmethod

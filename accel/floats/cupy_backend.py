@@ -75,6 +75,13 @@ def _why_unavailable(error: BaseException) -> str:
     return f"CuPy found no working GPU: {_one_line(error)}"
 
 
+def _clear_frames(error: BaseException) -> None:
+    """Free the variables that an error holds, and any error that it hides. Theirs would outlive `release`."""
+    traceback.clear_frames(error.__traceback__)
+    if error.__suppress_context__:
+        error.__context__ = None
+
+
 def _trial(backend: Backend) -> Array:
     """Do a little of each kind of work that this package asks of a backend, and return the results.
 
@@ -179,7 +186,7 @@ class CupyBackend(Backend):
         try:
             yield
         except Exception as error:
-            traceback.clear_frames(error.__traceback__)  # Their arrays would outlive `release`.
+            _clear_frames(error)
             package = type(error).__module__.partition(".")[0]
             if isinstance(error, MemoryError) or package not in _GPU_PACKAGES:
                 raise
@@ -227,7 +234,7 @@ class CupyBackend(Backend):
                 self.xp.get_default_pinned_memory_pool().free_all_blocks()
 
     def inverses(self, matrices: Any) -> Any:
-        """Return the inverse X of each matrix M of a stack, or NaN in every entry where M is singular.
+        """Return the inverse X of each matrix M of a stack. Raises LinAlgError if one is singular.
 
         It solves M X = I, as NumPy does. CuPy's `inv` of a single matrix makes X M − I small instead.
         """
@@ -241,10 +248,11 @@ class CupyBackend(Backend):
             for k in range(len(matrices)):
                 inverses[k] = xp.linalg.solve(matrices[k], identity)
         # For a singular matrix CuPy may return anything, and it reports one only at the price of a read
-        # for each matrix. So each inverse is tried on a vector, without leaving the device.
-        vector = 1 + xp.cos(xp.arange(float(size)))[:, None] / 2
-        errors = abs(matrices @ (inverses @ vector) - vector).max(axis=1)
-        inverses *= xp.where(errors < _SINGULAR_ERROR, 1.0, np.nan)[:, None]
+        # for each matrix. So each inverse is tried on a vector, and the host reads the results at once.
+        vector = 1 + np.cos(np.arange(size))[:, None] / 2
+        images = self.download(matrices @ (inverses @ self.upload(vector)))
+        if not np.abs(images - vector).max() < _SINGULAR_ERROR:
+            raise np.linalg.LinAlgError("singular matrix")
         return inverses
 
     def free_memory(self) -> float:

@@ -3,8 +3,8 @@
 It offers only names that CuPy has, and few of those. Like CuPy, it refuses to turn its arrays into
 host arrays implicitly, or to mix the two, and is silent about a singular matrix. It also refuses
 what CuPy allows at a hidden cost, or with another meaning than NumPy's: a read of one number, masks
-and host arrays as indices, indices out of range, a scatter that hits one entry twice, a copy that
-overlaps its source, and a spectrum that is not that of real values.
+and host arrays as indices, indices out of range, a scatter that hits one entry twice, and a copy that
+overlaps its source.
 """
 
 import math
@@ -12,9 +12,6 @@ import weakref
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
-
-PLAN_BYTES = 1024
-"""What the plan of each shape of FFT holds of the pool."""
 
 
 class OutOfMemoryError(MemoryError):
@@ -55,30 +52,21 @@ def _index(index):
     return tuple(part if isinstance(part, plain) else _picks(part) for part in parts)
 
 
-def _power(base, exponent, out=None):
-    """CuPy's complex power goes through the logarithm, even for a whole exponent."""
-    if np.result_type(base, exponent).kind != "c":
-        return np.power(base, exponent, out=out)
-    with np.errstate(all="ignore"):
-        return np.where(exponent == 0, 1, np.exp(np.log(base + 0j) * exponent))
-
-
 def _elementwise(ufunc, in_place=False, reflected=False):
     def method(self, *others):
         operands = [self._values, *map(_operand, others)][:: -1 if reflected else 1]
         with np.errstate(all="ignore"):
             result = ufunc(*operands, out=self._values if in_place else None)
-        return self if in_place else self._card.array(result)
+        if in_place:
+            self._card.calls += 1
+            return self
+        return self._card.array(result)
 
     return method
 
 
 def _method(name):
     return lambda self, *given, **named: self._card.array(getattr(self._values, name)(*given, **named))
-
-
-def _attribute(name):
-    return property(lambda self: self._card.array(getattr(self._values, name)))
 
 
 def _refuse(*_, **__):
@@ -91,15 +79,11 @@ _ARITHMETIC = (np.add, np.subtract, np.multiply, np.divide)
 class DeviceArray:
     __array_ufunc__ = None
     __array__ = __bool__ = __float__ = __int__ = __complex__ = __eq__ = _refuse
-    __abs__, __neg__, __lt__, __gt__ = map(_elementwise, (np.abs, np.negative, np.less, np.greater))
-    __add__, __sub__, __mul__, __truediv__, __pow__ = map(_elementwise, (*_ARITHMETIC, _power))
-    __radd__, __rsub__, __rmul__, __rtruediv__, __rpow__ = (
-        _elementwise(f, reflected=True) for f in (*_ARITHMETIC, _power)
-    )
+    __abs__, __neg__, __gt__ = map(_elementwise, (np.abs, np.negative, np.greater))
+    __add__, __sub__, __mul__, __truediv__ = map(_elementwise, _ARITHMETIC)
+    __radd__, __rsub__, __rmul__, __rtruediv__ = (_elementwise(f, reflected=True) for f in _ARITHMETIC)
     __iadd__, __isub__, __imul__, __itruediv__ = (_elementwise(f, in_place=True) for f in _ARITHMETIC)
-    reshape, ravel, conj, max, sum = map(_method, ("reshape", "ravel", "conj", "max", "sum"))
-    astype = _method("astype")
-    T, real, imag = map(_attribute, ("T", "real", "imag"))
+    reshape, ravel, max, astype = map(_method, ("reshape", "ravel", "max", "astype"))
     shape, size = property(lambda self: self._values.shape), property(lambda self: self._values.size)
 
     def __init__(self, card, values):
@@ -128,6 +112,7 @@ class DeviceArray:
             target.__array_interface__ != value.__array_interface__
         ):
             raise IndexError("on a GPU, a copy onto its own source is undefined")
+        self._card.calls += 1
         self._values[index] = value
 
     def take(self, indices, axis=None):
@@ -145,9 +130,9 @@ class Card:
         self.math_mode = 0
         self.float64_slowdown = 2
         self.capacity = self.reported_capacity = 2**34
-        self.used = self.pooled = self.pinned = self.peak = self.limit = 0
+        self.used = self.pooled = self.pinned = self.peak = 0
         """Bytes. The pool holds those in use, and keeps those that are freed until it is emptied."""
-        self.plans, self._owners = {}, set()
+        self._owners = set()
         self.reset_counts()
         runtime = SimpleNamespace(
             memGetInfo=lambda: (self.reported_capacity - self.pooled, self.reported_capacity),
@@ -165,31 +150,21 @@ class Card:
             used_bytes=lambda: self.used,
             total_bytes=lambda: self.pooled,
             free_all_blocks=lambda: setattr(self, "pooled", self.used),
-            get_limit=lambda: self.limit,
-            set_limit=lambda size: setattr(self, "limit", size),
         )
         pinned = SimpleNamespace(free_all_blocks=lambda: setattr(self, "pinned", 0))
-        unary = ("reciprocal", "exp", "log", "sin", "cos", "tanh")
         self.cupy = ModuleType("cupy")
         vars(self.cupy).update(
-            {name: _elementwise(getattr(np, name)) for name in (*unary, "maximum")},
-            **{name: self._made(getattr(np, name)) for name in ("zeros", "eye", "arange")},
+            {name: self._made(getattr(np, name)) for name in ("zeros", "eye")},
             __version__="14.1.0",
             asarray=self._asarray,
             asnumpy=self._asnumpy,
             empty=lambda shape, dtype=float: self.array(np.full(shape, np.nan, dtype)),
-            where=lambda mask, a, b: self.array(np.where(_values(mask), _operand(a), _operand(b))),
             argsort=lambda array: self.array(np.argsort(_values(array))),
             broadcast_to=lambda array, shape: self.array(np.broadcast_to(_values(array), shape)),
             concatenate=lambda arrays, axis=0: self.array(np.concatenate([*map(_values, arrays)], axis)),
             stack=lambda arrays: self.array(np.stack([*map(_values, arrays)])),
             matmul=self._matmul,
             linalg=SimpleNamespace(solve=self._solve),
-            fft=SimpleNamespace(
-                rfft=self._rfft,
-                irfft=self._irfft,
-                config=SimpleNamespace(get_plan_cache=lambda: SimpleNamespace(clear=self.plans.clear)),
-            ),
             cuda=SimpleNamespace(runtime=runtime, cublas=cublas, Device=lambda: self.device),
             get_default_memory_pool=lambda: pool,
             get_default_pinned_memory_pool=lambda: pinned,
@@ -201,6 +176,8 @@ class Card:
         self.solves = []
         """The shape of each matrix or stack that was factored."""
         self.products = self.waits = 0
+        self.calls = 0
+        """How many calls have made a new array or changed one. On a GPU, each is at least one launch."""
 
     def array(self, values):
         """Memory is in use for as long as any view of it lives."""
@@ -210,9 +187,10 @@ class Card:
         while isinstance(owner.base, np.ndarray):
             owner = owner.base
         if id(owner) not in self._owners:
-            if self.used + owner.nbytes > (self.limit or self.capacity):
+            if self.used + owner.nbytes > self.capacity:
                 raise OutOfMemoryError(f"Out of memory allocating {owner.nbytes} bytes")
             self._owners.add(id(owner))
+            self.calls += 1
             self.used += owner.nbytes
             self.peak, self.pooled = max(self.peak, self.used), max(self.pooled, self.used)
             weakref.finalize(owner, self._free, id(owner), owner.nbytes)
@@ -254,23 +232,6 @@ class Card:
             except np.linalg.LinAlgError:
                 continue
         return self.array(solutions)
-
-    def _planned(self, transform, values, n, axis, norm):
-        key = transform, values.shape, n, axis
-        if key not in self.plans:
-            self.plans[key] = self.array(np.empty(PLAN_BYTES, np.uint8))
-        with np.errstate(all="ignore"):
-            return self.array(transform(values, n, axis, norm))
-
-    def _rfft(self, array, n=None, axis=-1, norm=None):
-        return self._planned(np.fft.rfft, _values(array), n, axis, norm)
-
-    def _irfft(self, array, n, axis=-1, norm=None):
-        values = _values(array)
-        ends = values.take([k for k in range(values.shape[axis]) if 2 * k in (0, n)], axis)
-        if np.abs(ends.imag).max(initial=0) > 1e-12 * np.abs(values).max(initial=0):
-            raise ValueError("cuFFT's result is undefined unless the first and the middle mode are real")
-        return self._planned(np.fft.irfft, values, n, axis, norm)
 
 
 def volume(transfers):

@@ -73,12 +73,13 @@ def test_other_problems(device, on_numpy, front, kind):
 
 
 @pytest.mark.parametrize("size", [8, 300])
-def test_only_the_singular_matrix_of_a_stack_loses_its_inverse(device, size):
+def test_a_stack_is_inverted_unless_one_of_its_matrices_is_singular(device, size):
     stack = np.random.default_rng(0).normal(size=(3, size, size))
-    stack[1, 2] = 0
     inverses = device.download(device.inverses(device.upload(stack)))
-    assert np.isnan(inverses[1]).all()
-    assert np.abs(stack[::2] @ inverses[::2] - np.eye(size)).max() < 1e-9
+    assert np.abs(stack @ inverses - np.eye(size)).max() < 1e-9
+    stack[1, 2] = 0
+    with pytest.raises(np.linalg.LinAlgError):
+        device.inverses(device.upload(stack))
 
 
 @pytest.mark.parametrize("cause", ["a zero row", "a zero column"])

@@ -23,7 +23,7 @@ from snakeproof.rigorous.contraction.assembly import panels
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.runtime.resources import resources
 from tests.accel.backends.comparing import assert_same_bounds
-from tests.accel.backends.stand_in import PLAN_BYTES, CUBLASError, CUDARuntimeError, volume
+from tests.accel.backends.stand_in import CUBLASError, CUDARuntimeError, volume
 
 
 @pytest.fixture
@@ -32,6 +32,19 @@ def no_collector():
     gc.disable()
     yield
     gc.enable()
+
+
+def matrices_read(card):
+    """The downloads, without the vectors by which inverses are checked."""
+    return [(dtype, shape) for dtype, shape in card.downloads if shape[-1] > 1]
+
+
+def test_a_whole_proof_makes_few_calls(card):
+    """It makes about 8,500 calls and 1,600 transfers. F and DF at one front alone are over 1,000 calls."""
+    proof = snakeproof.prove("sh-snaking", backend="cupy")
+    assert (proof.verdict, proof.backend, proof.products_on) == ("snaking", "cupy", "gpu")
+    assert card.calls < 11_000
+    assert len(card.uploads) + len(card.downloads) < 2_000
 
 
 def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector):
@@ -44,7 +57,7 @@ def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector
     assert volume([one for one in card.uploads if one[0].kind == "i"]) < 2 * matrix, "picks go up once"
     assert volume([one for one in card.uploads if one[0].kind == "f"]) < matrix, "and no matrix does"
 
-    first_inverse, inverse, *tiles = card.downloads
+    first_inverse, inverse, *tiles = matrices_read(card)
     assert first_inverse == (np.float64, (size, size)), "from which the host chooses the precision of A(s)"
     assert inverse == (np.float32, (count, size, size))
     assert len(tiles) < 5 * len(columns)
@@ -52,7 +65,7 @@ def test_transfers_and_memory_of_the_bounds(card, engine, real_job, no_collector
     assert card.waits == 1, "the products overlap the CPU's work"
 
     assert count * matrix / 2 < card.peak < Workload(size, count).device_bytes
-    assert card.used == PLAN_BYTES * len(card.plans)
+    assert card.used == 0
 
 
 @pytest.mark.parametrize("ending", ["a result", "a shortage", "a failure"])
@@ -64,12 +77,12 @@ def test_large_work_leaves_the_card_empty(card, engine, point_job, no_collector,
     with pytest.raises(NotProved, match="singular") if ending == "a failure" else nullcontext():
         engine.bounds(replace(point, eta=point.eta * (ending != "a failure")), reach)
     assert card.peak > 2**16
-    assert (card.pooled, card.pinned, card.plans) == (0, 0, {})
+    assert (card.pooled, card.pinned) == (0, 0)
 
 
-def test_small_work_keeps_its_pool_and_its_plans(card, engine, point_job):
+def test_small_work_keeps_its_pool(card, engine, point_job):
     engine.bounds(*point_job)
-    assert card.pooled > card.used == PLAN_BYTES * len(card.plans) > 0
+    assert card.pooled > card.used == 0
 
 
 def test_the_clock_is_read_when_the_device_has_finished(card, monkeypatch):
@@ -86,11 +99,12 @@ def test_the_clock_is_read_when_the_device_has_finished(card, monkeypatch):
 @pytest.mark.parametrize(
     ("shape", "solves"), [((3, 256, 256), [(3, 256, 256)]), ((2, 257, 257), 2 * [(257, 257)])]
 )
-def test_only_small_matrices_are_factored_together_and_none_is_read(card, shape, solves):
+def test_only_small_matrices_are_factored_together_and_all_are_checked_in_one_read(card, shape, solves):
     backend = select_backend("cupy")
     card.reset_counts()
     backend.inverses(backend.upload(np.random.default_rng(0).normal(size=shape)))
-    assert (card.solves, card.downloads, card.waits) == (solves, [], 0)
+    assert (card.solves, card.waits) == (solves, 0)
+    assert card.downloads == [(np.float64, (*shape[:2], 1))]
 
 
 @pytest.mark.slow
@@ -112,7 +126,7 @@ def test_without_its_products_the_device_gives_only_the_inverse(card, point_job)
     engine, size = Engine(select_backend("cupy"), False), point_job[0].problem.unknowns.size
     card.reset_counts()
     assert engine.bounds(*point_job).products_on_cpu
-    assert [shape for _, shape in card.downloads] == [(2, size, size)]
+    assert [shape for _, shape in matrices_read(card)] == [(2, size, size)]
 
 
 class Notes(Progress):

@@ -108,7 +108,8 @@ def test_a_device_that_returns_the_hoped_for_answer_is_caught(engine, point_job,
 def test_a_wrong_download_of_the_inverse_gives_no_bound(card, engine, point_job):
     """The host would bound one A, and the device multiply by another."""
     asnumpy = card.cupy.asnumpy
-    card.cupy.asnumpy = lambda array: asnumpy(array) * (1.0 if len(card.downloads) > 1 else 1 + 1e-6)
+    size = point_job[0].problem.unknowns.size
+    card.cupy.asnumpy = lambda array: asnumpy(array) * (1 + 1e-6 if array.shape == (2, size, size) else 1.0)
     with pytest.raises(NotProved, match=r"^device check"):
         engine.bounds(*point_job)
 

@@ -41,12 +41,11 @@ def test_host_and_device_do_not_mix_and_nothing_is_read_unseen(use):
         lambda cupy, array: array.__setitem__(cupy.asarray(np.array([1, -1])), 1.0),
         lambda cupy, array: array.__setitem__((..., cupy.asarray(np.array([2, -1]))), 1.0),
         lambda cupy, array: array.__setitem__((0, slice(1, 3)), array[0, :2]),
-        lambda cupy, array: cupy.fft.irfft(array + 1j, 4),
     ],
 )
 def test_what_is_undefined_on_a_gpu_is_refused(use):
     cupy = Card().cupy
-    with pytest.raises((IndexError, ValueError), match="undefined"):
+    with pytest.raises(IndexError, match="undefined"):
         use(cupy, cupy.zeros((2, 3)))
 
 
@@ -64,6 +63,15 @@ def test_memory_is_held_by_views():
     assert (card.used, card.peak) == (0, 128)
 
 
+def test_work_is_counted_and_views_are_not():
+    card = Card()
+    array = card.cupy.zeros((4, 4))
+    array[0] = array[1] * 2
+    array += 1
+    array[:2].reshape(-1)
+    assert card.calls == 4
+
+
 def assert_offered(ours, theirs):
     for name, value in vars(ours).items():
         if not name.startswith("_"):
@@ -78,7 +86,6 @@ def test_every_name_is_in_the_real_cupy():
     cupy = pytest.importorskip("cupy", exc_type=ImportError)
     card = Card()
     assert_offered(card.cupy, cupy)
-    assert_offered(card.cupy.fft.config.get_plan_cache(), cupy.fft._cache.PlanCache)
     assert_offered(card.cupy.get_default_pinned_memory_pool(), cupy.cuda.PinnedMemoryPool)
     assert_offered(card.cupy.cuda.Device(), cupy.cuda.Device)
     assert_offered(card.cupy.get_default_memory_pool(), cupy.cuda.MemoryPool)
