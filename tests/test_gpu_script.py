@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
 from pathlib import Path
 
@@ -53,7 +54,20 @@ def test_no_gpu_is_found_before_anything_is_installed(gpu_script, tmp_path, cupy
 def test_the_cupy_at_hand_is_the_one_that_is_tried(gpu_script):
     status, error = gpu_script("result.json", "cuda12", "--short", cupy="asarray = asnumpy = list")
     assert status == 1
-    assert "no GPU: CuPy found no working GPU: module 'cupy' has no attribute 'empty'" in error
+    assert "no GPU: CuPy found no working GPU: module 'cupy' has no attribute '__version__'" in error
+
+
+def test_the_cuda_libraries_at_hand_are_found_where_cupy_seeks_them(gpu_script):
+    """CuPy looks for those that pip installed in `site.getsitepackages()` alone."""
+    folder = sysconfig.get_path("purelib")
+    cupy = f"""
+import site
+asarray = asnumpy = list
+assert {folder!r} in site.getsitepackages(), "libcublas is not found"
+__version__ = "13.0"
+"""
+    _, error = gpu_script("result.json", cupy=cupy)
+    assert "no GPU: CuPy 13.0 is too old" in error
 
 
 def test_links_that_a_copy_has_lost_are_restored(gpu_script, tmp_path):
@@ -66,7 +80,7 @@ def test_links_that_a_copy_has_lost_are_restored(gpu_script, tmp_path):
     _, error = gpu_script("result.json", cupy="asarray = asnumpy = list")
     assert error.count("Restoring the link") == 2
     # `doctor` says this, so all three packages were imported.
-    assert "module 'cupy' has no attribute 'empty'" in error
+    assert "module 'cupy' has no attribute '__version__'" in error
     assert "pytest-benchmark" not in (needs := next(tmp_path.glob("build/*/needs.txt")).read_text())
     assert all(name in needs for name in ("jinja2", "hypothesis", "pytest"))
 

@@ -13,8 +13,11 @@ _BYTES_A_FLOAT = 8.0
 _SPARE_MATRICES = 14
 """The room, in whole matrices, for some values of A(s) and for the entries that are picked out of them."""
 
-_CUBED_UNKNOWNS_A_SECOND = 2e11
-"""A GPU saves one core a second for so much of n³, summed over the inverses and products with n rows."""
+_CUBED_UNKNOWNS_A_SECOND = 4e11
+"""A GPU saves one core a second for so much of n³, summed over the inverses and products with n rows.
+
+That is about half of the time that NumPy takes for them, since a GPU adds transfers and spot checks.
+"""
 _FEWEST_SEGMENTS = 7
 """A loop has at least about so many segments of much the same size, which share the cost of starting."""
 _SECONDS_TO_START = 8.0
