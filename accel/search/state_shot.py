@@ -24,6 +24,8 @@ _STATE_SAMPLES = 32768
 """So many points of the circle round the flat state and of the half state are compared."""
 _NEARLY_SYMMETRIC = 0.03
 """A turning point with a lower score is a symmetric point of the roll, and no dimple between two."""
+_LARGEST_GAP = 0.2
+"""A period from its centre, a state on a roll has returned to within this share of the roll's size."""
 
 States = Callable[[Array], Array]
 """Gives the rows u, u', v, v' at values of x."""
@@ -70,6 +72,14 @@ def _half_period(deviation: States, reach: float, units: Array) -> _HalfPeriod |
     return _HalfPeriod(float(midpoints[outer[best]]), float(midpoints[inner]), float(scores[best]))
 
 
+def _repeats(deviation: States, half_period: _HalfPeriod, units: Array) -> bool:
+    """Return whether the state returns to its inner symmetric point after a whole period, as on a roll."""
+    outer, inner, _ = half_period
+    places = np.array([inner, outer, 2 * outer - inner])
+    at_inner, at_outer, a_period_on = deviation(places).T / units
+    return bool(np.linalg.norm(a_period_on - at_inner) < _LARGEST_GAP * np.linalg.norm(at_outer - at_inner))
+
+
 def _start_on_circle(
     orbits: OutgoingOrbits, deviation: States, reach: float, units: Array
 ) -> tuple[float, float]:
@@ -83,13 +93,13 @@ def _start_on_circle(
 
 
 def shot_along(orbits: OutgoingOrbits, deviation: States, reach: float) -> Shot | None:
-    """Return the shot along an even or an odd state, or None if it is too short to hold a period of a roll.
+    """Return the shot along an even or an odd state, or None if it follows no roll at its centre.
 
     `deviation` is that from the flat state of `orbits`, and is negligible beyond |x| = `reach`.
     """
     units = orbits.field.spiral_sizes
     half_period = _half_period(deviation, reach, units)
-    if half_period is None:
+    if half_period is None or not _repeats(deviation, half_period, units):
         return None
     angle, start = _start_on_circle(orbits, deviation, reach, units)
     settles = half_period.outer - start

@@ -78,11 +78,15 @@ def _front_after_failure(
     return found
 
 
-def _front_of_profile(problem: Problem, snake: Snake, progress: Progress) -> SnakeFront | None:
+def _snake_without_profile(problem: Problem, progress: Progress) -> Snake:
+    return Snake(replace(problem, profile=None), progress)
+
+
+def _front_of_profile(problem: Problem, progress: Progress) -> SnakeFront | None:
     """Return the front that the user's profile leads to, if they gave one. Say so if it leads to none."""
     if problem.profile is None:
         return None
-    found = snake.front(_given_value(problem))
+    found = Snake(problem, progress).front(_given_value(problem))
     if found is None:
         progress.note(_PROFILE_GIVES_NO_FRONT)
     return found
@@ -130,11 +134,11 @@ def listing(problem: Problem, progress: Progress) -> Listing:
     They lie where shooting finds fronts. They lie on the snake instead if it finds none, or if [start] has
     no value and shooting has chosen one off the snake.
     """
-    snake = Snake(problem, progress)
-    found = _front_of_profile(problem, snake, progress)
+    found = _front_of_profile(problem, progress)
     if found is not None:
         _note_snake(problem, found, progress)
         return Listing(found.search, _with_the_profiles_front(found))
+    snake = _snake_without_profile(problem, progress)
     try:
         search = _search_with_fronts(problem, progress)
     except NotProved as failure:
@@ -185,7 +189,7 @@ class _Offers:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem = problem
         self._progress = progress
-        self._snake = Snake(problem, progress)
+        self._snake = _snake_without_profile(problem, progress)
         self._taken: list[tuple[Front, Roll]] = []
 
     def _take(self, front: Front, roll: Roll) -> Front:
@@ -226,7 +230,7 @@ class _Offers:
             return
         if _is_left_open(problem):
             yield from self._from_snake(self._snake.front(None))
-        yield from self._from_snake(_front_of_profile(problem, self._snake, self._progress))
+        yield from self._from_snake(_front_of_profile(problem, self._progress))
         snake_came_first = bool(self._taken)
         try:
             yield from self._from_shooting()
@@ -254,7 +258,7 @@ def advice_on_the_snake(problem: Problem, front: Front, progress: Progress) -> s
 
     There are none if the snake has a front at the same value, since that may be the same.
     """
-    found = Snake(problem, progress).front(front["alpha"])
+    found = _snake_without_profile(problem, progress).front(front["alpha"])
     if found is None or found.search.alpha == front["alpha"]:
         return ""
     return _snake_elsewhere(problem, found)

@@ -72,12 +72,13 @@ def _extent(problem: Problem, branch: Branch) -> str:
 def _values_to_try(problem: Problem, branch: Branch, preferred: float | None) -> Iterator[float]:
     """Yield the preferred value, and then a round one amid the pinning region, as far as [start] allows.
 
-    A range in [start] is kept if it meets that region. The bounds are always kept.
+    A range in [start] is kept if it meets that region. The bounds are always kept. Only a snake is worth
+    leaving the preferred value for.
     """
     if preferred is not None:
         yield preferred
     folds = _last_folds(branch)
-    if folds is None:
+    if folds is None or (preferred is not None and branch.snaking != "homoclinic"):
         return
     low = max(folds[0], problem.bounds[0])
     high = min(folds[1], problem.bounds[1])
@@ -205,12 +206,14 @@ class Snake:
             branch = self._branch(folds)
             if branch is None or not _may_hold_a_front(problem, branch):
                 return None
-            for alpha in _values_to_try(problem, branch, preferred):
-                for state in _long_states_at(branch, alpha):
-                    found = _front_of(problem, branch, state)
-                    if found is not None:
-                        return found
-            if branch.is_closed or branch.is_lost or _is_too_narrow(problem, branch):
+            values = _values_to_try(problem, branch, preferred)
+            states = [state for alpha in values for state in _long_states_at(branch, alpha)]
+            for state in states:
+                found = _front_of(problem, branch, state)
+                if found is not None:
+                    return found
+            has_longer_states = bool(states) and not (branch.is_closed or branch.is_lost)
+            if not has_longer_states or _is_too_narrow(problem, branch):
                 return None
         return None
 

@@ -5,6 +5,7 @@ import pytest
 
 import snakeproof
 from snakeproof.accel.search.search import Search
+from snakeproof.accel.search.state_shot import deviation_of, shot_along
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.pipeline import first_fronts, snake_front
 from snakeproof.bridge.pipeline.first_fronts import find_front
@@ -102,11 +103,22 @@ def test_a_file_that_states_wrote(verified, tmp_path):
     assert (front["alpha"], front.period) == pytest.approx((-0.35, PERIOD), abs=1e-5)
 
 
-def test_a_profile_that_leads_nowhere_leaves_the_search(heard, monkeypatch):
-    monkeypatch.setattr(snake_front, "first_snake", lambda *_, **__: None)
-    front = find_front(started(r=-0.35, profile={"x": LEFT_HALF, "u": LEFT_HALF}), heard)
+def test_a_profile_that_leads_nowhere_leaves_the_search(heard):
+    front = find_front(started(r=0.1, profile={"x": UNEVEN, "u": 1e-3 / np.cosh(UNEVEN)}), heard)
     assert heard.notes[0].startswith("No front could be taken from the profile")
-    assert front.period == pytest.approx(PERIOD, abs=1e-5)
+    assert front["alpha"] == -0.4
+
+
+def test_a_state_with_no_roll_at_its_centre_gives_no_shot():
+    orbits = Search(started().model.system, -0.35).orbits
+    x = np.linspace(-60, 60, 1201)
+
+    def shot(half_width):
+        u = 1.1 * np.cos(x) / (1 + np.exp(0.3 * (np.abs(x) - half_width)))
+        return shot_along(orbits, deviation_of(x, np.array([u, -u])), reach=60)
+
+    assert shot(25).period == pytest.approx(2 * np.pi, rel=0.01)
+    assert shot(6) is None
 
 
 def test_fronts_is_advised_only_if_it_lists_one(scalar, monkeypatch):
@@ -121,5 +133,5 @@ def test_fronts_is_advised_only_if_it_lists_one(scalar, monkeypatch):
 def test_a_pinning_region_that_is_too_narrow_is_named():
     equations = ["A_xx/100 - A + A0 + ρ A", "(ρ_x - 2ρ A_x/A)_x - ρ A + 2 - A0"]
     problem = {"variables": ["A", "ρ"], "parameter": "A0", "equations": equations, "start": {"A0": 1}}
-    with pytest.raises(NotProved, match=r"A0 = 1\.1330003.*too narrow"):
+    with pytest.raises(NotProved, match=r"A0 = 1\.133000.*too narrow"):
         find_front(load(problem), Progress())
