@@ -55,7 +55,7 @@ def _note_snake(problem: Problem, found: SnakeFront, progress: Progress) -> None
     alpha = found.search.alpha
     low, high = problem.alpha
     if problem.from_turing or low <= alpha <= high:
-        progress.note(f"{found.extent}. Half of a long one gives a front.")
+        progress.note(f"{found.extent}. Half of one gives a front.")
     else:
         start = in_full(low) if low == high else f"[{in_full(low)}, {in_full(high)}]"
         progress.note(f"{found.extent}, so the start is moved from {start} to {_where(problem, alpha)}.")

@@ -31,7 +31,7 @@ from snakeproof.rigorous.failure import NotProved
 _FOLD_COUNTS = (7, 15)
 """The snake is followed through so many folds, and further if its states are then too short for a front."""
 _STATES_TRIED = 2
-"""Of the states at one value, so many of the longest are tried. One turn of a snake has two."""
+"""Of the states at one value, so many are tried. One turn of a snake has two."""
 _NEAR_MIDDLE = 0.1
 """A value that is chosen lies within this share of the pinning region from its middle."""
 _NARROWEST = 10 * TRACING
@@ -51,20 +51,20 @@ class SnakeFront:
     """A clause that tells the user where the localized states fold back and forth."""
 
 
-def _last_folds(branch: Branch) -> tuple[float, float] | None:
-    """Return the values of the parameter at the branch's last two folds, the lower one first."""
+def _pinning_region(branch: Branch) -> tuple[float, float] | None:
+    """Return the values at a snake's last two folds, the lower one first, or None for another branch."""
     values = branch.values("fold")[-2:]
-    if len(values) < 2:
+    if branch.snaking != "homoclinic" or len(values) < 2:
         return None
     return min(values), max(values)
 
 
 def _extent(problem: Problem, branch: Branch) -> str:
     """Return a clause on where the branch's states fold back and forth, which may start a sentence."""
-    folds = _last_folds(branch)
-    if folds is None:
-        return "The localized states lead to a front"
-    low, high = (shown(fold, folds[1] - folds[0], _DIGITS_OF_FOLDS) for fold in folds)
+    edges = _pinning_region(branch)
+    if edges is None:
+        return "Numerically, the profile leads to localized states that do not snake"
+    low, high = (shown(edge, edges[1] - edges[0], _DIGITS_OF_FOLDS) for edge in edges)
     parameter = problem.model.names[2]
     return f"Numerically, the localized states fold back and forth between {parameter} = {low} and {high}"
 
@@ -77,11 +77,11 @@ def _values_to_try(problem: Problem, branch: Branch, preferred: float | None) ->
     """
     if preferred is not None:
         yield preferred
-    folds = _last_folds(branch)
-    if folds is None or (preferred is not None and branch.snaking != "homoclinic"):
+    edges = _pinning_region(branch)
+    if edges is None:
         return
-    low = max(folds[0], problem.bounds[0])
-    high = min(folds[1], problem.bounds[1])
+    low = max(edges[0], problem.bounds[0])
+    high = min(edges[1], problem.bounds[1])
     if max(low, problem.alpha[0]) < min(high, problem.alpha[1]):
         low = max(low, problem.alpha[0])
         high = min(high, problem.alpha[1])
@@ -102,17 +102,23 @@ def _state_between(before: GridState, after: GridState, alpha: float) -> GridSta
     return GridState(alpha, after.x, flat[:, None] + deviation, flat)
 
 
-def _long_states_at(branch: Branch, alpha: float) -> list[GridState]:
-    """Return the branch's longest few states at this value, the longest first.
+def _states_at(branch: Branch, alpha: float) -> list[GridState]:
+    """Return the few states of the branch at this value from which to take a front, the best first.
 
-    A snake has none outside its pinning region: the states there are short, and hold no roll.
+    On a snake they are the longest, and there is none outside the pinning region, where states hold no roll.
+    Any other branch comes from the user's profile. Its best state is theirs, which was computed at `alpha`.
     """
-    folds = _last_folds(branch)
-    if branch.snaking == "homoclinic" and folds is not None and not folds[0] <= alpha <= folds[1]:
-        return []
     crossings = np.flatnonzero(np.diff(np.sign(branch.alpha - alpha)))
-    longest_first = crossings[np.argsort(-branch.norm[crossings])][:_STATES_TRIED]
-    return [_state_between(branch.states[i], branch.states[i + 1], alpha) for i in longest_first]
+    edges = _pinning_region(branch)
+    if edges is None:
+        distances = np.abs(branch.alpha - alpha)
+        order = np.argsort(np.minimum(distances[crossings], distances[crossings + 1]))
+    elif edges[0] <= alpha <= edges[1]:
+        order = np.argsort(-branch.norm[crossings])
+    else:
+        return []
+    best = crossings[order[:_STATES_TRIED]]
+    return [_state_between(branch.states[i], branch.states[i + 1], alpha) for i in best]
 
 
 def _is_wanted_flat_state(problem: Problem, point: Array) -> bool:
@@ -166,11 +172,11 @@ def _may_hold_a_front(problem: Problem, branch: Branch) -> bool:
 
 def _is_too_narrow(problem: Problem, branch: Branch) -> bool:
     """Return whether the branch's pinning region is too narrow for its fronts to be told apart."""
-    folds = _last_folds(branch)
+    edges = _pinning_region(branch)
     system = _system_about(problem, branch.states[-1])
-    if folds is None or system is None:
+    if edges is None or system is None:
         return False
-    return folds[1] - folds[0] < _NARROWEST * alpha_unit(system, branch.states[-1].alpha)
+    return edges[1] - edges[0] < _NARROWEST * alpha_unit(system, branch.states[-1].alpha)
 
 
 class Snake:
@@ -207,7 +213,7 @@ class Snake:
             if branch is None or not _may_hold_a_front(problem, branch):
                 return None
             values = _values_to_try(problem, branch, preferred)
-            states = [state for alpha in values for state in _long_states_at(branch, alpha)]
+            states = [state for alpha in values for state in _states_at(branch, alpha)]
             for state in states:
                 found = _front_of(problem, branch, state)
                 if found is not None:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import snakeproof
+from snakeproof.accel.branches.discrete.evolution import read_evolution
+from snakeproof.accel.branches.front_states import states_of_front
 from snakeproof.accel.search.search import Search
 from snakeproof.accel.search.state_shot import deviation_of, shot_along
 from snakeproof.bridge.execution.progress import Progress
@@ -101,6 +103,14 @@ def test_a_file_that_states_wrote(verified, tmp_path):
     verified.states("0.35", peaks=2)[0].save(tmp_path / "state.csv")
     front = find_front(started(r=-0.35, profile=tmp_path / "state.csv"), Progress())
     assert (front["alpha"], front.period) == pytest.approx((-0.35, PERIOD), abs=1e-5)
+
+
+@pytest.mark.slow
+def test_a_profile_on_an_isola_gives_its_own_front():
+    problem = started(r=-0.35, bundle="non-orientable")
+    state, *_ = states_of_front(read_evolution(problem.model), find_front(problem, Progress()))
+    front = find_front(started(r=-0.35, profile={"x": state.x, "u": state.u}), Progress())
+    assert (front.period, front.layout.orientable) == (pytest.approx(6.207430, abs=1e-5), False)
 
 
 def test_a_profile_that_leads_nowhere_leaves_the_search(heard):
