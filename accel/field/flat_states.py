@@ -70,6 +70,18 @@ def _rounding_shifts(system: System, points: Array, gradients: Array) -> Array:
     return np.asarray(np.abs(from_f1) + np.abs(from_f2))
 
 
+def _are_the_flat_origin(system: System, points: Array) -> Mask:
+    """Return for each point whether rounding cannot tell it from an origin that is known to be flat.
+
+    No relative error can be met at 0, where terms such as tanh(1) − tanh(1 − u) leave a rounding error.
+    """
+    if not system.origin_is_flat:
+        return np.zeros(len(points), dtype=bool)
+    origins = points * [0, 0, 1]
+    shifts = _rounding_shifts(system, origins, gradients_at(system, origins))
+    return np.asarray((np.isfinite(shifts) & (np.abs(points[:, :2]) <= shifts)).all(axis=1))
+
+
 @np.errstate(all="ignore")
 def are_flat(system: System, points: Array) -> Mask:
     """Return for each row u, v, alpha whether it is a flat state, to the accuracy of Newton's method.
@@ -90,7 +102,8 @@ def are_flat(system: System, points: Array) -> Mask:
     nearby_points[:, :2] += allowed
     change = determinants(gradients_at(system, nearby_points)) / determinants(gradients) - 1
     is_regular = np.abs(change) < _STEADY_DETERMINANT
-    return np.asarray((step_is_short & f_is_small & is_resolved).all(axis=1) & is_regular)
+    is_a_zero = (step_is_short & f_is_small & is_resolved).all(axis=1) & is_regular
+    return np.asarray(is_a_zero | _are_the_flat_origin(system, points))
 
 
 @np.errstate(all="ignore")
@@ -109,7 +122,9 @@ def newton_limits(system: System, starts: Array) -> Array:
         moving = moving[(np.abs(steps) > allowed).any(axis=1)]
         if not len(moving):
             break
-    points[moving] = np.nan
+    at_origin = _are_the_flat_origin(system, points)
+    points[at_origin, :2] = 0.0
+    points[moving[~at_origin[moving]]] = np.nan
     points[~are_flat(system, points)] = np.nan
     sizes = _sizes(system, points)
     points[:, :2] = np.where(sizes <= noise(sizes), 0.0, points[:, :2])

@@ -52,6 +52,12 @@ def test_no_state_is_listed_beside_a_pole_or_along_an_asymptote(equations, alpha
     assert found[:, :2] == pytest.approx(np.reshape(states, (-1, 2)), abs=1e-11)
 
 
+def test_a_flat_origin_is_found_where_its_terms_cancel_only_up_to_rounding(published):
+    system = published("neural-field").model.system
+    assert flat_states(system, 4.2)[0].tolist() == [0, 0, 4.2]
+    assert turing_points(system)[0] == pytest.approx([0, 0, 12.1191894])
+
+
 def test_a_state_close_to_a_fold_is_still_found(scalar):
     found = flat_states(scalar("u + (u - 1)^2 - r", 0).model.system, 1e-10)
     assert found[:, 0] == pytest.approx([1 - 1e-5, 1 + 1e-5], abs=1e-9)
