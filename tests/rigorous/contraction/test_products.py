@@ -120,7 +120,7 @@ def test_a_device_that_is_always_wrong_is_caught(case, product):
 
 
 @pytest.mark.parametrize(
-    "spoil", [lambda p: p[:, :1], lambda p: p.astype(complex), lambda p: p.astype(np.float32)]
+    "spoil", [lambda p: p[:, :1], lambda p: p.astype(np.float32), lambda p: p.astype(complex)]
 )
 def test_a_product_of_the_wrong_shape_or_type_is_caught(case, spoil):
     device = Device()
