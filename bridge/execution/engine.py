@@ -156,7 +156,7 @@ class Engine:
         _require_memory(segment, sharp)
         if radii is not None:
             with self.stopwatch.stage("bounds"):
-                refuse_hopeless(segment, radii)
+                refuse_hopeless(segment, radii, partial(approximate_inverse, backend=NumpyBackend()))
         work = partial(self._bounds_on, segment, reach, radii, preview, sharp)
         inverses = segment.inverse_degree + 1
         products = inverses + segment.cut_degree if self._allows_gpu_products else 0

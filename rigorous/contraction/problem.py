@@ -60,6 +60,11 @@ class View(Symbol):
     one_sided: bool = False
     slope: str | None = None
 
+    @cached_property
+    def name(self) -> str:
+        """A derivative sorts last among the factors of a term, so the others share their product with DF."""
+        return repr(self) if self.slope is None else f"∂{self!r}"
+
     @property
     def is_plain(self) -> bool:
         """Whether the modes have no factor in and no factor m."""

@@ -6,11 +6,13 @@ The numerical factors are rough allowances. No theorem rests on them.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from snakeproof.rigorous.arithmetic.rounding import Floats
 from snakeproof.rigorous.contraction.bounds import bound_segment
 from snakeproof.rigorous.contraction.problem import Family, ZeroProblem
 from snakeproof.rigorous.contraction.segment import Radii, Segment
@@ -38,7 +40,7 @@ _SHARE_OF_SERIES_KEPT = 1 / 3
 _BORDER_ARRAYS = 6
 
 _MANY_OPERATIONS = 1e12
-_MANY_NODES = 20
+_MANY_NODES = 50
 _LENIENCE = 10.0
 """A node's bounds come from another A than the segment's, so they may miss by this factor."""
 
@@ -146,11 +148,15 @@ def _is_worth_a_trial(segment: Segment[ZeroProblem], node: Segment[ZeroProblem])
 
 
 @np.errstate(all="ignore")
-def refuse_hopeless(segment: Segment[ZeroProblem], radii: Radii) -> None:
+def refuse_hopeless(
+    segment: Segment[ZeroProblem],
+    radii: Radii,
+    invert: Callable[[Segment[ZeroProblem]], Floats] = approx_inverse,
+) -> None:
     """Refuse a costly segment if its middle node alone is far from Y0 < r0, or from Z2 r* < 1.
 
     The radii polynomial of Theorem 14 cannot be negative at both radii without these two. A segment that
-    passes is not thereby proved, and one that is cheap is not tried.
+    passes is not thereby proved, and one that is cheap is not tried. `invert` gives the node's A.
     """
     middle = [segment.degree // 2]
     node = Segment(
@@ -165,7 +171,7 @@ def refuse_hopeless(segment: Segment[ZeroProblem], radii: Radii) -> None:
         return
 
     lenient = replace(radii, r0=_LENIENCE * radii.r0, r_star=_LENIENCE * radii.r_star)
-    bounds = bound_segment(node, partial(approx_inverse, node), radii.reach, radii=lenient)
+    bounds = bound_segment(node, partial(invert, node), radii.reach, radii=lenient, sharp=False)
     # The bounds come block by block. The norm takes the largest, after weighting each block by its μ.
     mu = np.array(radii.mu)
     y0 = (mu * bounds.y0.value).max()
