@@ -95,7 +95,7 @@ def _no_wanted_roll(search: Search, where: str, try_again: str) -> NotProved:
             f"no front was found {where}: orbits come near rolls of {describe_other_rolls(sound_rolls, [])}, "
             "but Newton's method does not converge from them"
         )
-        advice += f"`diagram` shows whether and where the localized states snake; then {try_again}."
+        advice += f"They may lie just outside a pinning region: {try_again}."
     else:
         front, roll = listed
         cause = (

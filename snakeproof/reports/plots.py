@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 
 from snakeproof.reports.picture import Picture
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -72,6 +73,9 @@ def _compress_a_runaway(panel: Axes, alpha: Array) -> None:
     usual_size = np.median(np.abs(alpha))
     if np.abs(alpha).max() > _LOGARITHMIC_RATIO * usual_size > 0:
         panel.set_xscale("asinh", linear_width=usual_size)
+        least_tick = 10 ** math.ceil(math.log10(usual_size))
+        panel.xaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=least_tick))
+        panel.xaxis.set_minor_locator(NullLocator())
 
 
 def _empty_picture(sentence: str) -> Picture:
