@@ -4,7 +4,9 @@ The names exported here and the command line are the public interface. Every sub
 
     prove, verify   prove a theorem about a problem, or check the certificate of one; both return a `Proof`
     sweep           prove a problem for each of several values of one of its constants
-    fronts, trace   explore a problem numerically, and prove nothing
+    diagram         compute a bifurcation diagram with its stability, and prove nothing
+    pinning         continue the pinning region in a constant, and prove nothing
+    fronts, trace   explore the fronts numerically, and prove nothing
     doctor          describe this machine, and test its arithmetic
 
 Each name is imported when it is first used. The program `snakeproof-verify` passes through this file
@@ -16,13 +18,17 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from snakeproof.api.diagram import diagram
     from snakeproof.api.doctor import doctor
     from snakeproof.api.fronts import fronts
+    from snakeproof.api.pinning import pinning
     from snakeproof.api.prove import prove
     from snakeproof.api.sweep import sweep
     from snakeproof.api.trace import trace
     from snakeproof.api.verify import verify
+    from snakeproof.results.diagram import Diagram
     from snakeproof.results.loop import Loop
+    from snakeproof.results.pinning import Pinning
     from snakeproof.results.profile import Profile
     from snakeproof.results.proof import Proof
     from snakeproof.results.state import State
@@ -30,14 +36,18 @@ if TYPE_CHECKING:
     from snakeproof.rigorous.failure import InputError
 
 _MODULE_OF = {
+    "Diagram": "results.diagram",
     "InputError": "rigorous.failure",
     "Loop": "results.loop",
+    "Pinning": "results.pinning",
     "Profile": "results.profile",
     "Proof": "results.proof",
     "State": "results.state",
     "Trace": "results.trace",
+    "diagram": "api.diagram",
     "doctor": "api.doctor",
     "fronts": "api.fronts",
+    "pinning": "api.pinning",
     "prove": "api.prove",
     "sweep": "api.sweep",
     "trace": "api.trace",
@@ -51,15 +61,19 @@ except PackageNotFoundError:
     __version__ = "unknown"
 
 __all__ = [
+    "Diagram",
     "InputError",
     "Loop",
+    "Pinning",
     "Profile",
     "Proof",
     "State",
     "Trace",
     "__version__",
+    "diagram",
     "doctor",
     "fronts",
+    "pinning",
     "prove",
     "sweep",
     "trace",

@@ -21,7 +21,7 @@ class BranchPoint:
     @staticmethod
     def of(shape: Shape, proved: bool) -> BranchPoint:
         """Return the point of this shape, with its norm found by quadrature."""
-        return BranchPoint(shape, math.sqrt(shape.squared_norm()), proved)
+        return BranchPoint(shape, math.sqrt(shape.squared_norms()[0]), proved)
 
     @property
     def alpha(self) -> float:
@@ -37,4 +37,8 @@ class LocalizedBranch:
     """0 or 1, the parity of j in Theorem 28. It says which of the roll's symmetric points is the centre."""
     centre: str
     """What the first variable has there, numerically: "maximum", "minimum", or "maximum or minimum"."""
+    has_odd_peaks: bool | None
+    """Whether its long states have an odd number of peaks, or None if that changes along the loop."""
+    has_dips: bool
+    """Whether those peaks point down."""
     points: tuple[BranchPoint, ...]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from snakeproof.accel.branches.branch import BranchPoint
+from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
 from snakeproof.accel.branches.shape import Shape
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.points.front import Front
@@ -16,6 +17,7 @@ from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.long_states import Start
 from snakeproof.rigorous.theorems.plateau_steps import PlateauSteps
+from snakeproof.rigorous.unproved.approx_peaks import approx_is_in_peak, approx_summit
 
 _SAMPLES_A_SEGMENT = 20
 _LONG = 1e-4
@@ -49,7 +51,7 @@ class SampledLoop:
     """
 
     def __init__(self, theorem: Theorem) -> None:
-        segments = theorem.certificate.segments
+        segments = self._segments = theorem.certificate.segments
         self.plateau_steps = PlateauSteps(theorem.claims.orientable, theorem.claims.winding)
         self.size = len(segments) * _SAMPLES_A_SEGMENT
         """The number of samples in one lap, without the last one, which repeats the first."""
@@ -86,7 +88,7 @@ class SampledLoop:
         deviation = _roll_modes(front)
         deviation[len(deviation) // 2] -= front.flat[0]
         slope = float(2 * front["omega"] * self.plateau_steps.approx_step * (deviation @ deviation))
-        intercept = self._shape(sample, endless_steps).squared_norm() - slope * endless_steps
+        intercept = self._shape(sample, endless_steps).squared_norms()[0] - slope * endless_steps
         return intercept, slope
 
     def norm(self, sample: int, steps: int) -> float:
@@ -103,7 +105,15 @@ class SampledLoop:
         laps, sample = divmod(height, self.size)
         return self.point(sample, snake + laps * self.plateau_steps.per_lap, proved)
 
-    def centre(self, parity: int) -> str:
+    def branch(self, parity: int, points: Iterable[BranchPoint]) -> LocalizedBranch:
+        """Return the branch through these states, whose j has this parity."""
+        angle = parity * self.plateau_steps.approx_step
+        is_in_peak = {approx_is_in_peak(segment, 0.0, angle) for segment in self._segments}
+        has_odd_peaks = is_in_peak.pop() if len(is_in_peak) == 1 else None
+        has_dips = approx_summit(self._segments[0], 0.0) < 0
+        return LocalizedBranch(parity, self._centre(parity), has_odd_peaks, has_dips, tuple(points))
+
+    def _centre(self, parity: int) -> str:
         """Return whether the first variable has a "maximum" or a "minimum" at the centre, for j = `parity`.
 
         If that changes along the loop, the result is "maximum or minimum".

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
 
-from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.problems.layout import EPSILON, FRONT, ROLL, SINGLE_STATE
+from snakeproof.rigorous.problems.layout import EPSILON, ROLL
 
 _TAIL_E_FOLDS = 7.0
 """So many e-folds of the tail are kept. The square of what is left is below 1e-6."""
@@ -21,20 +21,18 @@ _REVERSAL = np.array([[1], [-1], [1], [-1]])
 class Shape:
     """The state that follows the roll of `front` for `plateau` radians on each side of its centre.
 
-    `front` may be a passage or a single state, and then the shape is that state exactly. If it is a front of
+    `front` may be a passage, and then the shape is that state exactly. If it is a front of
     the loop, the shape is right to first order in ε, which says how closely the state passes the roll.
     """
 
     front: Front
-    plateau: float = 0.0
+    plateau: float
     sign: int = 1
     """The sign of ε. It is used only for a front of the loop, which has no ε among its unknowns."""
 
     @property
     def _centre_time(self) -> float:
         """The time of the state's centre, on the clock of `front`, whose orbit starts at the time 0."""
-        if not self.front.layout.has_roll:
-            return 0.0
         return -self.front["omega"] * self.plateau
 
     @property
@@ -55,7 +53,7 @@ class Shape:
         times = x + self._centre_time
         rows = self.front.states(times)
         on_plateau = times <= 0
-        if self.front.layout.has_roll and on_plateau.any():
+        if on_plateau.any():
             rows[:, on_plateau] += self._mirror_deviation(times[on_plateau])
         return rows
 
@@ -78,20 +76,29 @@ class Shape:
         roll = front.on_manifold(ROLL, angles, np.zeros_like(angles))
         return np.asarray((image - roll) * _REVERSAL)
 
-    def squared_norm(self) -> float:
-        """Return the integral over the whole line of the squared deviation of u from the flat state."""
-        front = self.front
-        # The trapezoid rule is exact for the square of a mode that has more than two samples a wave.
-        if front.layout.has_roll:
-            samples_per_length = front.layout.widths[ROLL][0] / (np.pi * front["omega"])
-        else:
-            samples_per_length = front.layout.orbit_modes / max(front["length"], 1 / abs(front["spin"]))
-        x = np.linspace(0, self.extent, int(self.extent * samples_per_length) + 2)
-        deviation = self.rows(x)[0] - front.flat[0]
-        return 2 * float(np.trapezoid(deviation**2, x))
+    def values(self, x: Array) -> Array:
+        """Return u and v at the distances x ≥ 0, unsheared. Adding `StoredLoop.offset` gives the model's."""
+        u, _, sheared_v, _ = self.rows(x)
+        return np.array([u, sheared_v + self.front.system.shear * u])
 
-    def as_state(self) -> Front:
-        """Return a guess of the same state as an orbit from its centre, which needs no roll."""
-        kind = FRONT if self.front.layout.has_roll else SINGLE_STATE
-        without_epsilon = self.front.in_layout(self.front.layout.as_kind(kind))
-        return state_from_front(without_epsilon, self.plateau).with_orbit(self.rows)
+    def _grid(self) -> Array:
+        """Return distances on which the trapezoid rule is exact for the square of every mode."""
+        front = self.front
+        # That takes more than two samples a wave.
+        samples_per_length = front.layout.widths[ROLL][0] / (np.pi * front["omega"])
+        return np.linspace(0, self.extent, int(self.extent * samples_per_length) + 2)
+
+    def squared_norms(self) -> Array:
+        """Return the squared L² norms of u and v less their flat values, over the whole line."""
+        x = self._grid()
+        flat_u, sheared_flat_v = self.front.flat
+        flat = np.array([[flat_u], [sheared_flat_v + self.front.system.shear * flat_u]])
+        return np.asarray(2 * np.trapezoid((self.values(x) - flat) ** 2, x))
+
+    def extremes(self) -> Array:
+        """Return the least and the greatest u, from a spline through its values and slopes."""
+        x = self._grid()
+        u, du, _, _ = self.rows(x)
+        spline = CubicHermiteSpline(x, u, du)
+        candidates = np.append(u, spline(spline.derivative().roots(extrapolate=False)))
+        return np.array([np.nanmin(candidates), np.nanmax(candidates)])

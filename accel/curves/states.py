@@ -25,6 +25,7 @@ from snakeproof.accel.curves.crossings import (
     steps_from,
 )
 from snakeproof.accel.curves.stored_loop import StoredLoop
+from snakeproof.accel.field.linearisation import discriminant
 from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.floats.newton import Diverged
 from snakeproof.accel.points.front import Front
@@ -78,15 +79,6 @@ def state_from_front(front: Front, plateau: float) -> Front:
     return state.with_orbit(lambda times: front.states(times - plateau_length))
 
 
-def is_below(state: Front, top: Front) -> bool:
-    """Return whether a state that was reached by following a snake down from `top` still lies below it.
-
-    Its half-length must be positive, and may exceed that of `top` by less than one wave of the tail.
-    """
-    wave = 2 * np.pi / abs(top["spin"])
-    return 0 < state["length"] < top["length"] + wave
-
-
 @dataclass(frozen=True)
 class _Crossing:
     """A front at which the loop crosses the wanted value of the parameter."""
@@ -136,8 +128,7 @@ def _may_have_spiral_tails(front: Front, alpha: float) -> bool:
     """Return False if the front's flat state is known at `alpha`, and is no saddle-focus there."""
     if front.layout.free_flat:
         return True
-    (a, b), (c, d) = Field(front.system, alpha).gradient()
-    return bool((a - d) ** 2 + 4 * b * c < 0)
+    return bool(discriminant(Field(front.system, alpha).gradient()) < 0)
 
 
 def _are_the_same(state: Front, other: Front) -> bool:

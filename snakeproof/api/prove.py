@@ -62,7 +62,7 @@ def prove(
         digits: How many significant digits the enclosures of the parameter should fix, from 1 to 15.
             If rounding errors allow only fewer, the theorem is still proved.
         whole: Whether to prove the short states of each snake too, which takes several times as long.
-        backend: "numpy", "cupy", or "auto" to take a GPU if one works.
+        backend: "numpy", "cupy", or "auto" to take a GPU for large problems, if one works.
         workers: The number of local processes that share the segments of the loop, or "auto" for as
             many as make the work faster.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to use in place of
@@ -170,8 +170,8 @@ def _missing_short_states(proof: Proof) -> list[str]:
     if not snakes:
         return ["No short state is proved: the shorter isolas are not connected to the long ones."]
     return [
-        f"The snake with a {snake['centre']} at the centre is proved through none of its short folds."
-        for snake in snakes
+        f"Snake {number}, with a {snake['centre']} at the centre, is proved through none of its short folds."
+        for number, snake in enumerate(snakes, start=1)
         if not snake["folds"]
     ]
 

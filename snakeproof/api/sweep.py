@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -15,29 +15,26 @@ from typing import Any
 
 import numpy as np
 
-from snakeproof.api.certificate_files import read_with_hash
 from snakeproof.api.prove import prove_loaded, recorded_choices
 from snakeproof.api.seeds import Start, StoredSeed, SweptSeed
-from snakeproof.api.verify import verify_loaded
+from snakeproof.api.swept_problems import exact_constant, problem_at, verified_for
 from snakeproof.bridge.execution.lock import one_at_a_time
-from snakeproof.bridge.input import formula
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.bridge.pipeline.loop_trace import Seed
 from snakeproof.results.proof import NOT_PROVED, Proof
-from snakeproof.results.sweep import Row, Sweep, exact_text, row_of
+from snakeproof.results.sweep import Row, Sweep, row_of
 from snakeproof.results.sweep_folder import SweepFolder, set_aside
 from snakeproof.rigorous.certificate.archive import open_archive
 from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime.resources import Resources, resources
-from snakeproof.runtime.sources import Location, Source, load
+from snakeproof.runtime.sources import Location, Source
 
-_LONGEST_TITLE = 100
-"""A problem's title is cut to this length, which leaves a certificate's title room for the swept value."""
 _OTHER_CHOICES = "Verified from an earlier certificate, which was made with other choices or another start."
 _BAD_SAVED_WORK = "saved work: the certificate made from it does not verify. Run the same command again."
 
 
 @one_at_a_time
+@np.errstate(all="ignore")
 def sweep(
     problem: Source,
     constant: str,
@@ -49,7 +46,7 @@ def sweep(
     workers: int | str = 1,
     scheduler: Any = None,
     progress: bool = False,
-) -> list[dict[str, Any]]:
+) -> Sweep:
     """Prove the problem for each value of one of its constants, and go on past any failure.
 
     A certificate that is in the folder already is verified first. If it verifies, and was made with the
@@ -64,7 +61,7 @@ def sweep(
             of the pinning region (the range of the parameter that the loop of fronts spans).
         start: The path of a certificate, or a proved `Proof`, from which a front is carried to each value.
             By default the front is found for the value that the problem itself gives the constant.
-        backend: "numpy", "cupy", or "auto" to take a GPU if one works.
+        backend: "numpy", "cupy", or "auto" to take a GPU for large problems, if one works.
         workers: The number of local processes that share the segments of a loop, or "auto" for as many
             as make the work faster.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to use in place of
@@ -72,7 +69,7 @@ def sweep(
         progress: Whether to report on standard error how the work is going.
 
     Returns:
-        A dict for each distinct value, in the order given. The keys are:
+        A list with a dict for each distinct value, in the order given. `plot()` draws it. The keys are:
 
         value: The constant's value, as exact text.
         verdict, winding, orientable, alpha_min, alpha_max, reason, products_on, resumed_segments: As in
@@ -90,63 +87,23 @@ def sweep(
     Traceback (most recent call last):
     snakeproof.rigorous.failure.InputError: there is no value of b to try
     """
-    result = run_sweep(
-        problem,
-        constant,
-        values,
-        output,
-        start=start,
-        backend=backend,
-        workers=workers,
-        scheduler=scheduler,
-        progress=progress,
-    )
-    return result.rows
-
-
-@one_at_a_time
-@np.errstate(all="ignore")
-def run_sweep(
-    source: Source,
-    constant: str,
-    values: Iterable[str | int | float | Fraction],
-    output: Location,
-    *,
-    start: Start | None,
-    backend: str,
-    workers: int | str,
-    scheduler: Any,
-    progress: bool,
-) -> Sweep:
-    """Do the work of `sweep`, and return its rows in a form that the command line can print."""
     folder = SweepFolder(Path(output), constant)
-    problems = {value: _problem_at(source, constant, value) for value in _exact_values(constant, values)}
+    problems = {value: problem_at(problem, constant, value) for value in _exact_values(constant, values)}
     stored_seed = None if start is None else StoredSeed(start)
     folder.require_writable(problems.keys())
     with resources(backend, progress, workers, scheduler) as using:
-        seed = stored_seed or SweptSeed(source, constant, using.progress)
-        rows = _Sweeper(source, folder, seed, using).run(problems)
+        seed = stored_seed or SweptSeed(problem, constant, using.progress)
+        rows = _Sweeper(problem, folder, seed, using).run(problems)
     first_problem = next(iter(problems.values()))
-    return Sweep(constant, first_problem.model.printed_names[2], rows)
+    return Sweep(constant, first_problem.model, rows)
 
 
 def _exact_values(constant: str, values: Iterable[str | int | float | Fraction]) -> list[Fraction]:
     """Return the values as fractions, in their order and without repetitions. There must be at least one."""
-    description = f"a value of {constant}"
-    exact_values = []
-    for value in values:
-        text = formula.as_text(value, description)
-        exact_values.append(formula.parse_number(text, {}, description))
+    exact_values = [exact_constant(constant, value) for value in values]
     if not exact_values:
         raise InputError(f"there is no value of {constant} to try")
     return list(dict.fromkeys(exact_values))
-
-
-def _problem_at(source: Source, constant: str, value: Fraction) -> Problem:
-    """Read the problem with this value of the constant, and add the value to its title."""
-    problem = load(source, {constant: str(value)})
-    title = f"{problem.model.name[:_LONGEST_TITLE]}, {constant} = {exact_text(value)}"
-    return replace(problem, model=replace(problem.model, name=title))
 
 
 @dataclass(frozen=True)
@@ -205,8 +162,8 @@ class _Sweeper:
         The row has a caveat if the certificate records other choices than those of this sweep.
         """
         path = self.folder.certificate_path(value)
-        problem = _problem_at(self.source, self.folder.constant, value)
-        proof = self._verified(path, problem)
+        problem = problem_at(self.source, self.folder.constant, value)
+        proof = verified_for(problem, path, self.using)
         if proof is None:
             self.using.progress.note(f"{path} is no proof for these equations, and is not used.")
             return None
@@ -217,21 +174,6 @@ class _Sweeper:
         row["caveats"] = [] if same_choices else [_OTHER_CHOICES]
         return row
 
-    def _verified(self, path: Path, problem: Problem) -> Proof | None:
-        """Return the proof of the certificate at `path`, if it is for this very model and verifies.
-
-        Otherwise return None. No text of the file is passed on: its title is replaced by the problem's,
-        and the reason for a failure, which may quote the file, is dropped.
-        """
-        with suppress(InputError):
-            certificate, sha256 = read_with_hash(path)
-            retitled_model = replace(certificate.model, name=problem.model.name)
-            if retitled_model == problem.model:
-                proof = verify_loaded(replace(certificate, model=problem.model), sha256, self.using)
-                if proof.proved:
-                    return proof
-        return None
-
     def _prove(self, value: Fraction, problem: Problem) -> Row:
         """Prove one value, and return its row. A certificate that it may replace is copied aside first."""
         path = self.folder.certificate_path(value)
@@ -240,7 +182,7 @@ class _Sweeper:
         seed = self._seed_for(value, problem)
         proof = prove_loaded(problem, path, seed, self.using, origin=self.seed.origin)
         # Saved work lies in the folder too, so a proof that used some counts only once it verifies.
-        if proof.resumed_segments and self._verified(path, problem) is None:
+        if proof.resumed_segments and verified_for(problem, path, self.using) is None:
             proof = Proof(
                 problem.model, proof.backend, proof.products_on, proof.seconds, NOT_PROVED, _BAD_SAVED_WORK
             )

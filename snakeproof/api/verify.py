@@ -34,7 +34,7 @@ def verify(
 
     Args:
         certificate: The path of a file that `prove` or `sweep` wrote.
-        backend: "numpy", "cupy", or "auto" to take a GPU if one works.
+        backend: "numpy", "cupy", or "auto" to take a GPU for large problems, if one works.
         workers: The number of local processes that share the segments of the loop, or "auto" for as
             many as make the work faster.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to use in place of

@@ -8,7 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 import snakeproof
+from snakeproof.accel.branches.data import NORMS
 from snakeproof.accel.floats.backends import BACKENDS
+from snakeproof.api.diagram import DEFAULT_FOLDS
+from snakeproof.api.pinning import DEFAULT_STEPS
 from snakeproof.cli import commands
 from snakeproof.cli.commands import Output
 from snakeproof.runtime.resources import AUTO
@@ -62,7 +65,7 @@ def _build_parser() -> ArgumentParser:
     """Return the parser of the whole program. The commands are listed in the order that --help shows."""
     parser = _Parser(
         prog="snakeproof",
-        description="Prove homoclinic snaking in a reversible system of fourth order.",
+        description="Draw and prove homoclinic snaking in a reversible system of fourth order.",
         epilog="Exit status: 0 proved or done; 1 not proved; 2 bad input or usage.",
         allow_abbrev=False,
     )
@@ -76,6 +79,8 @@ def _build_parser() -> ArgumentParser:
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
         return subparser
 
+    _diagram_arguments(command(commands.diagram, "draw the bifurcation diagram with its stability, unproved"))
+    _pinning_arguments(command(commands.pinning, "draw the pinning region against a constant, unproved"))
     _prove_arguments(command(commands.prove, "find a loop of fronts, prove it and write a certificate"))
     _verify_arguments(command(commands.verify, "prove a certificate again, with every product on a CPU"))
     _add_problem(command(commands.fronts, "list the fronts at the starting value of the parameter, unproved"))
@@ -109,8 +114,14 @@ def _add_output_folder(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the results")
 
 
+def _add_norm(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--norm", choices=NORMS, default="l2", help="the diagram's vertical axis; default: l2"
+    )
+
+
 def _add_backend(parser: ArgumentParser) -> None:
-    parser.add_argument("--backend", choices=BACKENDS, default="auto", help="auto takes a GPU if one works")
+    parser.add_argument("--backend", choices=BACKENDS, default="auto", help="auto takes a GPU if that pays")
 
 
 def _add_resources(parser: ArgumentParser) -> None:
@@ -135,6 +146,32 @@ def _number_or_word(text: str) -> int | str:
 
 
 # The arguments of each command.
+
+
+def _diagram_arguments(parser: ArgumentParser) -> None:
+    _add_problem(parser)
+    parser.add_argument(
+        "--folds", type=int, default=DEFAULT_FOLDS, metavar="N", help="on each snake; default: %(default)s"
+    )
+    _add_norm(parser)
+    parser.add_argument("-o", "--output", metavar="DIR", help="default: the problem's name + -diagram")
+
+
+def _pinning_arguments(parser: ArgumentParser) -> None:
+    _add_problem(parser)
+    # With "append", a second --over can be refused, and does not silently replace the first.
+    parser.add_argument(
+        "--over", action="append", metavar="NAME=LOW:HIGH", required=True, help="a constant and its range"
+    )
+    parser.add_argument(
+        "--steps",
+        type=int,
+        default=DEFAULT_STEPS,
+        metavar="N",
+        help="across that range; default: %(default)s",
+    )
+    parser.add_argument("--sweep", metavar="DIR", help="verify and draw this sweep; default: the one in -o")
+    parser.add_argument("-o", "--output", metavar="DIR", help="default: the problem's name + -pinning")
 
 
 def _prove_arguments(parser: ArgumentParser) -> None:
@@ -170,6 +207,7 @@ def _loop_arguments(parser: ArgumentParser) -> None:
 def _report_arguments(parser: ArgumentParser) -> None:
     _add_certificate(parser)
     _add_resources(parser)
+    _add_norm(parser)
     _add_output_folder(parser)
 
 
@@ -208,5 +246,5 @@ def _bench_arguments(parser: ArgumentParser) -> None:
     _add_backend(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="default: bench.json, or bench-compare.png")
     parser.add_argument("--compare", nargs="+", metavar="FILE", help="set these result files side by side")
-    parser.add_argument("--problem", action="append", help="time this problem, not the built-in ones")
+    parser.add_argument("--problem", action="append", help="time this problem, not the usual ones")
     parser.add_argument("--quick", action="store_true", help="sh-snaking only, and a shortened baseline")

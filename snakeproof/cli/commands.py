@@ -16,10 +16,10 @@ from typing import Any
 
 import snakeproof
 from snakeproof.api.fronts import list_fronts
-from snakeproof.api.sweep import run_sweep
 from snakeproof.bench.chart import draw_chart
 from snakeproof.bench.columns import columns_of, read_columns
 from snakeproof.bench.measurement import measure
+from snakeproof.bench.problems import problems_to_time
 from snakeproof.bench.table import comparison_table
 from snakeproof.bridge.pipeline.loop_proof import bounds_anew
 from snakeproof.bridge.storage.files import require_distinct
@@ -33,9 +33,6 @@ from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge_segment
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.runtime.resources import resources
-from snakeproof.runtime.sources import BUILT_IN, load
-
-_QUICKEST_PROBLEM = "sh-snaking"
 
 
 @dataclass(frozen=True)
@@ -69,6 +66,26 @@ def _verify_for_export(args: Namespace) -> Proof:
     """Make the output folder, and then verify the certificate whose results are to go there."""
     require_folder(Path(args.output))
     return snakeproof.verify(args.certificate, **_resource_options(args))
+
+
+def diagram(args: Namespace) -> Output:
+    """Compute and draw the numerical bifurcation diagram. It fails only if it has no localized state."""
+    folder = args.output or f"{Path(args.problem).stem}-diagram"
+    result = snakeproof.diagram(args.problem, folder, folds=args.folds, norm=args.norm, progress=True)
+    return Output(
+        result.has_localized_states, f"{result}\n\n{_list_of_files(result.files)}", result.as_dict()
+    )
+
+
+def pinning(args: Namespace) -> Output:
+    """Continue and draw the numerical pinning region. It fails only if nothing is found at any value."""
+    if len(args.over) > 1:
+        raise InputError("give --over once, as a constant and its range: --over b=1.6:2")
+    folder = args.output or f"{Path(args.problem).stem}-pinning"
+    result = snakeproof.pinning(
+        args.problem, args.over[0], folder, steps=args.steps, sweep=args.sweep, progress=True
+    )
+    return Output(result.has_curves, f"{result}\n\n{_list_of_files(result.files)}", result.as_dict())
 
 
 def prove(args: Namespace) -> Output:
@@ -125,7 +142,7 @@ def report(args: Namespace) -> Output:
     proof = _verify_for_export(args)
     if not proof.proved:
         return _output_of(proof)
-    paths = [str(path) for path in proof.report(args.output)]
+    paths = [str(path) for path in proof.report(args.output, norm=args.norm)]
     text = f"Verified: {proof.verdict}. {_list_of_files(paths)}"
     return Output(True, text, proof.as_dict() | {"files": paths})
 
@@ -181,7 +198,7 @@ def sweep(args: Namespace) -> Output:
     constant, equals_sign, values = args.set[0].partition("=")
     if len(args.set) > 1 or not equals_sign:
         raise InputError("give --set once, as a constant and its values: --set b=1.6,1.8,2")
-    result = run_sweep(
+    result = snakeproof.sweep(
         args.problem,
         constant.strip(),
         values.split(","),
@@ -211,23 +228,12 @@ def _compare_machines(args: Namespace) -> Output:
     return Output(True, text, {"columns": [asdict(column) for column in columns], "chart": str(chart)})
 
 
-def _problems_to_time(args: Namespace) -> list[str]:
-    """Return the problems of --problem, or else the built-in ones with the quickest first."""
-    if args.problem:
-        return list(args.problem)
-    if args.quick:
-        return [_QUICKEST_PROBLEM]
-    return [_QUICKEST_PROBLEM, *sorted(BUILT_IN.keys() - {_QUICKEST_PROBLEM})]
-
-
 def _time_this_machine(args: Namespace) -> Output:
     """Run the measurements, and write the result file after each. It fails if a timed proof does."""
     output = Path(args.output or "bench.json")
     require_file(output)
-    problems = _problems_to_time(args)
+    problems = problems_to_time(args.problem, args.quick)
     for problem in problems:
-        # A problem that cannot be read is refused before any other is timed.
-        load(problem)
         require_distinct(output, Path(problem))
     backends = ["numpy", "cupy"] if args.backend == "auto" else [args.backend]
     with resources(args.backend, progress=True) as using:

@@ -1,22 +1,25 @@
 """What the figures of a report show, in the model's own variables. Each table is also written as CSV.
 
-Nothing is solved here. The tables sample the stored loop, and the branches that `accel/branches/` returns.
+The tables sample the stored loop, and the branches that `accel/branches/` returns.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
-from snakeproof.accel.branches.diagram import localized_branches
+from snakeproof.accel.branches.loop_branches import localized_branches
 from snakeproof.accel.curves.stored_loop import StoredLoop, plotted_times
 from snakeproof.accel.points.front import Front, roll_multiplier, roll_period
+from snakeproof.bridge.pipeline.loop_diagram import diagram_beside
+from snakeproof.reports.curves import Scene, ShownState
+from snakeproof.reports.diagram_data import branches_table, points_table
+from snakeproof.reports.proved_diagram import ProvedDiagram
+from snakeproof.reports.tables import FigureTable
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.verdict import Theorem
@@ -37,72 +40,25 @@ _PANELS = "abcd"
 """The names of the states whose profiles stand beside the bifurcation diagram."""
 _PANEL_ALPHAS = (0.3, 0.7)
 """Where in the pinning region such a state is sought, as a share of its width, for each parity."""
-_LOWEST_PANEL = 0.3
-_PANEL_SPACING = 0.2
+_LOWEST_PANEL = 0.15
+_PANEL_SPACING = 0.22
 """Where the first is sought and how far apart they are, as shares of the range of the diagram's norms."""
 _NORM_WEIGHT = 3
 """In that search, a miss in the norm counts so many times as much as one in the parameter."""
 
 
-@dataclass(frozen=True)
-class FigureTable:
-    """Rows in parts, such as curves. In each part, a column is an array or one value for all its rows."""
-
-    parts: Sequence[dict[str, Any]]
-
-    def rows(self, names: Sequence[str]) -> Iterator[Iterable[object]]:
-        """Yield the heading and then the data. `names` are the author's names for u, v and alpha.
-
-        Any other column gets a leading underscore if the author has taken its name.
-
-        >>> table = FigureTable([{"alpha": 0.5, "x": [0.0, 1.0]}])
-        >>> [list(row) for row in table.rows(["w", "z", "mu"])]
-        [['mu', 'x'], [0.5, 0.0], [0.5, 1.0]]
-        """
-        keys = list(self.parts[0]) if self.parts else []
-        yield [_heading(key, names) for key in keys]
-        for part in self.parts:
-            columns = np.broadcast_arrays(*(part[key] for key in keys))
-            yield from zip(*(column.ravel().tolist() for column in columns), strict=True)
-
-
-def _heading(key: str, names: Sequence[str]) -> str:
-    """Return the heading of the column `key`, given the author's names for u, v and alpha."""
-    u, v, alpha = names
-    renamed = {"u": u, "du": f"{u}'", "v": v, "alpha": alpha}
-    if key in renamed:
-        return renamed[key]
-    return f"_{key}" if key in names else key
-
-
-def _stretches(branch: LocalizedBranch) -> Iterator[tuple[bool, list[BranchPoint]]]:
-    """Yield the branch's proved and unproved stretches in order, each with whether it is proved.
-
-    An unproved stretch takes in the proved points next to it, so that the drawn curve has no gap. A proved
-    stretch holds proved points only.
-    """
-    start = 0
-    for proved, points in groupby(branch.points, lambda point: point.proved):
-        end = start + len(list(points))
-        if proved:
-            yield True, list(branch.points[start:end])
-        else:
-            yield False, list(branch.points[max(start - 1, 0) : end + 1])
-        start = end
-
-
 def _grid(front: Front, start: float, end: float) -> Array:
     """Return even steps from `start` to `end` that resolve the waves of the front's tail and of its roll."""
-    wave = 2 * np.pi / abs(front["spin"])
-    if front.layout.has_roll:
-        wave = min(wave, front.period)
+    wave = min(2 * np.pi / abs(front["spin"]), front.period)
     return np.linspace(start, end, int((end - start) / wave * _ROWS_A_WAVE) + 2)
 
 
 class FigureData:
     """The tables of one theorem's figures. Each is computed when it is first read, and all are numerical."""
 
-    def __init__(self, theorem: Theorem) -> None:
+    def __init__(self, theorem: Theorem, with_stability: bool = True) -> None:
+        """Without `with_stability`, the diagram holds only what the certificate gives, and is quick."""
+        self._with_stability = with_stability
         self._theorem = theorem
         self._loop = StoredLoop(theorem.certificate.segments)
         self._places, values = self._loop.scalars(SAMPLES_A_SEGMENT)
@@ -114,60 +70,55 @@ class FigureData:
         return {"u": rows[0] + u_offset, "du": rows[1], "v": rows[2] + v_offset}
 
     @cached_property
-    def _branches(self) -> tuple[LocalizedBranch, ...]:
-        return localized_branches(self._theorem)
+    def diagram(self) -> ProvedDiagram:
+        """The loop's branches within the numerical diagram, which takes some seconds."""
+        stored = localized_branches(self._theorem)
+        numerical = diagram_beside(self._theorem, stored) if self._with_stability else None
+        return ProvedDiagram(self._theorem, stored, numerical)
 
     @cached_property
     def branches(self) -> FigureTable:
-        """The bifurcation diagram, with a part for each proved or unproved stretch of a snake or isola."""
-        parts = []
-        for number, branch in enumerate(self._branches, start=1):
-            for proved, points in _stretches(branch):
-                part = {
-                    "branch": number,
-                    "family": branch.parity + 1,
-                    "centre": branch.centre,
-                    "proved": int(proved),
-                    "alpha": [point.alpha for point in points],
-                    "norm": [point.norm for point in points],
-                    "half_length": [point.shape.half_length for point in points],
-                }
-                parts.append(part)
-        return FigureTable(parts)
+        """The loop's snakes or isolas, with a part for each proved or unproved stretch."""
+        return self.diagram.table()
 
-    def _sample_state(self, number: int) -> tuple[int, BranchPoint]:
-        """Return the parity and the point of a state to show. They are numbered up the diagram from 0.
+    def _sample_state(self, number: int) -> tuple[LocalizedBranch, BranchPoint]:
+        """Return a state to show, with its branch. They are numbered up the diagram from 0.
 
         The two parities take turns, each near its own value of the parameter inside the pinning region.
         """
         parity = number % 2
-        norms = [point.norm for branch in self._branches for point in branch.points]
-        norm_range = np.ptp(norms)
+        least_norm = min(point.norm for branch in self.diagram.stored for point in branch.points)
+        norm_range = self.diagram.top - least_norm
         alpha_range = np.ptp(self._scalars["alpha"])
-        wanted_norm = min(norms) + norm_range * (_LOWEST_PANEL + _PANEL_SPACING * number)
+        wanted_norm = least_norm + norm_range * (_LOWEST_PANEL + _PANEL_SPACING * number)
         wanted_alpha = self._scalars["alpha"].min() + alpha_range * _PANEL_ALPHAS[parity]
 
-        def miss(point: BranchPoint) -> float:
+        def miss(candidate: tuple[LocalizedBranch, BranchPoint]) -> float:
+            _, point = candidate
             in_alpha = (point.alpha - wanted_alpha) / alpha_range
             in_norm = _NORM_WEIGHT * (point.norm - wanted_norm) / norm_range
             return float(np.hypot(in_alpha, in_norm))
 
-        points = [point for branch in self._branches if branch.parity == parity for point in branch.points]
-        return parity, min(points, key=miss)
+        branches = [branch for branch in self.diagram.stored if branch.parity == parity]
+        return min(((branch, point) for branch in branches for point in branch.points), key=miss)
+
+    @cached_property
+    def _shown(self) -> list[tuple[LocalizedBranch, BranchPoint]]:
+        """The states whose profiles stand beside the diagram, with the greatest norm first."""
+        shown = [self._sample_state(number) for number in range(len(_PANELS))]
+        return sorted(shown, key=lambda branch_and_point: -branch_and_point[1].norm)
 
     @cached_property
     def states(self) -> FigureTable:
-        """The profiles of a few states of the diagram, on one interval, with the greatest norm first."""
-        shown = [self._sample_state(number) for number in range(len(_PANELS))]
-        shown.sort(key=lambda parity_and_point: -parity_and_point[1].norm)
-        extent = max(point.shape.extent for _, point in shown)
+        """The profiles of a few states of the diagram, on one interval."""
+        extent = max(point.shape.extent for _, point in self._shown)
         parts = []
-        for panel, (parity, point) in zip(_PANELS, shown, strict=True):
+        for panel, (branch, point) in zip(_PANELS, self._shown, strict=True):
             x = _grid(point.shape.front, 0, extent)
             u = self._columns(point.shape.front, point.shape.rows(x))["u"]
             part = {
                 "panel": panel,
-                "family": parity + 1,
+                "family": branch.parity + 1,
                 "alpha": point.alpha,
                 "norm": point.norm,
                 "x": np.concatenate([-x[:0:-1], x]),
@@ -175,6 +126,15 @@ class FigureData:
             }
             parts.append(part)
         return FigureTable(parts)
+
+    def scene(self, norm_name: str) -> Scene:
+        """Return what the bifurcation diagram shows against this norm."""
+        states = []
+        for (branch, point), part in zip(self._shown, self.states.parts, strict=True):
+            _, colour = self.diagram.name_and_colour(branch)
+            norm = self.diagram.norm_of(point, norm_name)
+            states.append(ShownState(colour, point.alpha, norm, part["x"], part["u"]))
+        return replace(self.diagram.scene(norm_name), states=states)
 
     @cached_property
     def _middle_front(self) -> Front:
@@ -267,6 +227,8 @@ class FigureData:
         return {
             "branches": self.branches,
             "branches-states": self.states,
+            "branches-numerical": branches_table(self.diagram.numerical),
+            "branches-points": points_table(self.diagram.numerical),
             "front": self.front,
             "front-manifolds": self.manifolds,
             "loop": self.loop,

@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
-from typing import BinaryIO
 
-from matplotlib.figure import Figure
-
-from snakeproof.bridge.storage.files import replacing
 from snakeproof.bridge.storage.text_files import require_folder, write_csv, write_text
 from snakeproof.reports import latex, references
 from snakeproof.reports.figures import Figures
@@ -18,29 +13,22 @@ from snakeproof.rigorous.statement.content import LoopStatement
 from snakeproof.rigorous.statement.terminal import BOUND_COLUMNS, bound_rows
 
 
-def render(figure: Figure, file: BinaryIO, kind: str, dpi: int = 160) -> None:
-    """Save a figure as "pdf" or "png". Keep quiet about letters of a user's name that the font lacks."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(file, format=kind, dpi=dpi)
-
-
 def write_report(
-    folder: Path, theorem: Theorem, statement: LoopStatement, text: str, sha256: str | None
+    folder: Path, theorem: Theorem, statement: LoopStatement, text: str, sha256: str | None, norm_name: str
 ) -> list[Path]:
     """Write a report into `folder`, and return the paths of its files.
 
     `statement` states the theorem, and `text` is how the terminal prints it. `sha256` is the hash of the
-    certificate, if there is a file.
+    certificate, if there is a file. The bifurcation diagram is drawn against the norm of this name.
     """
     require_folder(folder)
     figures = Figures(theorem)
-    drawn = figures.all()
+    drawn = figures.all(norm_name)
     segments = theorem.as_dict()["segments"]
     short_segments = sum(len(foot.tubes) for foot in theorem.feet)
     theorem_tex = loop_latex(statement, len(segments), short_segments, sha256)
     bounds_tex = latex.bounds(segments)
-    figures_tex = latex.figures(statement, figures.data)
+    figures_tex = latex.figures(statement, figures.data, norm_name)
     paths = [
         write_text(folder / "theorem.txt", text + "\n"),
         write_text(folder / "theorem.tex", theorem_tex),
@@ -51,11 +39,7 @@ def write_report(
         write_text(folder / "references.bib", references.bibtex()),
     ]
     for name, figure in drawn.items():
-        for kind in ("pdf", "png"):
-            path = folder / f"{name}.{kind}"
-            with replacing(path) as file:
-                render(figure, file, kind)
-            paths.append(path)
+        paths += figure.save_as(folder, name)
     for name, table in figures.data.all().items():
         paths.append(write_csv(folder / f"{name}.csv", table.rows(statement.model.names)))
     return paths

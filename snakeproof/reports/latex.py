@@ -25,7 +25,7 @@ def _roughly(value: float, statement: LoopStatement) -> str:
     return formulas.number(repr(round(float(value), 3 - leading_digit(width))))
 
 
-def figures(statement: LoopStatement, data: FigureData) -> str:
+def figures(statement: LoopStatement, data: FigureData, norm_name: str) -> str:
     """Return the figures of a report, with captions that say what in each is proved."""
     model = statement.model
     first, _, parameter = (formulas.named(model, name) for name in model.printed_names)
@@ -36,7 +36,10 @@ def figures(statement: LoopStatement, data: FigureData) -> str:
         u=first,
         alpha=parameter,
         has_proved_curves=any(part["proved"] for part in data.branches.parts),
-        has_numerical_curves=not all(part["proved"] for part in data.branches.parts),
+        norm=norm_name,
+        has_stability=any(branch.unstable is not None for branch in data.diagram.numerical.branches),
+        has_overview=any(not branch.is_localized for branch in data.diagram.numerical.branches),
+        is_computed=data.diagram.numerical.has_localized_states,
         states=[(part["panel"], _roughly(part["alpha"], statement)) for part in data.states.parts],
         front_value=_roughly(data.front.parts[0]["alpha"], statement),
         phase=phase_name(statement.orientable),

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import html
-import io
 import warnings
-from base64 import b64encode
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from snakeproof.bridge.execution.lock import one_at_a_time
+from snakeproof.reports.diagram_data import require_norm
+from snakeproof.results.display import as_html
 from snakeproof.results.loop import Loop, loop_of
 from snakeproof.results.parameter_value import Value
 from snakeproof.results.profile import Profile, place_of, profile_of
@@ -24,6 +23,9 @@ from snakeproof.rigorous.statement.content import LoopStatement, loop_statement
 from snakeproof.rigorous.statement.wording import caveats
 from snakeproof.runtime.resources import resources
 from snakeproof.runtime.sources import Location
+
+if TYPE_CHECKING:
+    from snakeproof.reports.picture import Picture
 
 NOT_PROVED = terminal.NOT_PROVED
 _KEYS = (
@@ -128,7 +130,8 @@ class Proof:
         """
         theorem = self._proved()
         place = place_of(theorem.certificate, at, value, pick)
-        return profile_of(theorem.certificate, theorem.loop.tubes[place.segment], place)
+        notes = caveats(theorem.products_on_cpu, self.resumed_segments)
+        return profile_of(theorem.certificate, theorem.loop.tubes[place.segment], place, notes)
 
     @one_at_a_time
     def loop(self, steps: int = 200) -> Loop:
@@ -150,24 +153,32 @@ class Proof:
         return States(found.model, found.states)
 
     @one_at_a_time
-    def report(self, folder: Location) -> list[Path]:
-        """Write the figures, the tables and the theorem into `folder`, and return their paths."""
+    def report(self, folder: Location, *, norm: str = "l2") -> list[Path]:
+        """Write the figures, the tables and the theorem into `folder`, and return their paths.
+
+        The bifurcation diagram is drawn against `norm`: "l2", "l2-all", "max" or "min".
+        """
         from snakeproof.reports.files import write_report  # Matplotlib is slow to import.
 
+        require_norm(norm)
+        statement = self._statement()
         return write_report(
-            Path(folder), self._proved(), self._statement(), self._text(), self.certificate_sha256
+            Path(folder), self._proved(), statement, self._text(), self.certificate_sha256, norm
         )
 
     @one_at_a_time
+    def plot(self, *, norm: str = "l2", stability: bool = False) -> Picture:
+        """Return a Matplotlib figure of the branches of localized states, with a mark on what is proved.
+
+        With `stability`, they are drawn within the whole numerical diagram, as in a report. That takes as
+        long as `diagram`.
+        """
+        from snakeproof.reports.data import FigureData  # Matplotlib is slow to import.
+        from snakeproof.reports.diagram_figure import diagram_picture
+
+        require_norm(norm)
+        return diagram_picture(FigureData(self._proved(), stability).scene(norm))
+
     def _repr_html_(self) -> str:
         """Return what a notebook shows: the theorem, and the picture of its branches."""
-        from snakeproof.reports.figures import Figures
-        from snakeproof.reports.files import render
-
-        text = f"<pre>{html.escape(str(self))}</pre>"
-        if self._theorem is None:
-            return text
-        image = io.BytesIO()
-        render(Figures(self._theorem).branches(), image, "png", dpi=90)
-        encoded = b64encode(image.getvalue()).decode()
-        return f'{text}<img alt="branches" src="data:image/png;base64,{encoded}">'
+        return as_html(str(self), None if self._theorem is None else self.plot())

@@ -41,9 +41,9 @@ def known_bounds(monkeypatch, bounded, stored_format_2):
     def known_for(segment):
         return next((bounds for bounds in known if bounds.digest(segment) == bounds.seal), None)
 
-    def supplier(runner, candidates):
+    def supplier(runner, candidates, **options):
         found = [known_for(segment) for segment, _ in candidates]
-        return found if all(found) else anew(runner, candidates)
+        return found if all(found) else anew(runner, candidates, **options)
 
     monkeypatch.setattr(loop_proof, "bounds_anew", supplier)
     monkeypatch.setattr("snakeproof.cli.commands.bounds_anew", supplier)

@@ -75,4 +75,7 @@ def test_the_text_claims_at_least_these_folds_and_marks_what_is_numerical(verifi
 
 
 def test_the_data_keep_the_caveats_of_their_proof(verified):
-    assert "GPU" in str(replace(verified, products_on="gpu").loop(1))
+    on_gpu = replace(verified, _theorem=replace(verified._theorem, products_on_cpu=False))
+    assert "GPU" in str(on_gpu.loop(1))
+    assert "GPU" in str(on_gpu.profile(0.3))
+    assert "GPU" not in str(verified.loop(1))

@@ -60,7 +60,7 @@ def test_a_certificate_that_changes_while_it_is_read_gets_no_hash(stored_format_
 @pytest.mark.parametrize(
     ("case", "missing"),
     [
-        ("one foot", ["snake with a minimum at the centre"]),
+        ("one foot", ["Snake 2, with a minimum at the centre"]),
         ("both feet", []),
         ("isolas", ["shorter isolas"]),
         ("no long states", ["long states"]),
@@ -75,6 +75,8 @@ def test_what_whole_leaves_out_is_said(run, monkeypatch, verified, case, missing
     localized = replace(theorem.claims.localized, curves=curves.get(case, ()))
     claims = replace(theorem.claims, localized=None if case == "no long states" else localized)
     monkeypatch.setattr("snakeproof.api.prove.prove_problem", lambda *_: (replace(theorem, claims=claims), 0))
+    # These claims are not the theorem's own, so they have no statement.
+    monkeypatch.setattr(snakeproof.Proof, "_text", lambda _: "The theorem.")
     status, result, _ = run("prove", "sh-snaking", "--whole")
     assert status == 0
     for sentence, words in zip(result["left_out"], missing, strict=True):

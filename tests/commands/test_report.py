@@ -5,7 +5,6 @@ import hashlib
 import re
 import shutil
 import subprocess
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -25,8 +24,8 @@ HEADINGS = {
 @pytest.fixture(scope="module")
 def paths(verified, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        # The short states take seconds, and have tests of their own.
-        patch.setattr("snakeproof.accel.branches.diagram._TRACING_WORK", 0)
+        # A report must outlive its numerical diagram, which takes seconds and has tests of its own.
+        patch.setattr("snakeproof.bridge.pipeline.loop_diagram._MOST_SECONDS", -1)
         return verified.report(tmp_path_factory.mktemp("report"))
 
 
@@ -46,6 +45,8 @@ def test_a_report_keeps_its_files(paths):
     assert {path.name for path in paths} == {
         *texts,
         "references.bib",
+        "branches-numerical.csv",
+        "branches-points.csv",
         *drawn,
         *(f"{n}.csv" for n in HEADINGS),
     }
@@ -54,8 +55,13 @@ def test_a_report_keeps_its_files(paths):
 def test_every_figure_comes_as_pdf_and_png_with_a_caption(report):
     for name in FIGURES:
         assert (report / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert b"/Type3" not in (report / f"{name}.pdf").read_bytes()
         assert (report / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert f"\\label{{fig:snakeproof-{name}}}" in (report / "figures.tex").read_text()
+
+
+def test_the_caption_says_that_the_numerical_diagram_is_lost(report):
+    assert "The numerical continuation failed" in (report / "figures.tex").read_text()
 
 
 def test_the_data_of_each_figure_is_a_csv(report, verified):
@@ -90,11 +96,3 @@ def test_one_pass_of_pdflatex_gets_every_number_right(report):
     presumed = re.findall(r"\\presume\{[br]@(.*?)\}\{+(\d+)", (report / "report.tex").read_text())
     assert len(presumed) == 8
     assert set(presumed) <= set(true)
-
-
-def test_a_notebook_shows_the_theorem_and_a_picture(verified, monkeypatch):
-    monkeypatch.setattr("snakeproof.accel.branches.diagram._TRACING_WORK", 0)
-    page = replace(verified, left_out=["<b>"])._repr_html_()
-    assert "&lt;b&gt;" in page
-    assert "snaking proved" in page
-    assert "data:image/png" in page

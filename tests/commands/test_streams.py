@@ -116,7 +116,8 @@ def test_results_and_progress_are_spelled_out_too(capsys):
 
 
 @pytest.mark.parametrize(
-    "command", ["report", "profile", "loop", "states", "prove", "trace", "sweep", "bench"]
+    "command",
+    ["report", "profile", "loop", "states", "prove", "trace", "sweep", "bench", "diagram", "pinning"],
 )
 def test_an_unwritable_folder_is_found_before_the_work(run, monkeypatch, stored_certificate, command):
     def full(**_):
@@ -131,6 +132,8 @@ def test_an_unwritable_folder_is_found_before_the_work(run, monkeypatch, stored_
         "trace": ["sh-snaking"],
         "sweep": ["sh-snaking", "--set", "b=2"],
         "bench": [],
+        "diagram": ["sh-snaking"],
+        "pinning": ["sh-snaking", "--over", "b=1:2"],
     }
     monkeypatch.setattr(text_files, "TemporaryFile", full)
     monkeypatch.setattr(

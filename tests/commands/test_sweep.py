@@ -221,7 +221,8 @@ def test_no_cell_starts_a_formula(tmp_path, reason):
 
 def test_a_front_that_was_not_carried_proves_nothing(run, monkeypatch):
     """b = 1.6 has no front at the file's alpha, so the search to which the sweep falls back finds none."""
-    monkeypatch.setattr(continuation, "follow", lambda front, _: front)
+    monkeypatch.setattr(continuation, "carry_to_system", lambda front, _: front)
+    monkeypatch.setattr("snakeproof.bridge.pipeline.snake_front.first_snake", lambda *_, **__: None)
     status, result, notes = run("sweep", "sh-snaking", "--set", "b=1.6", "-o", "out")
     assert status == 1
     assert "no front was found at alpha = 0.35" in result["results"][0]["reason"]

@@ -21,6 +21,9 @@ def test_the_tutorial(run, tmp_path):
         program, command, *arguments = shlex.split(line)
         status, results[command], _ = run(command, *arguments)
         assert (program, status) == ("snakeproof", 0)
+    assert next(iter(results)) == "diagram"
+    assert results["diagram"]["snaking"] == "homoclinic"
+    assert (tmp_path / "pattern-diagram" / "diagram.pdf").exists()
     assert results["prove"]["verdict"] == results["report"]["verdict"] == "snaking"
     for key, published in (("alpha_min", -0.0146485), ("alpha_max", -0.0124520)):
         assert interval(results["prove"][key]) in TUTORIAL

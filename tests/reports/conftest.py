@@ -14,9 +14,9 @@ def theorem(judged, stored_format_2):
 
 
 @pytest.fixture
-def untraced(monkeypatch):
-    """Leaves out the short states, which take seconds."""
-    monkeypatch.setattr("snakeproof.accel.branches.diagram._TRACING_WORK", 0)
+def quick(monkeypatch):
+    """Leaves out the numerical diagram, which takes seconds."""
+    monkeypatch.setattr("snakeproof.reports.data.diagram_beside", lambda *_: None)
 
 
 @pytest.fixture(scope="session")

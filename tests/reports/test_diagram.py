@@ -8,15 +8,19 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 
-from snakeproof.accel.branches.diagram import localized_branches
+from snakeproof.accel.branches.loop_branches import localized_branches
 from snakeproof.accel.curves.continuation import walk
 from snakeproof.accel.curves.passage import passage_from_front
-from snakeproof.accel.curves.position import Position
+from snakeproof.accel.curves.position import Position, turning_points
+from snakeproof.accel.curves.states import state_from_front
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.floats.pointwise import Pointwise
 from snakeproof.accel.points.solver import resolve
-from snakeproof.reports.data import FigureData, _stretches
+from snakeproof.reports.data import FigureData
+from snakeproof.reports.diagram_figure import diagram_picture
+from snakeproof.reports.proved_diagram import ProvedDiagram, stretches
+from snakeproof.reports.style import PROVED_MARK
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.equations.evaluation import Evaluation
@@ -24,6 +28,7 @@ from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.long_states import LongStates, Start
 from snakeproof.rigorous.theorems.loop import conclude
 from snakeproof.rigorous.theorems.short_states import Foot
+from snakeproof.runtime.sources import load
 
 # From finite-difference continuation of the localized states.
 FIRST_FOLDS = {"maximum": [0.4442038, 0.3255959, 0.4925353], "minimum": [0.4854057, 0.3308662, 0.4932679]}
@@ -40,7 +45,7 @@ def columns(branch):
 
 def assert_is_a_state(point):
     """Newton's method barely moves it, and the norm is that of what it finds."""
-    guess = point.shape.as_state()
+    guess = state_from_front(point.shape.front, point.shape.plateau).with_orbit(point.shape.rows)
     state = resolve(guess, guess.at_alpha, 1e-7)[0]
     x = np.linspace(0, point.shape.extent + 20 / abs(state["decay"]), 20001)
     u = state.states(x)[0]
@@ -49,12 +54,52 @@ def assert_is_a_state(point):
     assert point.shape.half_length == pytest.approx(state["length"], rel=1e-3)
 
 
-def test_the_short_states_have_the_known_folds(snakes):
-    assert sorted(snake.centre for snake in snakes) == ["maximum", "minimum"]
-    for snake in snakes:
-        alpha = columns(snake)[0]
-        folds = alpha[1:-1][np.diff(np.sign(np.diff(alpha))) != 0]
-        assert folds[:3] == pytest.approx(FIRST_FOLDS[snake.centre], abs=1e-3)
+@pytest.fixture(scope="module")
+def whole(theorem):
+    """The data of a report on the same loop, with the model typed as its PDE."""
+    certificate = replace(theorem.certificate, model=load("swift-hohenberg").model)
+    return FigureData(replace(theorem, certificate=certificate))
+
+
+def test_the_table_runs_down_to_the_known_folds_of_the_short_states(whole):
+    for centre, known in FIRST_FOLDS.items():
+        parts = [part for part in whole.branches.parts if part["centre"] == centre]
+        alpha, length = (
+            np.concatenate([part[key][1:] for part in parts]) for key in ("alpha", "half_length")
+        )
+        assert alpha[turning_points(alpha)][:3] == pytest.approx(known, abs=1e-6)
+        assert [part["proved"] for part in parts] == sorted(part["proved"] for part in parts)
+        below, stored, *_ = parts
+        assert 0 < stored["half_length"][0] - below["half_length"][-2] < 0.6
+        assert (length > 0).all()
+
+
+def test_the_mark_runs_along_the_proved_states_and_no_others(whole, snakes):
+    picture = diagram_picture(whole.scene("l2"))
+    lines = picture.axes[0].lines
+    marks = [line.get_xydata() for line in lines if line.get_color() == PROVED_MARK["color"]]
+    proved = [[(point.alpha, point.norm) for point in snake.points if point.proved] for snake in snakes]
+    assert np.array_equal(np.concatenate(marks), np.concatenate(proved))
+    entries = {text.get_text() for text in picture.legends[0].texts}
+    assert {"stable", "unstable", "proved to exist", "asymmetric"} <= entries
+    assert "stability not computed" not in entries
+
+
+@pytest.mark.parametrize("norm", ["max", "min", "l2-all"])
+def test_a_stored_state_has_the_norms_of_the_computed_one(whole, norm):
+    stored = whole.diagram.stored[0]
+    (computed,) = [branch for branch in whole.diagram.numerical.branches if stored.centre in branch.label]
+    point = next(point for point in stored.points if 0.39 < point.alpha < 0.41)
+    nearest = np.hypot(computed.alpha - point.alpha, (computed.norm - point.norm) / 10).argmin()
+    assert whole.diagram.norm_of(point, norm) == pytest.approx(computed.norms[norm][nearest], rel=0.02)
+
+
+def test_snakes_with_one_kind_of_centre_are_named_by_their_dips(theorem, snakes):
+    alike = [replace(snake, centre="minimum", has_dips=True) for snake in snakes]
+    names = {curve.name: curve.colour for curve in ProvedDiagram(theorem, alike, None).scene("l2").curves}
+    assert names.keys() == {"even, with 1, 3, 5, … dips", "even, with 2, 4, 6, … dips"}
+    assert len(set(names.values())) == 2
+    assert {snake.centre: snake.has_odd_peaks for snake in snakes} == {"maximum": True, "minimum": False}
 
 
 def test_a_snake_has_no_jump_and_the_centre_that_names_it(snakes):
@@ -65,7 +110,7 @@ def test_a_snake_has_no_jump_and_the_centre_that_names_it(snakes):
             assert (centre > beside) == (snake.centre == "maximum")
 
 
-def test_the_solid_part_starts_where_the_proof_does(snakes, theorem):
+def test_the_marked_part_starts_where_the_proof_does(snakes, theorem):
     for snake in snakes:
         flags = [point.proved for point in snake.points]
         assert flags == sorted(flags)
@@ -83,9 +128,6 @@ def test_a_snake_is_marked_from_the_first_sample_that_theorem_28_covers(snakes, 
     fronts = np.array([StoredLoop(segments).as_proved(place).scalars for place in places[:-1]])
     for snake, start in zip(snakes, long.starts, strict=True):
         for point in snake.points:
-            if not point.shape.front.layout.has_roll:
-                assert not point.proved
-                continue
             sample = np.abs(fronts - point.shape.front.scalars).max(axis=1).argmin()
             segment, within = divmod(sample, 20)
             piece = segment * PIECES + int(np.arccos(1 - within / 10) / np.pi * PIECES + 1e-9)
@@ -112,11 +154,11 @@ def test_isolas_are_marked_from_the_first_that_theorem_28_covers(
     assert first_steps in marked
 
 
-def test_a_solid_stretch_holds_proved_points_only():
+def test_a_marked_stretch_holds_proved_points_only():
     flags = [False, True, True, False, False]
     points = tuple(SimpleNamespace(number=number, proved=flag) for number, flag in enumerate(flags))
-    stretches = _stretches(SimpleNamespace(points=points))
-    numbered = [(proved, [point.number for point in stretch]) for proved, stretch in stretches]
+    runs = stretches(SimpleNamespace(points=points))
+    numbered = [(proved, [point.number for point in stretch]) for proved, stretch in runs]
     assert numbered == [(False, [0, 1]), (True, [1, 2]), (False, [2, 3, 4])]
 
 
@@ -128,16 +170,15 @@ def test_the_branches_are_immutable(snakes):
 
 def test_the_lowest_states_taken_from_the_loop_are_true_ones(snakes):
     for snake in snakes:
-        long = [point for point in snake.points if point.shape.front.layout.has_roll]
-        assert_is_a_state(next(point for point in long if 0.37 < point.alpha < 0.45))
+        assert_is_a_state(next(point for point in snake.points if 0.37 < point.alpha < 0.45))
 
 
-def test_nothing_is_solid_where_the_certificate_claims_no_state(theorem, untraced):
+def test_nothing_is_marked_where_the_certificate_claims_no_state(theorem):
     branches = localized_branches(replace(theorem, claims=replace(theorem.claims, localized=None)))
     assert {point.proved for branch in branches for point in branch.points} == {False}
 
 
-def test_a_loop_stored_backwards_gives_the_same_snakes(theorem, bounded, stored_format_2, untraced):
+def test_a_loop_stored_backwards_gives_the_same_snakes(theorem, bounded, stored_format_2):
     certificate, bounds = bounded(stored_format_2)
     segments = [replace(old, nodes=old.nodes[::-1], eta=-old.eta[::-1]) for old in certificate.segments[::-1]]
     bounds = [replace(old, segment=segment) for old, segment in zip(bounds[::-1], segments, strict=True)]
@@ -154,7 +195,7 @@ def test_a_loop_stored_backwards_gives_the_same_snakes(theorem, bounded, stored_
         assert [point.proved for point in snake.points] == [point.proved for point in other.points]
 
 
-def test_a_foot_runs_on_into_its_snake(theorem, untraced):
+def test_a_foot_runs_on_into_its_snake(theorem):
     long, start = theorem.long, theorem.long.starts[0]
     laps, joint = divmod(start.piece // PIECES + 1, len(long.tubes))
     plateau = long.scalars["phase"].mid[joint * PIECES] + (start.steps + laps * long.lap) * np.pi
@@ -184,7 +225,7 @@ def test_isolas_close_and_alternate_their_centres(unchecked, stored_isolas):
     for isola in isolas[:2]:
         centre = isola.points[0].shape.rows(np.zeros(1))[:, 0]
         assert np.abs(centre[1::2]).max() < 1e-9
-        assert isola.points[0].norm ** 2 == pytest.approx(isola.points[0].shape.squared_norm(), rel=1e-3)
+        assert isola.points[0].norm ** 2 == pytest.approx(isola.points[0].shape.squared_norms()[0], rel=1e-3)
 
 
 def test_a_sheared_loop_is_shown_in_the_models_variables(unchecked, stored_sheared):
@@ -195,7 +236,7 @@ def test_a_sheared_loop_is_shown_in_the_models_variables(unchecked, stored_shear
     assert np.abs(np.gradient(front["du"], front["x"]) - expected)[1:-1].max() < 0.05 * np.abs(expected).max()
 
 
-def test_a_free_flat_state_moves_the_profiles_and_not_the_norms(theorem, changed, untraced):
+def test_a_free_flat_state_moves_the_profiles_and_not_the_norms(theorem, changed, quick):
     def moved(front):
         """u and v grow by 3 and 5: partly by the origin, and partly by the modes (0, 0)."""
         front = front.in_layout(replace(front.layout, free_flat=True))

@@ -8,8 +8,10 @@ from itertools import combinations
 import pytest
 from matplotlib.figure import Figure
 
-from snakeproof.reports.data import FigureTable
-from snakeproof.reports.figures import Figures, label
+from snakeproof.reports.diagram_figure import diagram_picture
+from snakeproof.reports.figures import Figures
+from snakeproof.reports.style import label
+from snakeproof.reports.tables import FigureTable
 from snakeproof.reports.ticks import fit_ticks
 from snakeproof.rigorous.equations.model import Model
 
@@ -56,7 +58,7 @@ def test_tick_labels_neither_overprint_nor_mislead(ends):
 
 
 @pytest.mark.parametrize("ends", RANGES[:2])
-def test_the_figures_of_a_narrow_range_are_legible(changed, untraced, ends):
+def test_the_figures_of_a_narrow_range_are_legible(changed, quick, ends):
     def mapped(alpha):
         return ends[0] + (alpha - 0.3310135) / (0.4933332 - 0.3310135) * (ends[1] - ends[0])
 
@@ -64,19 +66,19 @@ def test_the_figures_of_a_narrow_range_are_legible(changed, untraced, ends):
     claims = replace(theorem.claims, alpha_min=(ends[0],) * 2, alpha_max=(ends[1],) * 2)
     figures = Figures(replace(theorem, claims=claims))
     assert_legible(figures.loop())
-    assert_legible(figures.branches())
+    assert_legible(diagram_picture(figures.data.scene("l2")))
 
 
-def test_figures_have_the_authors_names_and_no_title(theorem, untraced):
+def test_figures_have_the_authors_names_and_no_title(theorem, quick):
     model = Model.read({"variables": ["w", "flow_雪"], "parameter": "mu", "f1": "flow_雪", "f2": "mu*w"})
-    figures = Figures(replace(theorem, certificate=replace(theorem.certificate, model=model))).all()
+    figures = Figures(replace(theorem, certificate=replace(theorem.certificate, model=model))).all("l2")
     names = set()
     for figure in figures.values():
         assert_legible(figure)
         assert not figure.texts
         assert not any(axes.get_title() for axes in figure.axes)
         names |= {axis.get_label_text() for axes in figure.axes for axis in sides(axes)}
-    assert {"$w$", r"$\mu$", "flow_[U+96EA]", "$L^2$ norm of $w$"} <= names
+    assert {"$w$", r"$\mu$", "$v_{1}$", "$L^2$ norm of $w$"} <= names
     assert not re.search(r"alpha|α|\b[uv]\b", " ".join(names))
 
 

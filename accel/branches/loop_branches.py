@@ -5,15 +5,11 @@ the point lies on one of these:
 
 - a snake, at or past its start in Theorem 28, or an isola from that theorem's first one on;
 - the chain of short states that Theorem 29 joins to a snake, or that snake from the joint on.
-
-States that are traced by continuation are never marked.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from itertools import count
 
 import numpy as np
@@ -21,13 +17,8 @@ import numpy as np
 from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
 from snakeproof.accel.branches.sampled_loop import SampledLoop
 from snakeproof.accel.branches.shape import Shape
-from snakeproof.accel.curves.continuation import walk
-from snakeproof.accel.curves.position import Position, plane_across
-from snakeproof.accel.curves.states import is_below
 from snakeproof.accel.curves.stored_loop import StoredLoop
-from snakeproof.accel.floats.newton import Diverged
 from snakeproof.rigorous.certificate.verdict import Theorem
-from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.layout import PLATEAU
 from snakeproof.rigorous.theorems.long_states import Start
 from snakeproof.rigorous.theorems.short_states import Foot
@@ -41,19 +32,13 @@ _LEAST_TURNS = 5.0
 _ISOLAS_BELOW = 2
 _ISOLAS_ABOVE = 4
 """So many isolas are shown before the first proved one, and so many from it on."""
-_TRACING_WORK = 1.2e11
-"""The work for tracing the short states of all the snakes, as the sum of the steps' cubed numbers of
-unknowns. That covers all the short states of a snake whose states have some 700 unknowns."""
-_FEWEST_STEPS = 10
-"""A snake is not traced at all if its share of the work would not pay for so many steps."""
 
 
 @np.errstate(all="ignore")
 def localized_branches(theorem: Theorem) -> tuple[LocalizedBranch, ...]:
     """Return every snake of the theorem's loop up to a common norm, or a few evenly spaced isolas.
 
-    The long states are read off the loop, and the proved short ones off their segments. The rest of each
-    snake is traced by continuation, which takes seconds.
+    The long states are read off the loop, and the proved short ones off their segments. Nothing is solved.
     """
     loop = SampledLoop(theorem)
     if loop.plateau_steps.per_lap:
@@ -83,23 +68,17 @@ def _isolas(theorem: Theorem, loop: SampledLoop) -> tuple[LocalizedBranch, ...]:
         proved = bool(starts) and steps >= starts[0].steps
         if proved or steps >= first_long:
             points = tuple(loop.point(sample, steps, proved) for sample in range(loop.size + 1))
-            parity = steps % 2
-            isolas.append(LocalizedBranch(parity, loop.centre(parity), points))
+            isolas.append(loop.branch(steps % 2, points))
     return tuple(isolas)
 
 
 def _snakes(theorem: Theorem, loop: SampledLoop) -> tuple[LocalizedBranch, ...]:
-    """Return all the snakes, each from as far down as it can be traced."""
-    snake_count = loop.plateau_steps.per_lap
+    """Return all the snakes, each from the shortest state that the certificate gives."""
     top_norm = _top_norm(theorem, loop)
-    pinning_region = (theorem.claims.alpha_min[0], theorem.claims.alpha_max[1])
-    snakes = []
-    for snake in range(snake_count):
-        upper = _stored_points(theorem, loop, snake, top_norm)
-        downward = list(_traced_points(upper[0], upper[1], pinning_region, _TRACING_WORK / snake_count))
-        parity = snake % 2
-        snakes.append(LocalizedBranch(parity, loop.centre(parity), (*reversed(downward), *upper)))
-    return tuple(snakes)
+    return tuple(
+        loop.branch(snake % 2, _stored_points(theorem, loop, snake, top_norm))
+        for snake in range(loop.plateau_steps.per_lap)
+    )
 
 
 def _top_norm(theorem: Theorem, loop: SampledLoop) -> float:
@@ -156,26 +135,3 @@ def _long_points(
         if point.norm > top_norm and height > first:
             break
     return points
-
-
-def _traced_points(
-    lowest: BranchPoint, above: BranchPoint, pinning_region: tuple[float, float], work: float
-) -> Iterator[BranchPoint]:
-    """Yield unproved states down the snake from `lowest`, heading away from its neighbour `above`.
-
-    The tracing ends when the snake fades into the flat state, strays from the pinning region by more than
-    that region's width, climbs back above `lowest`, or has taken `work`.
-    """
-    low, high = pinning_region
-    with suppress(Diverged, NotProved):
-        top = lowest.shape.as_state()
-        if top.layout.unknowns.size**3 > work / _FEWEST_STEPS:
-            return
-        downward = top.scalars - above.shape.as_state().scalars
-        for here, _ in walk(Position.solved(top, plane_across(top, downward)), regauged=False):
-            state = here.front
-            work -= state.layout.unknowns.size**3
-            near_pinning_region = 2 * low - high < state["alpha"] < 2 * high - low
-            if not (near_pinning_region and is_below(state, top) and work > 0):
-                return
-            yield BranchPoint.of(Shape(state), proved=False)

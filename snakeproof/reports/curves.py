@@ -1,0 +1,148 @@
+"""What a bifurcation diagram draws: smooth curves with their stability, and a few states beside them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+from scipy.interpolate import CubicSpline, PchipInterpolator
+
+from snakeproof.accel.branches.data import Branch
+from snakeproof.reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY
+from snakeproof.rigorous.arithmetic.rounding import Array
+from snakeproof.rigorous.equations.model import Model
+
+Stability = Literal["stable", "unstable", "unknown"]
+
+_COLOUR_OF_KIND = {"flat": GREY, "periodic": INK, "odd": GREEN, "rung": PURPLE, "even": SKY}
+COLOUR_OF_CENTRE = {"maximum": BLUE, "minimum": ORANGE}
+"""An even branch takes its colour from what its name says of its centre, if that says anything."""
+_SAMPLES_A_PIECE = 12
+"""So many points are drawn from one computed point to the next."""
+_COINCIDENT = 1e-3
+"""Points this close, in shares of a branch's extent, are one knot of its spline. A pitchfork may lie within
+rounding errors of a fold."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A part of a curve that is drawn in one style."""
+
+    stability: Stability
+    alpha: Array
+    norm: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One branch as it is drawn, against one norm."""
+
+    kind: str
+    name: str
+    """Its entry in the legend. All the rungs share one, for example."""
+    colour: str
+    stretches: Sequence[Stretch]
+    points: Sequence[tuple[str, float, float]] = field(default=())
+    """The kind, the parameter and the norm of each special point."""
+
+    @property
+    def is_localized(self) -> bool:
+        return self.kind not in ("flat", "periodic")
+
+
+@dataclass(frozen=True, eq=False)
+class ShownState:
+    """A state whose profile stands beside the diagram, with its place in it."""
+
+    colour: str
+    alpha: float
+    norm: float
+    x: Array
+    u: Array
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that one figure shows. Only `proved` and `pinning_region` stand for anything proved."""
+
+    model: Model
+    norm_name: str
+    curves: Sequence[Curve]
+    """The branches against the chosen norm."""
+    overview: Sequence[Curve]
+    """The branches against the norm `overview_norm`, in which flat, periodic and localized states compare."""
+    overview_norm: str
+    states: Sequence[ShownState]
+    flat_is_zero: bool
+    maxwell: float | None = None
+    proved: Sequence[Stretch] = ()
+    """The stretches whose states are proved to exist. Their stability is ignored."""
+    pinning_region: tuple[float, float] | None = None
+    """A range of the parameter that a loop of fronts is proved to span."""
+    top: float | None = None
+    """The norm at which the figure cuts off curves that go on."""
+
+
+def name_and_colour(branch: Branch) -> tuple[str, str]:
+    """Return the branch's entry in a legend, and the colour that its kind has in every diagram."""
+    if branch.kind == "even":
+        for centre, colour in COLOUR_OF_CENTRE.items():
+            if centre in branch.label:
+                return branch.label, colour
+    name = "asymmetric" if branch.kind == "rung" else branch.kind
+    return name, _COLOUR_OF_KIND[branch.kind]
+
+
+def _knots(branch: Branch, norm: Array) -> Array:
+    """Return a value of a spline's parameter for each point. Points that nearly coincide share one.
+
+    The steps are the square roots of the chords, with which a spline makes no loop at a sharp fold.
+    """
+    plane = np.array([branch.alpha, norm, branch.norm])
+    extents = np.ptp(plane, axis=1, keepdims=True)
+    chords = np.linalg.norm(np.diff(plane) / np.where(extents > 0, extents, 1.0), axis=0)
+    return np.append(0.0, np.cumsum(np.where(chords > _COINCIDENT * np.median(chords), np.sqrt(chords), 0.0)))
+
+
+def _stabilities(branch: Branch) -> list[Stability]:
+    """Return the stability of each piece between two points. It is stable only if both its ends are."""
+    if branch.unstable is None:
+        return ["unknown"] * (len(branch.states) - 1)
+    counts = np.maximum(branch.unstable[:-1], branch.unstable[1:])
+    return ["unstable" if count else "stable" for count in counts]
+
+
+def smooth_stretches(branch: Branch, norm_name: str) -> Iterator[Stretch]:
+    """Yield the branch in stretches of one stability, as a smooth curve through its points.
+
+    The parameter is interpolated monotonically, so that the curve turns at the folds and nowhere beyond.
+    """
+    if len(branch.states) < 2:
+        return
+    norm = branch.norms[norm_name]
+    knots = _knots(branch, norm)
+    distinct, first_with_knot = np.unique(knots, return_index=True)
+    if len(distinct) < 2:
+        return
+    alpha_at = PchipInterpolator(distinct, branch.alpha[first_with_knot])
+    # The greatest value has a corner wherever another peak takes over, and a cubic spline would ring there.
+    spline = CubicSpline if norm_name.startswith("l2") and branch.is_localized else PchipInterpolator
+    norm_at = spline(distinct, norm[first_with_knot])
+    start = 0
+    for stability, pieces in groupby(_stabilities(branch)):
+        count = len(list(pieces))
+        indices = np.linspace(start, start + count, count * _SAMPLES_A_PIECE + 1)
+        along = np.interp(indices, np.arange(len(knots)), knots)
+        yield Stretch(stability, alpha_at(along), norm_at(along))
+        start += count
+
+
+def curve_of(branch: Branch, norm_name: str) -> Curve:
+    """Return a computed branch as it is drawn against this norm."""
+    name, colour = name_and_colour(branch)
+    norm = branch.norms[norm_name]
+    points = [(point.kind, point.alpha, float(norm[point.index])) for point in branch.special]
+    return Curve(branch.kind, name, colour, list(smooth_stretches(branch, norm_name)), points)
