@@ -18,7 +18,7 @@ from snakeproof.accel.branches.data import (
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.solution import Solution
-from snakeproof.accel.branches.families import Family, Report, Start
+from snakeproof.accel.branches.families import Family, Report
 from snakeproof.accel.branches.flat import Background, flat_tracks
 from snakeproof.accel.branches.maxwell import (
     central_roll,
@@ -33,6 +33,7 @@ from snakeproof.accel.branches.periodic import periodic_tracks
 from snakeproof.accel.branches.rungs import rungs_of, with_pitchforks
 from snakeproof.accel.branches.snake import cut
 from snakeproof.accel.branches.stability import with_stability
+from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
 from snakeproof.accel.branches.window import Window
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -111,15 +112,15 @@ def _maxwell_point(family: Family) -> tuple[Estimate | None, Solution | None]:
     for track in family.tracks:
         if track.kind != "even" or track.ending.is_closed or track.snaking != family.snaking:
             continue
-        if track.snaking == "homoclinic":
-            state = mid_snake(track)
+        if track.snaking != "homoclinic" and (front := flat_front(track.stations[-1].solution)) is not None:
+            return front_estimate(front), front
+        if track.snaking == "homoclinic" or track.ending.has_settled:
+            state = mid_snake(track) if track.snaking else track.stations[-1].solution
             try:
                 balanced = maxwell_roll(central_roll(state), state.flat)
             except NoSolution:
                 continue
             return (None if balanced is None else balanced[1]), None
-        if (front := flat_front(track.stations[-1].solution)) is not None:
-            return front_estimate(front), front
     return None, None
 
 
@@ -204,7 +205,9 @@ def assemble(
     if any(snake.indices("pitchfork") for snake in snakes if snake not in rung_snakes):
         notes.append(_NO_TWO_PULSE_RUNGS)
     report("following the rungs")
-    for rung in rungs_of(rung_snakes):
+    rungs, rung_notes = rungs_of(rung_snakes)
+    notes += rung_notes
+    for rung in rungs:
         report(f"stability of {rung.label}")
         localized.append(branch_of(rung))
 

@@ -8,43 +8,28 @@ from functools import cache
 
 import numpy as np
 
-from snakeproof.accel.branches.data import Guess, Snaking
+from snakeproof.accel.branches.data import GridState, Guess, Snaking
 from snakeproof.accel.branches.discrete.energy import gradient_flow
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
-from snakeproof.accel.branches.discrete.units import natural_units
+from snakeproof.accel.branches.discrete.units import Units, natural_units
 from snakeproof.accel.branches.guesses import state_near
 from snakeproof.accel.branches.measures import flat_grid_state
-from snakeproof.accel.branches.onsets import pulse_onsets, pulses, wave_packets
-from snakeproof.accel.branches.snake import Bounds, snake_from, snake_through
+from snakeproof.accel.branches.onsets import SmallState, pulse_onsets, small_pulse, wave_packets
+from snakeproof.accel.branches.snake import snake_from, snake_through
+from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
 from snakeproof.accel.field.turing import turing_points
 from snakeproof.rigorous.arithmetic.rounding import Array
 
 _MOST_ONSETS = 3
 """So many Turing points are tried, and as many flat states with the spatial eigenvalue 0."""
+_SAME_ONSET = 1e-5
 _VALUES_OF_A_RANGE = (0.5, 0.25, 0.75, 0.0, 1.0)
 """With a range of the parameter, a guess is tried at these shares of it."""
 
 Report = Callable[[str], None]
 """Is told what is being computed."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """What the user has said of the states that they want."""
-
-    alphas: tuple[float, float] | None = None
-    """A range of the parameter, whose ends may be equal."""
-    flat: tuple[float, ...] | None = None
-    """Roughly the flat state: its u, or its u and v."""
-    bounds: Bounds = (-np.inf, np.inf)
-
-    def distance(self, low: float, high: float) -> float:
-        """Return how far this range of the parameter is from the wanted one."""
-        if self.alphas is None:
-            return 0.0
-        return max(low - self.alphas[1], self.alphas[0] - high, 0.0)
 
 
 @dataclass(frozen=True)
@@ -61,6 +46,10 @@ class Family:
     def snaking(self) -> Snaking | None:
         kinds = {track.snaking for track in self.tracks}
         return "homoclinic" if "homoclinic" in kinds else "collapsed" if "collapsed" in kinds else None
+
+    @property
+    def has_settled(self) -> bool:
+        return any(track.ending.has_settled for track in self.tracks)
 
     def distance(self, start: Start) -> float:
         """Return how far the branches stay from the wanted range of the parameter."""
@@ -81,7 +70,7 @@ class Onsets:
         self._folds = folds
         self._report = report
         self._points = cache(lambda find: find(evolution.model.system))
-        self._followed: set[bytes] = set()
+        self._followed: list[Array] = []
 
     def _nearest_first(self, points: Array, start: Start) -> list[Array]:
         """Return the rows u, v, alpha by their distance from the wanted flat state, or else parameter.
@@ -97,18 +86,38 @@ class Onsets:
 
         return sorted(points, key=rank)
 
-    def _family(self, point: Array, is_turing: bool, start: Start, only_first: bool) -> Family:
-        units = natural_units(self._evolution, point)
-        onset = units.natural_values(point[:2])
-        equations = _able_to_drift(Equations(self._evolution, units), onset)
+    def _is_new(self, point: Array, units: Units) -> bool:
+        """Return whether no onset that was followed lies at this point, and remember the point."""
+        scales = np.append(units.sizes, units.alpha_unit)
+        is_new = all(np.abs((point - other) / scales).max() > _SAME_ONSET for other in self._followed)
+        self._followed.append(point)
+        return is_new
+
+    def _tracks(
+        self, small_states: Iterable[SmallState], onset: GridState, start: Start, only_first: bool
+    ) -> tuple[Track, ...]:
         tracks: list[Track] = []
-        for small in wave_packets(equations, onset) if is_turing else pulses(equations, onset):
+        for small in small_states:
             self._report(f"following the states that are {small.label}")
-            track = snake_from(small.solution, small.label, self._folds, start.bounds)
-            tracks.append(replace(track, onset=flat_grid_state(equations, onset, 0.0)))
+            track = snake_from(small.solution, small.label, self._folds, start)
+            tracks.append(replace(track, onset=onset))
             if only_first and track.snaking:
                 break
-        return Family(equations, onset, tuple(tracks), is_turing)
+        return tuple(tracks)
+
+    def _families_at(self, point: Array, is_turing: bool, start: Start, only_first: bool) -> Iterator[Family]:
+        """Yield the family of a Turing point, or that on each side of another onset."""
+        units = natural_units(self._evolution, point)
+        if not self._is_new(point, units):
+            return
+        onset = units.natural_values(point[:2])
+        equations = _able_to_drift(Equations(self._evolution, units), onset)
+        groups: Iterable[Iterable[SmallState]] = [wave_packets(equations, onset)]
+        if not is_turing:
+            groups = (small_pulse(equations, onset, side) for side in (1, -1))
+        for small_states in groups:
+            tracks = self._tracks(small_states, flat_grid_state(equations, onset, 0.0), start, only_first)
+            yield Family(equations, onset, tracks, is_turing)
 
     def families(
         self, start: Start, *, most: int = _MOST_ONSETS, only_first: bool = False
@@ -120,17 +129,19 @@ class Onsets:
         for find in (turing_points, pulse_onsets):
             self._report("looking for the flat states at which localized states are born")
             for point in self._nearest_first(self._points(find), start)[:most]:
-                if point.tobytes() not in self._followed:
-                    self._followed.add(point.tobytes())
-                    yield self._family(point, find is turing_points, start, only_first)
+                yield from self._families_at(point, find is turing_points, start, only_first)
 
 
 def best_first(families: Iterable[Family], start: Start, wanted: Collection[Snaking]) -> list[Family]:
-    """Take families until one snakes in a wanted way and passes the start. Return them, the best first."""
+    """Take families until one snakes in a wanted way and passes the start. Return them, the best first.
+
+    A branch whose parameter settles counts as collapsed here, since it tends to a front too.
+    """
 
     def shortcomings(family: Family) -> tuple[bool, ...]:
+        kind = family.snaking or ("collapsed" if family.has_settled else None)
         is_away = not family.tracks or family.distance(start) > 0
-        return not family.tracks, family.snaking not in wanted, family.snaking is None, is_away
+        return not family.tracks, kind not in wanted, kind is None, is_away
 
     tried = []
     for family in families:
@@ -152,6 +163,6 @@ def family_through(evolution: Evolution, guess: Guess, start: Start, folds: int)
         if state is not None:
             equations = _able_to_drift(state.equations, state.equations.flat_near(state.flat, 0.0))
             label = f"{state.grid.symmetry}, through the starting state"
-            track = snake_through(replace(state, equations=equations), label, folds, start.bounds)
+            track = snake_through(replace(state, equations=equations), label, folds, start)
             return Family(equations, None, (track,))
     return None

@@ -96,8 +96,8 @@ def pulse_onsets(system: System) -> Array:
     allowed = _CONVERGED * np.abs(points) + np.finfo(float).eps * first_sizes
     points = points[(np.abs(steps) <= allowed).all(axis=1)]
     points = distinct(points[np.trace(gradients_at(system, points), axis1=1, axis2=2) > 0])
-    is_negative = (points < 0).any(axis=1)
-    return np.asarray(points[np.lexsort((np.abs(points[:, 2]), is_negative))])
+    order = np.lexsort((np.abs(points[:, 2]), points[:, 2] < 0, (points[:, :2] < 0).any(axis=1)))
+    return np.asarray(points[order])  # The last key decides first, and densities are not negative.
 
 
 def _solved(
@@ -207,16 +207,17 @@ def _pulse(peak: Array, decay: float, power: int, x: Array) -> Array:
     return np.outer(np.cosh(decay * x / power) ** -power, peak)
 
 
-def pulses(equations: Equations, onset: Array) -> Iterator[SmallState]:
-    """Yield the small pulses on each side of the flat state u, v at alpha = 0, which has the eigenvalue 0."""
-    for side in (1, -1):
-        for alpha in (side * _ALPHA_OFFSETS).tolist():
-            shape = _pulse_shape(equations, onset, alpha)
-            if shape is None:
-                continue
+def small_pulse(equations: Equations, onset: Array, side: int) -> list[SmallState]:
+    """Return the small pulse, if there is one, on one side of a flat state with the spatial eigenvalue 0.
+
+    That state is u, v at alpha = 0, and `side` is the sign of alpha.
+    """
+    for alpha in (side * _ALPHA_OFFSETS).tolist():
+        shape = _pulse_shape(equations, onset, alpha)
+        if shape is not None:
             flat, peak, decay, power = shape
             pulse = partial(_pulse, peak, decay, power)
             solution = _solved(equations, flat, alpha, pulse, _PULSE_SPACING / decay, "even")
-            if solution is not None:
-                yield SmallState(f"even, {'maximum' if peak[0] > 0 else 'minimum'} at the centre", solution)
-            break
+            label, _, _ = _PEAKED if peak[0] > 0 else _DIPPED
+            return [] if solution is None else [SmallState(label, solution)]
+    return []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +13,9 @@ from snakeproof.accel.branches.discrete.grid import Grid, Symmetry
 from snakeproof.accel.branches.discrete.pitchfork import NOISE, other_parity, pitchfork_test, weakest_mode
 from snakeproof.accel.branches.discrete.solution import Solution, corrected, normal_to, values_of, vector_of
 from snakeproof.accel.branches.discrete.steps import Step, advanced, longest_step, zero_near
+from snakeproof.accel.branches.limits import Limits
 from snakeproof.accel.branches.measures import are_alike, user_norm
-from snakeproof.accel.branches.snake import require_localized
+from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Ended, Ending, Station, Track, walk, where, with_zeros
 from snakeproof.rigorous.arithmetic.rounding import Array
 
@@ -23,9 +24,11 @@ _FIRST_STEP = 0.25
 """The first asymmetric state lies this share of the longest step from the pitchfork."""
 _SYMMETRIC = 0.1
 """A step passes a symmetric state if the least asymmetry in it is below this share of those at its ends."""
-_PITCHFORK_REACH = 2.0
-"""That state's pitchfork must lie within so many times the step's change of the parameter."""
 _MOST_FOLDS = 6
+_MOST_LOST = 3
+_RESOLVED = 1e-6
+"""Newton's method cannot reach its tolerance on a rung whose least eigenvalue stays below this size."""
+_TOO_NARROW = "Some rungs are left out, because the pinning there is too weak to resolve them."
 
 
 def with_pitchforks(snake: Track) -> Track:
@@ -83,47 +86,70 @@ def _rung_from(pitchfork: Station) -> Track:
     """Return the rung that starts at a pitchfork. If it is whole, its last station is a pitchfork too."""
     symmetries: list[Symmetry] = ["even", "odd"] if pitchfork.solution.equations.is_odd else ["even"]
     far_end: list[Station] = []
+    limits = Limits(pitchfork.solution, Start())
 
     def judge(stations: Sequence[Station], step: Step) -> None:
-        require_localized(step.end, step.start)
+        limits.check(stations, step)
         # At a pitchfork the parameter turns, and the curve goes on as its own mirror image.
         if step.start.alpha_rate * step.end.alpha_rate < 0:
             for symmetry in symmetries:
                 if (found := _pitchfork_within(step, symmetry)) is not None:
                     far_end.append(Station(found, "pitchfork", pitchfork_test))
-                    raise Ended(Ending(f"It ends in a pitchfork at {where(found)}."))
+                    raise Ended(Ending("It joins two pitchforks."))
         if sum(station.kind == "fold" for station in stations) >= _MOST_FOLDS:
             raise Ended(Ending(f"It was followed through {_MOST_FOLDS} folds, and met no symmetric state."))
 
     try:
         stations, ending = walk(_first_asymmetric(pitchfork.solution), judge, _WORK)
+        stations = limits.trimmed(stations)
     except NoSolution:
         stations = []
         ending = Ending(f"It could not be started at {where(pitchfork.solution)}.", is_lost=True)
     return Track("rung", "rung", (pitchfork, *stations, *far_end), ending)
 
 
-def rungs_of(snakes: Sequence[Track]) -> Iterator[Track]:
-    """Yield a rung for each pitchfork of the snakes, the smallest first, and none twice.
+def _is_resolved(pitchfork: Station) -> bool:
+    """Return whether the eigenvalue that crosses at a pitchfork stands clear of rounding one step away."""
+    try:
+        return abs(pitchfork_test(advanced(pitchfork.solution, longest_step(pitchfork.solution)))) > _RESOLVED
+    except NoSolution:
+        return True
+
+
+def _rising(rung: Track) -> Track:
+    """Return a whole rung from the lesser value of the parameter to the greater."""
+    first, *inner, last = rung.stations
+    alphas = rung.user_alphas
+    if alphas[0] <= alphas[-1]:
+        return rung
+    turned = [replace(station, solution=station.solution.reversed()) for station in reversed(inner)]
+    return replace(rung, stations=(last, *turned, first))
+
+
+def rungs_of(snakes: Sequence[Track]) -> tuple[list[Track], list[str]]:
+    """Return a rung for each pitchfork of the snakes, the smallest first and none twice, and notes.
 
     A rung is left out if it ends on none of them, and above the last folds of one that was cut off.
     """
-    waiting = [snake.stations[index] for snake in snakes for index in snake.indices("pitchfork")]
-    waiting.sort(key=lambda station: user_norm(station.solution))
+    pitchforks = [snake.stations[index] for snake in snakes for index in snake.indices("pitchfork")]
+    waiting = sorted(filter(_is_resolved, pitchforks), key=lambda station: user_norm(station.solution))
+    notes = [] if len(waiting) == len(pitchforks) else [_TOO_NARROW]
     cut_ends = [user_norm(fold) for snake in snakes if snake.ending.could_go_on for fold in snake.folds[-2:]]
-    count = 0
+    rungs: list[Track] = []
     while waiting:
+        if sum(rung.ending.is_lost for rung in rungs) == _MOST_LOST:
+            notes.append(f"After {_MOST_LOST} rungs were lost, no more were tried.")
+            break
         rung = _rung_from(waiting.pop(0))
         far_end = rung.stations[-1]
         if len(rung.stations) > 1 and far_end.kind == "pitchfork":
-            known = next(
-                (station for station in waiting if are_alike(station.solution, far_end.solution)), None
-            )
-            if known is not None:
-                waiting.remove(known)
+            known = [station for station in waiting if are_alike(station.solution, far_end.solution)]
+            if known:
+                waiting.remove(known[0])
                 # The snake's own station has the value that is printed for the snake.
-                rung = replace(rung, stations=(*rung.stations[:-1], known))
+                rung = replace(rung, stations=(*rung.stations[:-1], known[0]))
             elif user_norm(far_end.solution) > min(cut_ends, default=np.inf):
                 continue
-        count += 1
-        yield replace(rung, label=f"rung {count}")
+            rung = _rising(rung)
+        rungs.append(replace(rung, label=f"rung {len(rungs) + 1}"))
+    return rungs, notes

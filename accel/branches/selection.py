@@ -8,9 +8,10 @@ from dataclasses import replace
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
 from snakeproof.accel.branches.discrete.units import natural_units
-from snakeproof.accel.branches.families import Family, Onsets, Start
+from snakeproof.accel.branches.families import Family, Onsets
 from snakeproof.accel.branches.maxwell import plateau_of
 from snakeproof.accel.branches.measures import are_alike, flat_grid_state
+from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.field.flat_states import flat_states
@@ -47,8 +48,22 @@ def _from_other_side(onsets: Onsets, collapsed: Family, start: Start) -> list[Fa
     at_front = Start(_fold_range(collapsed), tuple(plateau.flat), start.bounds)
     for family in onsets.families(at_front, most=1, only_first=True):
         if family.snaking == "collapsed" and not at_front.distance(*_fold_range(family)):
-            return [family]
+            return [replace(family, tracks=tuple(track for track in family.tracks if track.snaking))]
     return []
+
+
+def _is_wanted(evolution: Evolution, family: Family, tried: Sequence[Family], start: Start) -> bool:
+    """Return whether a family that has branches is what the user asks about.
+
+    Suppose that a Turing point has no localized states, and that this family does not pass a start that was
+    given. It then stands in only if it snakes, and not for a Turing point of the trivial state 0.
+    """
+    barren = [other for other in tried if other.is_turing and not other.tracks]
+    if not barren or start.flat is not None or (start.alphas is not None and not family.distance(start)):
+        return True
+    is_trivial = [not any(one.equations.units.origin) for one in (family, *barren)]
+    replaces_trivial = evolution.model.system.origin_is_flat and any(is_trivial) and not is_trivial[0]
+    return (family.snaking is not None or family.has_settled) and not replaces_trivial
 
 
 def shown_families(
@@ -59,13 +74,16 @@ def shown_families(
     One that snakes stands alone, but for one that collapses on the same front from its other side. If none
     snakes, all that pass the start are drawn. If there is no localized state, they only mark flat states.
     """
-    with_tracks = [family for family in tried if family.tracks]
+    with_tracks = [
+        family for family in tried if family.tracks and _is_wanted(evolution, family, tried, start)
+    ]
     if not with_tracks:
-        return [family for family in tried if family.is_turing][:1] or _flat_families(evolution, start)
+        barren = [family for family in tried if family.is_turing and not family.tracks]
+        return barren[:1] or _flat_families(evolution, start)
     best, *others = with_tracks
     if best.snaking == "collapsed":
         return [best, *_from_other_side(onsets, best, start)]
-    if best.snaking or start.alphas is None:
+    if best.snaking or best.has_settled or start.alphas is None:
         return [best]
     return [best, *(family for family in others if not family.distance(start))]
 
@@ -91,17 +109,34 @@ def merged(guessed: Sequence[Family], families: Sequence[Family]) -> list[Family
     return [family for family in result if family.tracks] or result
 
 
-def why_no_states(evolution: Evolution, tried: Sequence[Family]) -> str:
+def _range_text(evolution: Evolution, family: Family) -> str:
+    alphas = [alpha for track in family.tracks for alpha in track.user_alphas]
+    low, high = (shown(alpha, family.equations.units.alpha_unit) for alpha in (min(alphas), max(alphas)))
+    return f"for {evolution.model.printed_names[2]} from {low} to {high}"
+
+
+def _why_no_states(evolution: Evolution, tried: Sequence[Family]) -> str:
     """Return sentences that say where localized states were sought in vain, and what the user can do."""
-    if not tried:
-        cause = (
-            "no Turing point was found, and no flat state with the spatial eigenvalue 0 beside a real pair"
-        )
-        return f"No localized state was found: {cause}. {_ADVICE}"
     name = evolution.model.printed_names[2]
-    units = [family.equations.units for family in tried]
-    values = ", ".join(shown(one.alpha_origin, one.alpha_unit) for one in units)
-    cause = f"none is born at the bifurcations of the flat states that were tried, at {name} = {values}"
-    if any(family.is_turing for family in tried):
-        cause += ". A Turing point gives some only if its rolls are subcritical"
+    turing = [family.equations.units for family in tried if family.is_turing and not family.tracks]
+    if turing:
+        values = ", ".join(shown(units.alpha_origin, units.alpha_unit) for units in turing)
+        cause = f"none is born at a Turing point ({name} = {values}), which takes subcritical rolls"
+    else:
+        cause = "no Turing point was found, and no pulse beside a fold or a crossing of the flat states"
     return f"No localized state was found: {cause}. {_ADVICE}"
+
+
+def notes_on_choice(
+    evolution: Evolution, families: Sequence[Family], tried: Sequence[Family], start: Start
+) -> list[str]:
+    """Return sentences for a user who may have expected other localized states than these families have."""
+    drawn = [family for family in families if family.tracks]
+    if drawn:
+        is_away = all(family.distance(start) for family in drawn)
+        return ["The localized states that were found do not reach the value in [start]."] if is_away else []
+    notes = [_why_no_states(evolution, tried)]
+    if others := [family for family in tried if family.tracks]:
+        place = _range_text(evolution, others[0])
+        notes.append(f"Another flat state has localized states {place}. A start in that range shows them.")
+    return notes

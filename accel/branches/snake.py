@@ -10,11 +10,10 @@ import numpy as np
 from snakeproof.accel.branches.data import BranchKind, Snaking
 from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.accel.branches.discrete.steps import Step
+from snakeproof.accel.branches.limits import Limits
 from snakeproof.accel.branches.maxwell import flat_front
-from snakeproof.accel.branches.track import Ended, Ending, Station, Track, joined, walk, where
-
-Bounds = tuple[float, float]
-"""The user's limits on the parameter. A branch ends where it leaves them."""
+from snakeproof.accel.branches.start import Start
+from snakeproof.accel.branches.track import Ended, Ending, Station, Track, joined, walk
 
 FEWEST_FOLDS = 6
 """A branch is followed through at least so many folds, since fewer do not show how it snakes."""
@@ -23,94 +22,27 @@ _STEPS_PAST_LAST_FOLD = 3
 _MOST_FOLDS_DOWNWARD = 40
 _WORK_PER_FOLD = 40_000
 _WORK_BEFORE_FOLDS = 300_000
-_SETTLING_STEPS = 10
-_SETTLED = 1e-9
-"""The parameter has settled if in _SETTLING_STEPS steps it varies by less than this."""
-_FARTHEST_ALPHA = 100.0
-_LARGEST_AMPLITUDE = 1e4
-_SHOWN_OF_RUNAWAY = 2.0
-"""Of a branch that runs away, so many times the range of its folds are kept, and at least so many units."""
-_FEWEST_DECAY_LENGTHS = 6.0
-"""A state is no longer localized if its grid is shorter than this, in units of its tails' decay length."""
-_SMALL_DECAY = 0.05
-"""Tails cease to decay where their rate has fallen to this share of its greatest value."""
-_SHRUNK = 0.5
-"""A branch has returned to small amplitude if its amplitude and its decay rate have shrunk to this share."""
-_EMPTY_CENTRE = 1e-3
-"""A state has split if this share of its amplitude bounds it for one decay length about its centre."""
 _SHRINKING = 0.9
 _STEADY_WIDTHS = (0.5, 2.0)
 """Ratios of the range of four folds to that of the four that begin two folds earlier."""
 
 
 def _enough_folds(count: int) -> Ending:
-    return Ending(f"It was followed through {count} fold{'s' * (count != 1)}.", could_go_on=True)
+    return Ending(f"It was followed through {count} {'fold' if count == 1 else 'folds'}.", could_go_on=True)
 
 
-def _tails_end(last: Solution) -> Ended:
-    return Ended(Ending(f"It ends near {where(last)}, where its tails cease to decay."))
-
-
-def require_localized(solution: Solution, last: Solution) -> None:
-    """Raise Ended unless the solution decays within its grid. The sentence names the place of `last`."""
-    if solution.decay_rate * solution.grid.extent < _FEWEST_DECAY_LENGTHS:
-        raise _tails_end(last)
-
-
-def _has_split(solution: Solution) -> bool:
-    centre = solution.deviation[solution.grid.x < max(1 / solution.decay_rate, solution.grid.spacing)]
-    return bool(np.abs(centre).max() < _EMPTY_CENTRE * solution.amplitude)
-
-
-def _runs_away(solution: Solution) -> bool:
-    return abs(solution.alpha) > _FARTHEST_ALPHA or solution.amplitude > _LARGEST_AMPLITUDE
-
-
-def _walk(start: Solution, folds: int, bounds: Bounds) -> tuple[list[Station], Ending]:
+def _walk(first: Solution, folds: int, start: Start) -> tuple[list[Station], Ending]:
     """Follow the branch through so many folds, or until it ends for another reason."""
-    units = start.equations.units
-    small_decay = _SHRUNK * min(start.decay_rate, _SMALL_DECAY)
+    limits = Limits(first, start)
 
     def judge(stations: Sequence[Station], step: Step) -> None:
-        last = step.start
         passed = [index for index, station in enumerate(stations) if station.kind == "fold"]
         if len(passed) >= folds and len(stations) > passed[folds - 1] + _STEPS_PAST_LAST_FOLD:
             raise Ended(_enough_folds(len(passed)))
-        require_localized(step.end, last)
-        was_inside, is_inside = (
-            bounds[0] <= units.user_alpha(one.alpha) <= bounds[1] for one in (last, step.end)
-        )
-        if was_inside and not is_inside:
-            raise Ended(Ending(f"It reaches the bound in [start] near {where(last)}."))
-        if _has_split(last):
-            raise Ended(
-                Ending(f"It ends near {where(last)}, where the state splits into two that move apart.")
-            )
-        recent = [station.solution.alpha for station in stations[-_SETTLING_STEPS:]]
-        if len(recent) == _SETTLING_STEPS and np.ptp(recent) < _SETTLED:
-            raise Ended(Ending(f"The parameter settles at {where(last)}, while the state goes on widening."))
-        if _runs_away(last):
-            raise Ended(Ending(f"It runs away: it reached {where(last)} without turning back."))
-        largest = max(station.solution.amplitude for station in stations)
-        if last.decay_rate < small_decay and last.amplitude < _SHRUNK * largest:
-            raise Ended(Ending(f"It shrinks to the flat state near {where(last)}."))
-        fastest_decay = max(station.solution.decay_rate for station in stations)
-        if last.decay_rate < _SMALL_DECAY * min(fastest_decay, 1.0):
-            raise _tails_end(last)
+        limits.check(stations, step)
 
-    stations, ending = walk(start, judge, _WORK_BEFORE_FOLDS + folds * _WORK_PER_FOLD)
-    if _runs_away(stations[-1].solution):
-        stations = _without_runaway(stations)
-    return stations, ending
-
-
-def _without_runaway(stations: list[Station]) -> list[Station]:
-    """Return the stations without the far part of the last stretch, which would dwarf the rest."""
-    marks = [0, *(index for index, station in enumerate(stations) if station.kind == "fold")]
-    alphas = [stations[index].solution.alpha for index in marks]
-    reach = _SHOWN_OF_RUNAWAY * max(float(np.ptp(alphas)), 1.0)
-    near = [station for station in stations[marks[-1] :] if abs(station.solution.alpha - alphas[-1]) <= reach]
-    return stations[: marks[-1]] + near
+    stations, ending = walk(first, judge, _WORK_BEFORE_FOLDS + folds * _WORK_PER_FOLD)
+    return limits.trimmed(stations), ending
 
 
 def _snaking_of(track: Track) -> Snaking | None:
@@ -146,23 +78,23 @@ def cut(track: Track, folds: int) -> Track:
     return replace(track, stations=track.stations[:end], ending=_enough_folds(folds))
 
 
-def snake_from(start: Solution, label: str, folds: int, bounds: Bounds) -> Track:
+def snake_from(first: Solution, label: str, folds: int, start: Start) -> Track:
     """Return the branch from a small state upward, through this many folds or FEWEST_FOLDS."""
-    return _track(label, *_walk(start, max(folds, FEWEST_FOLDS), bounds))
+    return _track(label, *_walk(first, max(folds, FEWEST_FOLDS), start))
 
 
-def snake_through(start: Solution, label: str, folds: int, bounds: Bounds) -> Track:
+def snake_through(first: Solution, label: str, folds: int, start: Start) -> Track:
     """Return the branch through any state, from its smaller end upward."""
     folds = max(folds, FEWEST_FOLDS)
-    upper, ending = _walk(start, folds, bounds)
+    upper, ending = _walk(first, folds, start)
     if ending.is_closed:
         return _track(label, upper, ending)
-    lower, lower_ending = _walk(start.reversed(), folds, bounds)
+    lower, lower_ending = _walk(first.reversed(), folds, start)
     if lower[-1].solution.norm > upper[-1].solution.norm:
         lower, upper = upper, lower
         lower_ending, ending = ending, lower_ending
     if lower_ending.could_go_on:
-        lower, lower_ending = _walk(lower[0].solution, _MOST_FOLDS_DOWNWARD, bounds)
+        lower, lower_ending = _walk(lower[0].solution, _MOST_FOLDS_DOWNWARD, start)
         if lower_ending.is_closed:
             return _track(label, lower, lower_ending)
     if lower_ending.is_lost and not ending.is_lost:

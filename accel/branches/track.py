@@ -71,6 +71,8 @@ class Ending:
     sentence: str
     is_lost: bool = False
     is_closed: bool = False
+    has_settled: bool = False
+    """Whether the parameter has ceased to change."""
     could_go_on: bool = False
     """Whether it only has as many folds as were asked for."""
 
@@ -128,7 +130,7 @@ def _bounded_steps(start: Solution, work: float, alpha_step: float) -> Iterator[
         )
         raise _lost(last, cause) from None
     except NoSolution:
-        raise _lost(last, "Newton's method fails for the shortest step") from None
+        raise _lost(last, "Newton's method keeps failing, as it does when peaks drift apart") from None
 
 
 def _fold_within(step: Step) -> list[Station]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from snakeproof.accel.branches.assembly import assemble
@@ -9,7 +11,8 @@ from snakeproof.accel.branches.data import ANY_SNAKING, BifurcationDiagram, Gues
 from snakeproof.accel.branches.discrete.evolution import Evolution, read_evolution
 from snakeproof.accel.branches.families import Family, Onsets, best_first
 from snakeproof.accel.branches.front_states import states_of_front
-from snakeproof.accel.branches.selection import merged, shown_families, why_no_states
+from snakeproof.accel.branches.selection import merged, notes_on_choice, shown_families
+from snakeproof.accel.branches.start import Start
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.bridge.pipeline.first_fronts import find_front
@@ -22,6 +25,12 @@ _PROFILE_FAILED = "Newton's method finds no localized state near the given profi
 def _asks_for_a_front(problem: Problem) -> bool:
     """Return whether [start] picks a front that the snakes from small amplitude need not have."""
     return problem.orientable is False or problem.period is not None or problem.front is not None
+
+
+def _misses_the_start(families: Sequence[Family], start: Start) -> bool:
+    """Return whether a value was given at which fronts are worth seeking, since no branch answers it."""
+    drawn = [family for family in families if family.tracks]
+    return start.alphas is not None and not any(one.snaking or not one.distance(start) for one in drawn)
 
 
 def _families_of_front(problem: Problem, evolution: Evolution, folds: int) -> list[Family]:
@@ -53,9 +62,6 @@ def compute_diagram(
     onsets = Onsets(evolution, folds, progress.status)
     tried = best_first(onsets.families(start), start, ANY_SNAKING)
     families = shown_families(evolution, onsets, tried, start)
-    passes_start = any(
-        family.tracks and (family.snaking or not family.distance(start)) for family in families
-    )
     guess = guess or problem.guess
     if guess is not None:
         progress.status("following the branch through the given state")
@@ -64,12 +70,11 @@ def compute_diagram(
             notes.append(_PROFILE_FAILED)
         else:
             families = merged([guessed], families)
-    elif _asks_for_a_front(problem) or not passes_start:
+    elif _asks_for_a_front(problem) or _misses_the_start(families, start):
         progress.status("searching for a front")
         families = merged(_families_of_front(problem, evolution, folds), families)
 
-    if not any(family.tracks for family in families):
-        notes.append(why_no_states(evolution, tried))
+    notes += notes_on_choice(evolution, families, tried, start)
     diagram = BifurcationDiagram((), None, None, tuple(notes))
     if families:
         diagram = assemble(families, folds, start, notes, progress.status)

@@ -9,8 +9,9 @@ import numpy as np
 from snakeproof.accel.branches.assembly import branch_of
 from snakeproof.accel.branches.data import Branch, Guess, Snaking
 from snakeproof.accel.branches.discrete.evolution import Evolution, read_evolution
-from snakeproof.accel.branches.families import Family, Onsets, Start, best_first, family_through
+from snakeproof.accel.branches.families import Family, Onsets, best_first, family_through
 from snakeproof.accel.branches.snake import cut
+from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.rigorous.failure import InputError

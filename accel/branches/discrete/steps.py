@@ -39,6 +39,9 @@ _GROWTH = 1.5
 _FIRST_STEP = 0.25
 _SHORTEST_STEP = 1e-5
 """These two are shares of the longest step."""
+_MOST_FAILURES = 12
+_FORGIVEN_FAILURES = 0.2
+"""A curve is lost after so many failures of Newton's method. Each step taken forgives a share of one."""
 _ZERO_TOLERANCE = 1e-7
 """A zero is located to this share of a step."""
 _SECANT_STEPS = 15
@@ -143,24 +146,32 @@ def steps_from(start: Solution, alpha_step: float = math.inf) -> Iterator[Step]:
     """
     current = start
     length = _FIRST_STEP * longest_step(start)
+    curvature: Array | float = 0.0
+    failures = 0.0
     while True:
-        current = _regridded(current)
+        if (regridded := _regridded(current)) is not current:
+            current = regridded
+            curvature = 0.0
         longest = longest_step(current)
         length = min(length, longest, alpha_step / max(abs(current.alpha_rate), ALPHA_NOISE))
         while True:
+            guess = current.vector + length * current.tangent + length**2 / 2 * curvature
             try:
-                step = Step(current, advanced(current, length))
+                step = Step(current, corrected(current.equations, current.grid, guess, current.normal))
                 strain = step.strain()
             except NoSolution:
                 strain = math.inf
+                failures += 1
             if strain <= _REJECTED_STRAIN:
                 break
             length /= 2
-            if not length > _SHORTEST_STEP * min(longest, alpha_step):
+            if failures > _MOST_FAILURES or not length > _SHORTEST_STEP * min(longest, alpha_step):
                 raise NoSolution
         yield step
+        curvature = (step.end.tangent - current.tangent) / step.length
         current = step.end
         length /= max(strain, 1 / _GROWTH)
+        failures = max(failures - _FORGIVEN_FAILURES, 0.0)
 
 
 def zero_near(start: Solution, test: Test) -> Solution:
