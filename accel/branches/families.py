@@ -15,16 +15,16 @@ from snakeproof.accel.branches.discrete.evolution import Evolution
 from snakeproof.accel.branches.discrete.units import Units, natural_units
 from snakeproof.accel.branches.guesses import state_near
 from snakeproof.accel.branches.measures import flat_grid_state
-from snakeproof.accel.branches.onsets import SmallState, pulse_onsets, small_pulse, wave_packets
+from snakeproof.accel.branches.onset_points import pulse_onsets, turing_onsets
+from snakeproof.accel.branches.small_states import SmallState, small_pulse, wave_packets
 from snakeproof.accel.branches.snake import snake_from, snake_through
 from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
-from snakeproof.accel.field.turing import turing_points
 from snakeproof.rigorous.arithmetic.rounding import Array
 
 _MOST_ONSETS = 3
 """So many Turing points are tried, and as many flat states with the spatial eigenvalue 0."""
-_SAME_ONSET = 1e-5
+_SAME_ONSET = 1e-4
 _VALUES_OF_A_RANGE = (0.5, 0.25, 0.75, 0.0, 1.0)
 """With a range of the parameter, a guess is tried at these shares of it."""
 
@@ -65,12 +65,13 @@ def _able_to_drift(equations: Equations, flat: Array) -> Equations:
 class Onsets:
     """The flat states of one model at which localized states may be born. Each is followed at most once."""
 
-    def __init__(self, evolution: Evolution, folds: int, report: Report) -> None:
+    def __init__(self, evolution: Evolution, start: Start, folds: int, report: Report) -> None:
         self._evolution = evolution
         self._folds = folds
         self._report = report
-        self._points = cache(lambda find: find(evolution.model.system))
-        self._followed: list[Array] = []
+        self._points = cache(lambda find: find(evolution.model.system, start.alphas or ()))
+        self._known: dict[Units, Array] = {}
+        self._followed: set[Units] = set()
 
     def _nearest_first(self, points: Array, start: Start) -> list[Array]:
         """Return the rows u, v, alpha by their distance from the wanted flat state, or else parameter.
@@ -86,12 +87,14 @@ class Onsets:
 
         return sorted(points, key=rank)
 
-    def _is_new(self, point: Array, units: Units) -> bool:
-        """Return whether no onset that was followed lies at this point, and remember the point."""
-        scales = np.append(units.sizes, units.alpha_unit)
-        is_new = all(np.abs((point - other) / scales).max() > _SAME_ONSET for other in self._followed)
-        self._followed.append(point)
-        return is_new
+    def _onset_at(self, point: Array) -> Units:
+        """Return the natural units of the onset at this point. They tell one onset from another."""
+        for units in self._known:
+            offsets = np.append(units.natural_values(point[:2]), units.natural_alpha(point[2]))
+            if np.abs(offsets).max() < _SAME_ONSET:
+                return units
+        self._known[units := natural_units(self._evolution, point)] = point
+        return units
 
     def _tracks(
         self, small_states: Iterable[SmallState], onset: GridState, start: Start, only_first: bool
@@ -101,16 +104,13 @@ class Onsets:
             self._report(f"following the states that are {small.label}")
             track = snake_from(small.solution, small.label, self._folds, start)
             tracks.append(replace(track, onset=onset))
-            if only_first and track.snaking:
+            if only_first and (track.snaking or track.ending.has_settled):
                 break
         return tuple(tracks)
 
-    def _families_at(self, point: Array, is_turing: bool, start: Start, only_first: bool) -> Iterator[Family]:
+    def _families_at(self, units: Units, is_turing: bool, start: Start, only_first: bool) -> Iterator[Family]:
         """Yield the family of a Turing point, or that on each side of another onset."""
-        units = natural_units(self._evolution, point)
-        if not self._is_new(point, units):
-            return
-        onset = units.natural_values(point[:2])
+        onset = units.natural_values(self._known[units][:2])
         equations = _able_to_drift(Equations(self._evolution, units), onset)
         groups: Iterable[Iterable[SmallState]] = [wave_packets(equations, onset)]
         if not is_turing:
@@ -126,10 +126,16 @@ class Onsets:
 
         With `only_first`, a family stops at its first branch that snakes.
         """
-        for find in (turing_points, pulse_onsets):
+        for find in (turing_onsets, pulse_onsets):
             self._report("looking for the flat states at which localized states are born")
-            for point in self._nearest_first(self._points(find), start)[:most]:
-                yield from self._families_at(point, find is turing_points, start, only_first)
+            nearest: set[Units] = set()
+            for point in self._nearest_first(self._points(find), start):
+                nearest.add(units := self._onset_at(point))
+                if len(nearest) > most:
+                    break
+                if units not in self._followed:
+                    self._followed.add(units)
+                    yield from self._families_at(units, find is turing_onsets, start, only_first)
 
 
 def best_first(families: Iterable[Family], start: Start, wanted: Collection[Snaking]) -> list[Family]:

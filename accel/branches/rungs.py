@@ -24,6 +24,7 @@ _FIRST_STEP = 0.25
 """The first asymmetric state lies this share of the longest step from the pitchfork."""
 _SYMMETRIC = 0.1
 """A step passes a symmetric state if the least asymmetry in it is below this share of those at its ends."""
+_STEPS_ACROSS = 16
 _MOST_FOLDS = 6
 _MOST_LOST = 3
 _RESOLVED = 1e-6
@@ -82,8 +83,12 @@ def _pitchfork_within(step: Step, symmetry: Symmetry) -> Solution | None:
         return None
 
 
-def _rung_from(pitchfork: Station) -> Track:
-    """Return the rung that starts at a pitchfork. If it is whole, its last station is a pitchfork too."""
+def _rung_from(pitchfork: Station, width: float) -> Track:
+    """Return the rung that starts at a pitchfork. If it is whole, its last station is a pitchfork too.
+
+    `width` is about the range of the user's parameter that it will cover, or 0 if that is not known.
+    """
+    alpha_step = width / pitchfork.solution.equations.units.alpha_unit / _STEPS_ACROSS or np.inf
     symmetries: list[Symmetry] = ["even", "odd"] if pitchfork.solution.equations.is_odd else ["even"]
     far_end: list[Station] = []
     limits = Limits(pitchfork.solution, Start())
@@ -100,7 +105,7 @@ def _rung_from(pitchfork: Station) -> Track:
             raise Ended(Ending(f"It was followed through {_MOST_FOLDS} folds, and met no symmetric state."))
 
     try:
-        stations, ending = walk(_first_asymmetric(pitchfork.solution), judge, _WORK)
+        stations, ending = walk(_first_asymmetric(pitchfork.solution), judge, _WORK, alpha_step)
         stations = limits.trimmed(stations)
     except NoSolution:
         stations = []
@@ -135,12 +140,17 @@ def rungs_of(snakes: Sequence[Track]) -> tuple[list[Track], list[str]]:
     waiting = sorted(filter(_is_resolved, pitchforks), key=lambda station: user_norm(station.solution))
     notes = [] if len(waiting) == len(pitchforks) else [_TOO_NARROW]
     cut_ends = [user_norm(fold) for snake in snakes if snake.ending.could_go_on for fold in snake.folds[-2:]]
+    homoclinic = [snake for snake in snakes if snake.snaking == "homoclinic"]
+    width = max(
+        (np.ptp([snake.user_alphas[index] for index in snake.indices("fold")]) for snake in homoclinic),
+        default=0.0,
+    )
     rungs: list[Track] = []
     while waiting:
         if sum(rung.ending.is_lost for rung in rungs) == _MOST_LOST:
             notes.append(f"After {_MOST_LOST} rungs were lost, no more were tried.")
             break
-        rung = _rung_from(waiting.pop(0))
+        rung = _rung_from(waiting.pop(0), width)
         far_end = rung.stations[-1]
         if len(rung.stations) > 1 and far_end.kind == "pitchfork":
             known = [station for station in waiting if are_alike(station.solution, far_end.solution)]

@@ -7,26 +7,31 @@ from dataclasses import replace
 
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
+from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.accel.branches.discrete.units import natural_units
 from snakeproof.accel.branches.families import Family, Onsets
-from snakeproof.accel.branches.maxwell import plateau_of
+from snakeproof.accel.branches.maxwell import flat_front, plateau_of
 from snakeproof.accel.branches.measures import are_alike, flat_grid_state
 from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.field.flat_states import flat_states
 
+_SAME_FRONT = 1e-6
 _MOST_FLAT_STATES = 4
 _DEFAULT_ALPHAS = (1.0, 0.0, -1.0)
 """With no start and no bifurcation, flat states are sought at these values of the parameter."""
 _ADVICE = "To start from a state of your own, give its profile in [start]."
 
 
-def _fold_range(family: Family) -> tuple[float, float]:
-    """Return the range of the parameter between the last two folds of a family's first snake."""
-    snake = next(track for track in family.tracks if track.snaking)
-    low, high = sorted(family.equations.units.user_alpha(fold.alpha) for fold in snake.folds[-2:])
-    return low, high
+def _collapsing(family: Family) -> tuple[Family, Solution] | None:
+    """Return the family with only the branch that tends to a front between flat states, and that front."""
+    for track in family.tracks:
+        if track.snaking == "collapsed" or track.ending.has_settled:
+            front = flat_front(track.stations[-1].solution)
+            if front is not None:
+                return replace(family, tracks=(track,)), front
+    return None
 
 
 def _flat_families(evolution: Evolution, start: Start) -> list[Family]:
@@ -41,15 +46,25 @@ def _flat_families(evolution: Evolution, start: Start) -> list[Family]:
     return []
 
 
-def _from_other_side(onsets: Onsets, collapsed: Family, start: Start) -> list[Family]:
-    """Return the families on the plateau of a collapsed snake that collapse on the same front."""
-    state = next(track for track in collapsed.tracks if track.snaking).stations[-1].solution
-    plateau = flat_grid_state(state.equations, plateau_of(state), state.alpha)
-    at_front = Start(_fold_range(collapsed), tuple(plateau.flat), start.bounds)
-    for family in onsets.families(at_front, most=1, only_first=True):
-        if family.snaking == "collapsed" and not at_front.distance(*_fold_range(family)):
-            return [replace(family, tracks=tuple(track for track in family.tracks if track.snaking))]
-    return []
+def _with_other_side(onsets: Onsets, family: Family, start: Start) -> list[Family]:
+    """Return a family, and if it tends to a front, the branch that does so from the front's other side.
+
+    That branch has the family's plateau in its tails. It comes first if it snakes and the family does not.
+    """
+    collapsing = _collapsing(family)
+    if collapsing is None:
+        return [family]
+    own_branch, front = collapsing
+    plateau = flat_grid_state(front.equations, plateau_of(front), front.alpha)
+    at_front = Start((plateau.alpha, plateau.alpha), tuple(plateau.flat), start.bounds)
+    for candidate in onsets.families(at_front, most=1, only_first=True):
+        if (found := _collapsing(candidate)) is not None:
+            other_branch, other_front = found
+            other_alpha = other_front.equations.units.user_alpha(other_front.alpha)
+            if abs(front.equations.units.natural_alpha(other_alpha) - front.alpha) < _SAME_FRONT:
+                leads = other_branch.snaking and not family.snaking
+                return [other_branch, own_branch] if leads else [family, other_branch]
+    return [family]
 
 
 def _is_wanted(evolution: Evolution, family: Family, tried: Sequence[Family], start: Start) -> bool:
@@ -81,10 +96,8 @@ def shown_families(
         barren = [family for family in tried if family.is_turing and not family.tracks]
         return barren[:1] or _flat_families(evolution, start)
     best, *others = with_tracks
-    if best.snaking == "collapsed":
-        return [best, *_from_other_side(onsets, best, start)]
     if best.snaking or best.has_settled or start.alphas is None:
-        return [best]
+        return _with_other_side(onsets, best, start)
     return [best, *(family for family in others if not family.distance(start))]
 
 

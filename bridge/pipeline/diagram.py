@@ -59,7 +59,7 @@ def compute_diagram(
     start = start_of(problem)
     notes = [evolution.note] if evolution.note else []
 
-    onsets = Onsets(evolution, folds, progress.status)
+    onsets = Onsets(evolution, start, folds, progress.status)
     tried = best_first(onsets.families(start), start, ANY_SNAKING)
     families = shown_families(evolution, onsets, tried, start)
     guess = guess or problem.guess

@@ -38,7 +38,7 @@ def first_track(
     guess = guess or problem.guess
     if guess is None:
         start = start_of(problem)
-        onsets = Onsets(evolution, folds, report=lambda _: None)
+        onsets = Onsets(evolution, start, folds, report=lambda _: None)
         families = best_first(onsets.families(start, only_first=True), start, wanted)
     else:
         families = list(filter(None, [guessed_family(problem, evolution, guess, folds)]))

@@ -45,6 +45,7 @@ _EIGENVALUE_TOLERANCE = 1e-10
 _SAME_EIGENVALUE = 1e-6
 
 
+@np.errstate(all="ignore")
 def _pencil_eigenvalues(matrices: Array, masses: Array) -> Numbers:
     """Return both roots of det(matrix − λ mass), for 2×2 matrices on the first axes. A lacking one is NaN."""
     (a, b), (c, d) = matrices

@@ -1,4 +1,4 @@
-"""The flat states at which localized states are born, and the first small state beside each.
+"""The first small localized states, beside the flat state at which they are born.
 
 At a Turing point they are wave packets, if the rolls bifurcate towards the saddle-foci. Where two spatial
 eigenvalues meet at 0, as they do at a fold of the flat states, they are single wide pulses.
@@ -20,17 +20,7 @@ from snakeproof.accel.branches.discrete.grid import Grid, Symmetry
 from snakeproof.accel.branches.discrete.solution import Solution, corrected, fixed_alpha, vector_of
 from snakeproof.accel.branches.discrete.steps import advanced
 from snakeproof.accel.branches.periodic import birth_of_rolls
-from snakeproof.accel.field.at_rest import gradients_at, jet
-from snakeproof.accel.field.flat_states import distinct, newton_limits, starting_points
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.equations.system import System
-
-_START_ALPHAS = np.array([sign * 10 ** (k / 2 + 0.01) for k in range(-8, 13) for sign in (1, -1)])
-_THINNING = 3
-_STATES_PER_ALPHA = 6
-_NEWTON_STEPS = 60
-_CONVERGED = 1e-7
-"""At a crossing of two flat branches Newton's method gives only half the digits."""
 
 _SMALLEST_ROLL = 2.0**-10
 _ROLL_GROWTH = math.sqrt(2)
@@ -67,37 +57,6 @@ class SmallState:
 
     label: str
     solution: Solution
-
-
-def _determinant_conditions(system: System, points: Array) -> tuple[Array, Array]:
-    """Return f1, f2 and det ∂f/∂(u, v) at each row u, v, alpha, and their 3×3 derivative there."""
-    f, slopes, curvatures = jet(system, 2, points)
-    (a, b), (c, d) = np.moveaxis(slopes[..., :2, None], 0, 2)
-    (da, db), (dc, dd) = np.moveaxis(curvatures[:, :, :2], 0, 2)
-    determinant_slopes = a * dd + d * da - b * dc - c * db
-    return np.column_stack([f, a * d - b * c]), np.concatenate([slopes, determinant_slopes[:, None]], axis=1)
-
-
-@np.errstate(all="ignore")
-def pulse_onsets(system: System) -> Array:
-    """Return rows u, v, alpha of the flat states found with the spatial eigenvalues 0, 0 and a real pair."""
-    starts = np.concatenate([starting_points(alpha, _THINNING) for alpha in _START_ALPHAS])
-    limits_by_alpha = np.split(newton_limits(system, starts), len(_START_ALPHAS))
-    points = np.concatenate([distinct(limits, _STATES_PER_ALPHA) for limits in limits_by_alpha])
-    first_sizes = np.abs(points)
-    steps = np.full(points.shape, np.inf)
-    for _ in range(_NEWTON_STEPS):
-        values, jacobians = _determinant_conditions(system, points)
-        steps[~values.any(axis=1)] = 0.0
-        regular = np.isfinite(jacobians).all(axis=(1, 2)) & (np.linalg.det(jacobians) != 0)
-        steps[regular] = np.linalg.solve(jacobians[regular], values[regular, :, None])[..., 0]
-        points[regular] -= steps[regular]
-    points[np.abs(points) < np.finfo(float).eps * first_sizes] = 0.0
-    allowed = _CONVERGED * np.abs(points) + np.finfo(float).eps * first_sizes
-    points = points[(np.abs(steps) <= allowed).all(axis=1)]
-    points = distinct(points[np.trace(gradients_at(system, points), axis1=1, axis2=2) > 0])
-    order = np.lexsort((np.abs(points[:, 2]), points[:, 2] < 0, (points[:, :2] < 0).any(axis=1)))
-    return np.asarray(points[order])  # The last key decides first, and densities are not negative.
 
 
 def _solved(
