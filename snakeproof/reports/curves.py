@@ -17,9 +17,17 @@ from snakeproof.rigorous.equations.model import Model
 
 Stability = Literal["stable", "unstable", "unknown"]
 
-_COLOUR_OF_KIND = {"flat": GREY, "periodic": INK, "odd": GREEN, "rung": PURPLE, "even": SKY}
-COLOUR_OF_CENTRE = {"maximum": BLUE, "minimum": ORANGE}
-"""An even branch takes its colour from what its name says of its centre, if that says anything."""
+_COLOUR_OF_KIND = {"flat": GREY, "periodic": INK, "odd": GREEN, "rung": PURPLE}
+_COLOUR_OF_WORDS = {
+    "maximum or minimum": SKY,
+    "maximum": BLUE,
+    "minimum": ORANGE,
+    "1, 3, 5, … peaks": BLUE,
+    "2, 4, 6, … peaks": ORANGE,
+    "1, 3, 5, … dips": ORANGE,
+    "2, 4, 6, … dips": BLUE,
+}
+"""An even branch takes its colour from the first of these in its name. Blue is centred on a crest."""
 _SAMPLES_A_PIECE = 12
 """So many points are drawn from one computed point to the next."""
 _COINCIDENT = 1e-3
@@ -86,12 +94,15 @@ class Scene:
     """The norm at which the figure cuts off curves that go on."""
 
 
+def colour_of_even(name: str) -> str:
+    """Return the colour that an even branch with this name has in every diagram."""
+    return next((colour for words, colour in _COLOUR_OF_WORDS.items() if words in name), SKY)
+
+
 def name_and_colour(branch: Branch) -> tuple[str, str]:
     """Return the branch's entry in a legend, and the colour that its kind has in every diagram."""
     if branch.kind == "even":
-        for centre, colour in COLOUR_OF_CENTRE.items():
-            if centre in branch.label:
-                return branch.label, colour
+        return branch.label, colour_of_even(branch.label)
     name = "asymmetric" if branch.kind == "rung" else branch.kind
     return name, _COLOUR_OF_KIND[branch.kind]
 

@@ -31,9 +31,9 @@ _LINES: dict[Stability, dict[str, Any]] = {
     "stable": {"linewidth": 1.7, "solid_capstyle": "butt"},
     "unstable": {"linewidth": 1.0, "linestyle": (0, (3.5, 1.8))},
     "unknown": {
-        "linewidth": 2.0,
+        "linewidth": 1.8,
         "solid_capstyle": "butt",
-        "path_effects": [patheffects.Normal(), patheffects.Stroke(linewidth=0.8, foreground="white")],
+        "path_effects": [patheffects.Normal(), patheffects.Stroke(linewidth=0.6, foreground="white")],
     },
 }
 """A hollow line is neither solid nor dashed, and so claims nothing of stability."""
@@ -193,8 +193,10 @@ def _legend_columns(scene: Scene) -> list[list[Artist]]:
 def _add_legend(picture: Picture, scene: Scene) -> None:
     """Explain the figure above it, under a line that says how much of it is numerical."""
     title = "Numerical: nothing here is proved"
-    if scene.proved or scene.pinning_region is not None:
+    if scene.proved:
         title = "Only existence is proved, and only where it is marked. All else is numerical"
+    elif scene.pinning_region is not None:
+        title = "Only the pinning region is proved. All else is numerical"
     columns = _legend_columns(scene)
     if not columns:
         title += ", and no branch was found"

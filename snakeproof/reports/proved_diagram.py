@@ -18,9 +18,8 @@ from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
 from snakeproof.accel.branches.data import BifurcationDiagram, Branch
 from snakeproof.accel.branches.half_length import half_length
 from snakeproof.accel.curves.stored_loop import StoredLoop
-from snakeproof.reports.curves import COLOUR_OF_CENTRE, Curve, Scene, Stretch, smooth_stretches
+from snakeproof.reports.curves import Curve, Scene, Stretch, colour_of_even, smooth_stretches
 from snakeproof.reports.diagram_data import scene_of
-from snakeproof.reports.style import BLUE, ORANGE, SKY
 from snakeproof.reports.tables import FigureTable
 from snakeproof.rigorous.arithmetic.rounding import Array, Mask
 from snakeproof.rigorous.certificate.verdict import Theorem
@@ -104,7 +103,10 @@ class ProvedDiagram:
             is_shared = distances < _SAME_PLACE + 2 * spacing
             below_top = norms < min(branch.norm.max(), branch.norm[-1] if branch.snaking else np.inf)
             if is_shared.sum() >= max(_FEWEST_SHARED, _LEAST_SHARED * below_top.sum()):
-                matches.append(_Match(branch, is_shared))
+                # The spline strays a little at a sharp fold. The branch still passes all between its ends.
+                first, *_, last = np.flatnonzero(is_shared)
+                is_shared[first:last] = True
+                matches.append(_Match(branch, is_shared | branch.is_closed))
         return max(matches, key=lambda match: match.is_shared.sum(), default=None)
 
     @property
@@ -125,12 +127,11 @@ class ProvedDiagram:
 
     def name_and_colour(self, branch: LocalizedBranch) -> tuple[str, str]:
         """Name a stored branch by its centre. Where all have one kind of centre, name it by its peaks."""
-        if len({other.centre for other in self.stored}) > 1 or branch.has_odd_peaks is None:
-            return f"even, {branch.centre} at the centre", COLOUR_OF_CENTRE.get(branch.centre, SKY)
-        pulses = "dips" if branch.has_dips else "peaks"
-        if branch.has_odd_peaks:
-            return f"even, with 1, 3, 5, … {pulses}", BLUE
-        return f"even, with 2, 4, 6, … {pulses}", ORANGE
+        name = f"even, {branch.centre} at the centre"
+        if len({other.centre for other in self.stored}) == 1 and branch.has_odd_peaks is not None:
+            numbers = "1, 3, 5" if branch.has_odd_peaks else "2, 4, 6"
+            name = f"even, with {numbers}, … {'dips' if branch.has_dips else 'peaks'}"
+        return name, colour_of_even(name)
 
     def norm_of(self, point: BranchPoint, norm_name: str) -> float:
         """Return a norm of a stored state, as `NORMS` defines it."""
