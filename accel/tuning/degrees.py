@@ -14,7 +14,7 @@ from snakeproof.rigorous.problems.layout import Layout
 
 _LEAST_DEGREE = 3
 _HIGHEST_DEGREE = 30
-_HIGHEST_INVERSE_DEGREE = 16
+HIGHEST_INVERSE_DEGREE = 16
 """Beyond these two, the arc's halves are cheaper than the whole."""
 _ACCURACY_OVER_RESIDUAL = 10
 """x̄(s) may be so many times less accurate in s than the tolerance for one mode that is left out."""
@@ -91,7 +91,7 @@ def require_low(degrees: Degrees, settings: Settings) -> None:
     """Raise `TooLong` if a degree is too high, unless the user has fixed the degree or the segments."""
     if settings.degree or settings.segments:
         return
-    if degrees.curve > _HIGHEST_DEGREE or degrees.inverse > _HIGHEST_INVERSE_DEGREE:
+    if degrees.curve > _HIGHEST_DEGREE or degrees.inverse > HIGHEST_INVERSE_DEGREE:
         raise TooLong
 
 

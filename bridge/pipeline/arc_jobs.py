@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from snakeproof.accel.tuning.degrees import HIGHEST_INVERSE_DEGREE
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
@@ -18,8 +19,7 @@ from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.unproved.work import memory
 
 _USUAL_DEGREE = 18
-_USUAL_INVERSE_DEGREE = 12
-"""The memory of a job is estimated for these degrees of x̄(s) and A(s), which are not known before it runs."""
+"""The memory of a job is estimated for this degree of x̄(s), and for the highest that A(s) may have."""
 
 ArcJob = tuple[Plan[Problem], int]
 """A plan, and the number of one of its arcs."""
@@ -91,5 +91,5 @@ def _memory_of_a_job(job: ArcJob[Problem]) -> float:
     point = start.point.in_layout(plan.layout_of_arc(number))
     nodes = np.tile(point.x, (_USUAL_DEGREE + 1, 1))
     eta = np.tile(start.eta, (_USUAL_DEGREE + 1, 1))
-    degree = _USUAL_INVERSE_DEGREE
+    degree = plan.choices.settings.inverse_degree or HIGHEST_INVERSE_DEGREE
     return memory(Segment(point.problem, plan.choices.nu, nodes, eta, degree, cut_degree=degree + 1))

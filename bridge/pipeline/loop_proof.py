@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.points.coordinates import best_shear, centred, with_shear
@@ -70,13 +71,15 @@ def _trace_and_plan(problem: Problem, seed: Seed, runner: Runner, workspace: Wor
     """Find the loop in floating point, choose its variables and its gauge, and cut it into arcs."""
     engine = runner.engine
     progress = runner.progress
-    traced = workspace.kept("loop", partial(find_loop, problem, seed, engine.stopwatch, progress, workspace))
-    traced = centred(traced)
-    with engine.stopwatch.stage("continuation"):
-        shear = problem.settings.shear
-        if shear is None:
-            shear = best_shear(traced)
-        fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)
+    # These matrices are small. More threads would only take the cores on which the workers are starting.
+    with threadpool_limits(1, user_api="blas"):
+        search_and_trace = partial(find_loop, problem, seed, engine.stopwatch, progress, workspace)
+        traced = centred(workspace.kept("loop", search_and_trace))
+        with engine.stopwatch.stage("continuation"):
+            shear = problem.settings.shear
+            if shear is None:
+                shear = best_shear(traced)
+            fronts = in_one_gauge([with_shear(front, shear) for front in traced], problem.settings)
     progress.note(_numerical_summary(fronts, parameter=problem.model.names[2]))
     progress.status("choosing segments, truncations and weights")
     return make_plan(fronts, problem.settings, runner)

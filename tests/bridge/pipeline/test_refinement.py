@@ -72,7 +72,7 @@ def test_too_long_an_arc_is_split_before_it_is_solved_at_full_size(plan, runner,
     assert [size > 600 for size in rehearsed[0]] == [False, False, True, False, True]
 
 
-@pytest.mark.parametrize(("limit", "highest"), [("_HIGHEST_DEGREE", 13), ("_HIGHEST_INVERSE_DEGREE", 9)])
+@pytest.mark.parametrize(("limit", "highest"), [("_HIGHEST_DEGREE", 13), ("HIGHEST_INVERSE_DEGREE", 9)])
 def test_the_halves_of_a_long_arc_are_jobs_and_stay_so(plan, runner, monkeypatch, tmp_path, limit, highest):
     def ends_of(job, _):
         halved, number = job
