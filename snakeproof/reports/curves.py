@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Literal
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.interpolate import Akima1DInterpolator, PchipInterpolator
 
-from snakeproof.accel.branches.data import Branch
+from snakeproof.accel.branches.data import Branch, GridState
 from snakeproof.reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.model import Model
@@ -31,7 +31,7 @@ _COLOUR_OF_WORDS = {
 _SAMPLES_A_PIECE = 12
 """So many points are drawn from one computed point to the next."""
 _COINCIDENT = 1e-3
-"""Points this close, in shares of a branch's extent, are one knot of its spline. A pitchfork may lie within
+"""Points this close, in shares of a usual step, are one knot of its spline. A pitchfork may lie within
 rounding errors of a fold."""
 
 
@@ -107,15 +107,30 @@ def name_and_colour(branch: Branch) -> tuple[str, str]:
     return name, _COLOUR_OF_KIND[branch.kind]
 
 
-def _knots(branch: Branch, norm: Array) -> Array:
-    """Return a value of a spline's parameter for each point. Points that nearly coincide share one.
+def _distance(first: GridState, second: GridState) -> float:
+    """Return the L² distance of two localized states in their first variable. Their grids may differ."""
+    x = max(first.x, second.x, key=len)
+    before, after = (np.interp(x, one.x, one.values[0] - one.flat[0], 0, 0) for one in (first, second))
+    return float(np.sqrt(np.trapezoid((after - before) ** 2, x)))
 
-    The steps are the square roots of the chords, with which a spline makes no loop at a sharp fold.
+
+def _knots(branch: Branch) -> Array:
+    """Return the arclength at each point, in shares of the branch's extent. Close points share one value.
+
+    On a snake it is measured between the states themselves, since in the picture a fold may be as sharp as
+    a cusp. The states of a rung have no common centre, and are not compared.
     """
-    plane = np.array([branch.alpha, norm, branch.norm])
-    extents = np.ptp(plane, axis=1, keepdims=True)
-    chords = np.linalg.norm(np.diff(plane) / np.where(extents > 0, extents, 1.0), axis=0)
-    return np.append(0.0, np.cumsum(np.where(chords > _COINCIDENT * np.median(chords), np.sqrt(chords), 0.0)))
+    plane = np.array([branch.alpha, branch.norm, branch.norms["max"]])
+    steps = np.abs(np.diff(plane))
+    if branch.kind in ("even", "odd"):
+        steps[1] = [_distance(*pair) for pair in pairwise(branch.states)]
+        steps[2] = 0.0
+    extents = np.array([np.ptp(branch.alpha), *np.abs(plane[1:]).max(axis=1)])
+    if not branch.is_localized:
+        # The norm of a flat branch may be nothing but rounding errors, so both sizes share one scale.
+        extents[1:] = extents[1:].max()
+    chords = np.linalg.norm(steps / np.where(extents > 0, extents, 1.0)[:, None], axis=0)
+    return np.append(0.0, np.cumsum(np.where(chords > _COINCIDENT * np.median(chords), chords, 0.0)))
 
 
 def _stabilities(branch: Branch) -> list[Stability]:
@@ -134,13 +149,13 @@ def smooth_stretches(branch: Branch, norm_name: str) -> Iterator[Stretch]:
     if len(branch.states) < 2:
         return
     norm = branch.norms[norm_name]
-    knots = _knots(branch, norm)
+    knots = _knots(branch)
     distinct, first_with_knot = np.unique(knots, return_index=True)
     if len(distinct) < 2:
         return
     alpha_at = PchipInterpolator(distinct, branch.alpha[first_with_knot])
-    # The greatest value has a corner wherever another peak takes over, and a cubic spline would ring there.
-    spline = CubicSpline if norm_name.startswith("l2") and branch.is_localized else PchipInterpolator
+    # The greatest value has a corner wherever another peak takes over. A monotone spline keeps to it.
+    spline = Akima1DInterpolator if norm_name.startswith("l2") and len(distinct) > 2 else PchipInterpolator
     norm_at = spline(distinct, norm[first_with_knot])
     start = 0
     for stability, pieces in groupby(_stabilities(branch)):

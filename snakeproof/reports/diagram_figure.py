@@ -31,9 +31,9 @@ _LINES: dict[Stability, dict[str, Any]] = {
     "stable": {"linewidth": 1.7, "solid_capstyle": "butt"},
     "unstable": {"linewidth": 1.0, "linestyle": (0, (3.5, 1.8))},
     "unknown": {
-        "linewidth": 1.8,
+        "linewidth": 2.1,
         "solid_capstyle": "butt",
-        "path_effects": [patheffects.Normal(), patheffects.Stroke(linewidth=0.6, foreground="white")],
+        "path_effects": [patheffects.Normal(), patheffects.Stroke(linewidth=0.9, foreground="white")],
     },
 }
 """A hollow line is neither solid nor dashed, and so claims nothing of stability."""

@@ -126,9 +126,10 @@ class ProvedDiagram:
         return computed_top if last_start < (1 - _LEAST_PROVED_SHARE) * computed_top else top
 
     def name_and_colour(self, branch: LocalizedBranch) -> tuple[str, str]:
-        """Name a stored branch by its centre. Where all have one kind of centre, name it by its peaks."""
+        """Name a stored branch by its centre. Where that does not tell them apart, name it by its peaks."""
         name = f"even, {branch.centre} at the centre"
-        if len({other.centre for other in self.stored}) == 1 and branch.has_odd_peaks is not None:
+        are_told_apart = {other.centre for other in self.stored} == {"maximum", "minimum"}
+        if not are_told_apart and branch.has_odd_peaks is not None:
             numbers = "1, 3, 5" if branch.has_odd_peaks else "2, 4, 6"
             name = f"even, with {numbers}, … {'dips' if branch.has_dips else 'peaks'}"
         return name, colour_of_even(name)

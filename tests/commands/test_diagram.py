@@ -10,6 +10,7 @@ import pytest
 
 import snakeproof
 from snakeproof.accel.branches.data import BifurcationDiagram, Estimate, PinningCurves
+from snakeproof.reports.curves import smooth_stretches
 from snakeproof.results.diagram import diagram_of
 from snakeproof.runtime.sources import BUILT_IN
 
@@ -93,6 +94,13 @@ def test_solid_is_stable_and_a_curve_turns_at_its_folds(diagram):
     assert lines[1].get_xdata()[[0, -1]] == pytest.approx([first, second], abs=1e-5)
     assert lines[1].get_xdata().max() <= first
     assert len(lines[1].get_xdata()) > 100
+
+
+def test_no_curve_strays_from_its_points(diagram):
+    for branch in diagram._computed.branches:
+        for name, norms in branch.norms.items():
+            drawn = np.concatenate([stretch.norm for stretch in smooth_stretches(branch, name)])
+            assert np.abs(drawn - drawn.clip(norms.min(), norms.max())).max() <= 0.01 * np.ptp(norms) + 1e-12
 
 
 def test_without_stability_no_line_claims_any(diagram):

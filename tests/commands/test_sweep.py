@@ -29,7 +29,8 @@ def table(name="sweep.csv"):
 
 
 def printed(rows):
-    return str(Sweep("b", rows[0]["parameter"], rows))
+    model = Model.read({"parameter": rows[0]["parameter"], "f1": "v", "f2": f"{rows[0]['parameter']}*u"})
+    return str(Sweep("b", model, rows))
 
 
 def verdicts():

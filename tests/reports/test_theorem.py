@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from copy import copy
 from dataclasses import replace
 
 import pytest
@@ -169,3 +170,13 @@ def test_any_model_compiles_in_a_paper_with_bibtex(theorem, statement, tmp_path)
         log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
         assert not re.search("Warning--|too large", log)
     assert (tmp_path / "paper.bbl").read_text().count(r"\bibitem") == len(references.works())
+
+
+def test_snakes_with_one_kind_of_centre_are_told_apart_by_their_peaks(theorem, statement):
+    """In Swift-Hohenberg, the snake with a maximum at the centre has the odd numbers of peaks."""
+    kinds = theorem.long.centre_kinds
+    long = copy(theorem.long)
+    long.centre_kinds = tuple(replace(kind, is_maximum=False) for kind in kinds)
+    odd_snake = 1 + [kind.is_maximum for kind in kinds].index(True)
+    assert loop_statement(replace(theorem, long=long)).curves.approx_odd_snakes == (odd_snake,)
+    assert (statement.curves.approx_odd_snakes, statement.curves.approx_dips) == ((), False)

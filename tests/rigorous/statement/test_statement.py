@@ -184,6 +184,7 @@ def test_the_figures_of_states_enclose_them():
     first = state_of()
     second = replace(state_of(segment_of({"length": 2.1})), flat=(3.0, 3.5), exact_flat=None)
     statement = states_statement(made_up_state.MODEL, ALPHA, [first, second])
+    assert isinstance(statement.flat, tuple)
     assert statement.flat[0] < 1
     assert statement.flat[1] > 3.5
     figures = statement.states[0]
