@@ -20,6 +20,7 @@ from snakeproof.accel.branches.discrete.failures import NoSolution
 from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.accel.branches.families import Family, Report
 from snakeproof.accel.branches.flat import Background, flat_tracks
+from snakeproof.accel.branches.labels import named_by_long_states
 from snakeproof.accel.branches.maxwell import (
     central_roll,
     flat_front,
@@ -193,12 +194,11 @@ def assemble(
 
     snakes: list[Track] = []
     localized: list[Branch] = []
-    for family in families:
-        for track in family.tracks:
-            report(f"pitchforks and stability of the states that are {track.label}")
-            snake = cut(track, folds)
-            snakes.append(with_pitchforks(snake) if family.equations.can_drift else snake)
-            localized.append(_from_onset(branch_of(snakes[-1]), track.onset))
+    for track in named_by_long_states([track for family in families for track in family.tracks]):
+        report(f"pitchforks and stability of the states that are {track.label}")
+        snake = cut(track, folds)
+        snakes.append(with_pitchforks(snake) if snake.stations[0].solution.equations.can_drift else snake)
+        localized.append(_from_onset(branch_of(snakes[-1]), track.onset))
     if snakes and not equations.can_drift:
         notes.append(_NO_RUNGS)
     rung_snakes = [snake for snake in snakes if snake.snaking or leading.snaking != "collapsed"]

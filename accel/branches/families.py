@@ -14,6 +14,7 @@ from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
 from snakeproof.accel.branches.discrete.units import Units, natural_units
 from snakeproof.accel.branches.guesses import state_near
+from snakeproof.accel.branches.labels import label_by_centre
 from snakeproof.accel.branches.measures import flat_grid_state
 from snakeproof.accel.branches.onset_points import pulse_onsets, turing_onsets
 from snakeproof.accel.branches.small_states import SmallState, small_pulse, wave_packets
@@ -168,7 +169,7 @@ def family_through(evolution: Evolution, guess: Guess, start: Start, folds: int)
         state = state_near(evolution, guess, alpha)
         if state is not None:
             equations = _able_to_drift(state.equations, state.equations.flat_near(state.flat, 0.0))
-            label = f"{state.grid.symmetry}, through the starting state"
+            label = f"{label_by_centre(state)}, through the starting state"
             track = snake_through(replace(state, equations=equations), label, folds, start)
             return Family(equations, None, (track,))
     return None

@@ -71,7 +71,7 @@ class Limits:
             sentence = f"It goes on widening at {where(last)}. Any further folds are too close to resolve."
             return Ending(sentence, has_settled=True)
         if self._runs_away(last):
-            return Ending(f"It runs away: it reached {where(last)} without turning back.")
+            return Ending(f"It runs away. It was followed to {where(last)}, and only its near part is kept.")
         return None
 
     def check(self, stations: Sequence[Station], step: Step) -> None:

@@ -200,3 +200,11 @@ def test_without_time_derivatives_an_energy_still_gives_rungs_and_a_front_gives_
     assert [0.3256113986, 0.4829660614] in [
         pytest.approx(rung.values("pitchfork"), abs=ACCURACY) for rung in of_kind(diagram, "rung")
     ]
+
+
+@pytest.mark.slow
+def test_snakes_with_one_kind_of_centre_are_named_by_their_dips():
+    equations = ["u - u^3 - v + k + u_xx", "2*u - v + 30*v_xx"]
+    diagram = compute_diagram(load({"equations": equations, "parameter": "k"}), folds=1)
+    labels = {snake.label for snake in of_kind(diagram, "even")}
+    assert labels == {"even, with 1, 3, 5, … dips", "even, with 2, 4, 6, … dips"}
