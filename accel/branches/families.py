@@ -169,7 +169,6 @@ def family_through(evolution: Evolution, guess: Guess, start: Start, folds: int)
         state = state_near(evolution, guess, alpha)
         if state is not None:
             equations = _able_to_drift(state.equations, state.equations.flat_near(state.flat, 0.0))
-            label = f"{label_by_centre(state)}, through the starting state"
-            track = snake_through(replace(state, equations=equations), label, folds, start)
+            track = snake_through(replace(state, equations=equations), label_by_centre(state), folds, start)
             return Family(equations, None, (track,))
     return None

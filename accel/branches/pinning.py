@@ -178,7 +178,7 @@ def _march(
 
 def _followers(track: Track) -> Iterator[tuple[Curve, _Follower, Solution]]:
     """Yield each curve that this snake has, with a way to follow it and a state from which to start."""
-    if track.snaking == "collapsed":
+    if track.snaking != "homoclinic":
         if (front := flat_front(track.stations[-1].solution)) is not None:
             yield "maxwell", _FlatFront(), front
         return

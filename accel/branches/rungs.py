@@ -109,7 +109,9 @@ def _rung_from(pitchfork: Station, width: float) -> Track:
         stations = limits.trimmed(stations)
     except NoSolution:
         stations = []
-        ending = Ending(f"It could not be started at {where(pitchfork.solution)}.", is_lost=True)
+        ending = Ending(
+            f"No rung could be started from the pitchfork at {where(pitchfork.solution)}.", is_lost=True
+        )
     return Track("rung", "rung", (pitchfork, *stations, *far_end), ending)
 
 
@@ -146,13 +148,19 @@ def rungs_of(snakes: Sequence[Track]) -> tuple[list[Track], list[str]]:
         default=0.0,
     )
     rungs: list[Track] = []
+    lost = 0
     while waiting:
-        if sum(rung.ending.is_lost for rung in rungs) == _MOST_LOST:
+        if lost == _MOST_LOST:
             notes.append(f"After {_MOST_LOST} rungs were lost, no more were tried.")
             break
         rung = _rung_from(waiting.pop(0), width)
         far_end = rung.stations[-1]
-        if len(rung.stations) > 1 and far_end.kind == "pitchfork":
+        if rung.ending.is_lost:
+            lost += 1
+        if len(rung.stations) == 1:
+            notes.append(rung.ending.sentence)
+            continue
+        if far_end.kind == "pitchfork":
             known = [station for station in waiting if are_alike(station.solution, far_end.solution)]
             if known:
                 waiting.remove(known[0])

@@ -119,7 +119,7 @@ def merged(guessed: Sequence[Family], families: Sequence[Family]) -> list[Family
                 track = replace(track, label=same.label, onset=same.onset)
                 result[index] = replace(other, tracks=tuple(one for one in other.tracks if one is not same))
         result.insert(0, replace(family, tracks=(track,)))
-    return [family for family in result if family.tracks] or result
+    return [family for family in result if family.tracks or family.is_turing] or result
 
 
 def _range_text(evolution: Evolution, family: Family) -> str:

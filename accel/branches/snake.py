@@ -64,7 +64,7 @@ def _snaking_of(track: Track) -> Snaking | None:
 
 def _track(label: str, stations: Sequence[Station], ending: Ending) -> Track:
     kind: BranchKind = "odd" if stations[0].solution.grid.symmetry == "odd" else "even"
-    track = Track(kind, label, tuple(stations), ending)
+    track = Track(kind, f"{label} (isola)" if ending.is_closed else label, tuple(stations), ending)
     return replace(track, snaking=_snaking_of(track))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from snakeproof.bridge.pipeline.snakes import guessed_family, start_of
 from snakeproof.rigorous.failure import NotProved
 
 _PROFILE_FAILED = "Newton's method finds no localized state near the given profile, so it was not used."
+_SNAKES_LEFT_OUT = "[start] picks a front whose states lie on isolas. The model's snakes are not drawn."
 
 
 def _asks_for_a_front(problem: Problem) -> bool:
@@ -72,7 +74,12 @@ def compute_diagram(
             families = merged([guessed], families)
     elif _asks_for_a_front(problem) or _misses_the_start(families, start):
         progress.status("searching for a front")
-        families = merged(_families_of_front(problem, evolution, folds), families)
+        of_front = _families_of_front(problem, evolution, folds)
+        if any(track.ending.is_closed for family in of_front for track in family.tracks):
+            if any(family.snaking for family in families):
+                notes.append(_SNAKES_LEFT_OUT)
+            families = [replace(family, tracks=()) for family in families]
+        families = merged(of_front, families)
 
     notes += notes_on_choice(evolution, families, tried, start)
     diagram = BifurcationDiagram((), None, None, tuple(notes))

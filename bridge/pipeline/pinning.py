@@ -32,11 +32,11 @@ _Points = dict[Curve, dict[Fraction, Estimate]]
 def _notes(points: _Points, values: Sequence[Fraction], name: str, kinds: set[str | None]) -> list[str]:
     """Return a sentence for each reason why an entry is missing."""
     if not kinds:
-        return [f"No snake was found at the values of {name} that were tried. `diagram` shows what there is."]
+        return [f"No snake could be followed to these values of {name}. `diagram` shows what there is."]
     notes = []
     absent: list[Curve] = []
     if "homoclinic" not in kinds:
-        notes.append("The snake collapses on the Maxwell point, so there is no pinning region.")
+        notes.append("The branch collapses on the Maxwell point, so there is no pinning region.")
         absent = ["alpha_min", "alpha_max"]
     elif not points["maxwell"]:
         notes.append("There is no Maxwell point, since the equations have no energy that we find.")
@@ -90,9 +90,9 @@ def compute_pinning(
             track = first_track(problem, _FOLDS, guess, ANY_SNAKING)
         else:
             track = first_track(replace(problem, profile=None), _FOLDS, None, ANY_SNAKING)
-        if track is not None and track.snaking and track.kind == "even":
-            kinds.add(track.snaking)
+        if track is not None and track.kind == "even" and (track.snaking or track.ending.has_settled):
             for curve, value, estimate in continued_curves(track, start_value, untried, evolution_at):
+                kinds.add(track.snaking)
                 points[curve][value] = estimate
                 progress.status(f"following {_CURVES[curve].lower()}", len(points[curve]), len(values))
         reached = {value for curve in points.values() for value in curve}

@@ -190,16 +190,24 @@ def test_where_the_tails_oscillate_in_time_the_count_is_theirs():
 
 
 @pytest.mark.slow
-def test_without_time_derivatives_an_energy_still_gives_rungs_and_a_front_gives_isolas():
-    diagram = compute_diagram(load("sh-isolas"), folds=2)
+def test_without_time_derivatives_there_are_no_counts_but_an_energy_gives_rungs():
+    diagram = compute_diagram(load("sh-snaking"), folds=2)
     assert all(branch.unstable is None for branch in diagram.branches)
     assert "no time derivatives" in diagram.notes[0]
-    isolas = [branch for branch in diagram.branches if branch.is_closed]
-    assert len(isolas) == 2
-    assert all(isola.alpha[0] == isola.alpha[-1] and len(isola.values("fold")) % 2 == 0 for isola in isolas)
-    assert [0.3256113986, 0.4829660614] in [
-        pytest.approx(rung.values("pitchfork"), abs=ACCURACY) for rung in of_kind(diagram, "rung")
-    ]
+    first_rung = of_kind(diagram, "rung")[0]
+    assert first_rung.values("pitchfork") == pytest.approx([0.3256113986, 0.4829660614], abs=ACCURACY)
+
+
+@pytest.mark.slow
+def test_a_front_to_a_non_orientable_roll_gives_isolas():
+    diagram = compute_diagram(load("sh-isolas"))
+    isolas = of_kind(diagram, "even")
+    assert [isola.is_closed and isola.alpha[0] == isola.alpha[-1] for isola in isolas] == [True, True]
+    assert diagram.snaking is None
+    assert diagram.turing == [0.0]
+    # The folds of long isolas tend to those of the loop of fronts.
+    for isola in isolas:
+        assert max(isola.values("fold")) == pytest.approx(0.470487503, abs=2e-3)
 
 
 @pytest.mark.slow

@@ -31,8 +31,9 @@ def test_the_edges_are_the_limits_of_the_folds():
     assert curves.notes == ()
 
 
-def test_a_collapsed_snake_has_a_maxwell_curve_and_no_region():
-    table = one_equation("u_t = -u_xxxx - u_xx - c*u + b*u^2 - 4*u^3", "c")
+@pytest.mark.parametrize("derivatives", ["-u_xxxx - u_xx", "-u_xxxx/50 + u_xx"])
+def test_a_collapsed_branch_has_a_maxwell_curve_and_no_region(derivatives):
+    table = one_equation(f"u_t = {derivatives} - c*u + b*u^2 - 4*u^3", "c")
     curves = pinning(table, "3", ["2.8", "3", "3.5"])
     # The two flat states have the same potential at c = b²/18.
     assert alphas(curves.maxwell) == pytest.approx([b**2 / 18 for b in curves.values], abs=1e-9)
