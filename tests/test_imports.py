@@ -22,7 +22,7 @@ ALLOWED = {
     },
 }
 ORDER = {
-    "rigorous": "failure arithmetic equations sequences contraction problems unproved theorems "
+    "rigorous": "failure arithmetic equations sequences contraction problems unproved stability theorems "
     "certificate statement command",
     "accel": "settings floats field points search curves tuning branches",
     "bridge": "input storage execution pipeline",
