@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from snakeproof.cli import program as cli
-from snakeproof.rigorous import command
+from snakeproof.rigorous import command, program
 from tests.rigorous.certificate.forgery import FIRST, Forgery
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -60,7 +60,7 @@ def test_it_proves_what_verify_proves_and_imports_only_the_trusted_base(stored_f
 
 
 def test_its_text_is_that_of_verify(run, stored_format_2, bounded, verified, monkeypatch):
-    monkeypatch.setattr(command, "plain_supplier", lambda _: bounded(stored_format_2)[1])
+    monkeypatch.setattr(program, "plain_supplier", lambda _: bounded(stored_format_2)[1])
     status, out, err = run(stored_format_2)
     assert (status, err) == (0, "")
     assert "snaking proved" in out
@@ -132,7 +132,7 @@ def test_no_traceback(run, stored_format_2, monkeypatch, error, status, cause):
     def fail(_):
         raise error
 
-    monkeypatch.setattr(command, "plain_supplier", fail)
+    monkeypatch.setattr(program, "plain_supplier", fail)
     found, out, _ = run(stored_format_2, "--json")
     assert (found, json.loads(out)["verdict"]) == (status, "not proved")
     assert cause in json.loads(out)["reason"]
