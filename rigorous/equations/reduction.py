@@ -32,7 +32,7 @@ def reduced(problem: StatedProblem) -> tuple[tuple[Expression, ...], System]:
     """
     names = problem.names
     meaning = Meaning(problem.variables, problem.parameter, problem.is_complex)
-    _define_constants(meaning, problem)
+    define_constants(meaning, problem)
     rows = [meaning.of(*formula) for formula in problem.equations]
     equilibrium = _equilibrium(meaning, problem)
     for row, formula in zip(rows, problem.equations, strict=True):
@@ -56,7 +56,7 @@ def _excerpt(expression: Expression, names: Sequence[str]) -> str:
     return written(expression, names)[:_LONGEST_EXCERPT]
 
 
-def _define_constants(meaning: Meaning, problem: StatedProblem) -> None:
+def define_constants(meaning: Meaning, problem: StatedProblem) -> None:
     """Add the value of each constant to `meaning.known`, after those of the constants that it uses.
 
     A constant that nothing uses is refused, because it would only seem to matter.

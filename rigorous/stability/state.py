@@ -26,7 +26,7 @@ Symmetry = Literal["even", "odd", "asymmetric"]
 
 @dataclass(frozen=True)
 class Series:
-    """Some series of one family. Each true one lies within its `error` of its centre, in the family's norm."""
+    """Some series of one family. Each true one lies within its error of its centre, in their norm."""
 
     centres: Ball
     """One row of coordinates for each series."""
@@ -77,6 +77,7 @@ class Half:
 class StateToCount:
     """A state that is proved to solve the model's PDE. Only a theorem of existence may make one.
 
+    Both halves must be proved to tend to one and the same flat state.
     The model's variables are its equilibrium plus (origin[0] + p, origin[1] + q + shear·p).
     """
 
