@@ -12,6 +12,7 @@ from snakeproof.accel.field.vector_field import Field
 from snakeproof.accel.points.facts import FAMILY_FACTS
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.points.spectrum import spectral_radius
+from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.problems.layout import STABLE
 
@@ -24,13 +25,16 @@ _LEAST_GAIN = 2
 
 
 def best_shear(fronts: Sequence[Front]) -> float:
+    """Return the shear that suits the median of the fronts' values of the parameter."""
+    return shear_at(fronts[0].system, float(np.median([front["alpha"] for front in fronts])))
+
+
+def shear_at(system: System, alpha: float) -> float:
     """Return the k for which u and v − k·u give ∂f at the origin equal diagonal entries.
 
     Return 0 if that gains little. The bounds take absolute values block by block. Near a Turing point
     u and v are almost proportional, and without a shear the cancellation between them would be lost.
     """
-    system = fronts[0].system
-    alpha = float(np.median([front["alpha"] for front in fronts]))
     gradient = Field(system, alpha).gradient()
     mantissa, exponent = math.frexp((gradient[1, 1] - gradient[0, 0]) / (2 * gradient[0, 1]))
     shear = math.ldexp(round(mantissa * 2**_SHEAR_BITS), exponent - _SHEAR_BITS)
@@ -60,16 +64,30 @@ def centred(fronts: Sequence[Front]) -> list[Front]:
     return [_with_origin_of(system, front) for front in fronts]
 
 
+def _origin_steps(units: Sequence[float] | Array) -> Array:
+    """Return the powers of two to whose multiples the origins of u and v are rounded."""
+    _, exponents = np.frexp(units)
+    return np.asarray(np.ldexp(1.0, exponents - _ORIGIN_BITS))
+
+
+def short_origin(point: Array, units: Sequence[float] | Array) -> tuple[float, float]:
+    """Return an origin of few bits near this u and v, whose natural sizes are `units`."""
+    steps = _origin_steps(units)
+    # Adding 0 turns a negative zero into the plain one.
+    u, v = (np.round(point / steps) * steps + 0.0).tolist()
+    return u, v
+
+
 def _centred_system(fronts: Sequence[Front]) -> System:
     """Return the fronts' system about a point of few bits near the mean of their flat states."""
     first = fronts[0]
     middle = np.mean([front.flat + front.system.origin for front in fronts], axis=0)
-    steps = [2.0 ** (math.frexp(first.units[block])[1] - _ORIGIN_BITS) for block in STABLE.blocks]
-    u, v = (np.round(middle / steps) * steps).tolist()
+    units = [first.units[block] for block in STABLE.blocks]
+    u, v = short_origin(middle, units)
     system = replace(first.system, origin=(u, v))
     if system.origin_is_flat:
         # A layout must have a free flat state exactly if its system needs one, so step aside.
-        system = replace(system, origin=(u + steps[0], v))
+        system = replace(system, origin=(u + float(_origin_steps(units)[0]), v))
     return system
 
 

@@ -10,7 +10,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from snakeproof.rigorous.problems.layout import EPSILON, ORBIT, PLATEAU, ROLL, STABLE, FamilyKey, Widths
+from snakeproof.rigorous.equations.system import SPEED
+from snakeproof.rigorous.problems.layout import (
+    EPSILON,
+    FRICTION,
+    LEFT_ORBIT,
+    LEFT_STABLE,
+    ORBIT,
+    PLATEAU,
+    ROLL,
+    STABLE,
+    FamilyKey,
+    Widths,
+)
 from snakeproof.rigorous.sequences.space import Box, Lattice
 
 BUNDLE_MODES = 3
@@ -31,12 +43,17 @@ class FamilyFacts:
     """If given, the choice of a truncation ignores the modes of the box that lie outside it."""
 
 
+_ORBIT_FACTS = FamilyFacts(("u", "du", "v", "dv"), least_widths=(8,), largest_box=(1, 1501))
+_STABLE_FACTS = FamilyFacts(
+    ("u", "v"), least_widths=(0, 1, 2, 3, 2, 1), largest_box=(96, 97), lattice=Lattice.POINTED_CONE
+)
+
 FAMILY_FACTS: Mapping[FamilyKey, FamilyFacts] = {
     ROLL: FamilyFacts(("u", "v"), least_widths=(4, BUNDLE_MODES + 1, 2, 1, 0, 1), largest_box=(64, 121)),
-    ORBIT: FamilyFacts(("u", "du", "v", "dv"), least_widths=(8,), largest_box=(1, 1501)),
-    STABLE: FamilyFacts(
-        ("u", "v"), least_widths=(0, 1, 2, 3, 2, 1), largest_box=(96, 97), lattice=Lattice.POINTED_CONE
-    ),
+    ORBIT: _ORBIT_FACTS,
+    LEFT_ORBIT: _ORBIT_FACTS,
+    STABLE: _STABLE_FACTS,
+    LEFT_STABLE: _STABLE_FACTS,
 }
 
 
@@ -55,6 +72,8 @@ class Unit(Enum):
     """Its own absolute value, which stays away from 0."""
     EXPONENT = auto()
     """Its own absolute value and a little more, since it may be near 0."""
+    EFFECT = auto()
+    """The value at which it changes f by about the size of f. The state itself must measure that."""
 
 
 SCALAR_UNITS: Mapping[str, Unit] = {
@@ -62,7 +81,7 @@ SCALAR_UNITS: Mapping[str, Unit] = {
     "omega": Unit.ITSELF,
     "floquet": Unit.EXPONENT,
     "length": Unit.LENGTH,
-    "decay": Unit.RATE,
-    "spin": Unit.RATE,
-    **dict.fromkeys((*ROLL.phase, *STABLE.phase, EPSILON, PLATEAU), Unit.ONE),
+    **dict.fromkeys((STABLE.rate, STABLE.frequency, LEFT_STABLE.rate, LEFT_STABLE.frequency), Unit.RATE),
+    **dict.fromkeys((FRICTION, SPEED), Unit.EFFECT),
+    **dict.fromkeys((*ROLL.phase, *STABLE.phase, *LEFT_STABLE.phase, EPSILON, PLATEAU), Unit.ONE),
 }

@@ -160,7 +160,7 @@ class Front(Point[Connection]):
         A series is measured against the amplitude of its variable, and a derivative against that
         amplitude times the modulus of the flat state's eigenvalue.
         """
-        u, v = self._amplitudes()
+        u, v = self._amplitudes
         rate = abs(complex(self["decay"], self["spin"]))
         component_units = {"u": u, "du": u * rate, "v": v, "dv": v * rate}
         units = {name: self._scalar_unit(name, rate) for name in self.layout.scalars}
@@ -169,8 +169,9 @@ class Front(Point[Connection]):
                 units[block] = component_units[component]
         return units
 
+    @cached_property
     def _amplitudes(self) -> tuple[float, float]:
-        """Return the sizes of u and v on the roll, or on the orbit if there is no roll. 0 counts as 1."""
+        """The sizes of u and v on the roll, or on the orbit if there is no roll. 0 counts as 1."""
         if self.layout.has_roll:
             amplitudes = np.abs(self.series(ROLL)[:, 0]).sum(axis=1)
         else:
@@ -194,3 +195,5 @@ class Front(Point[Connection]):
                 return abs(self[name])
             case Unit.EXPONENT:
                 return abs(self[name]) + _LEAST_EXPONENT_UNIT
+            case Unit.EFFECT:
+                raise ValueError(f"a front has no {name}")

@@ -50,6 +50,11 @@ class Point(ABC, Generic[Problem]):
         return float(self.x[self.layout.unknowns.index[scalar]])
 
     @property
+    def has_velocities(self) -> bool:
+        """Whether the equations on a manifold hold first derivatives, so that its weights need slopes."""
+        return self.system.has_velocities
+
+    @property
     def scalars(self) -> Array:
         """The scalar unknowns, in the layout's order."""
         return self.x[: len(self.layout.scalars)]

@@ -86,7 +86,7 @@ class Tolerances:
         nu = {}
         for family in near.layout.families:
             fourier, taylor = self._cheapest_weights(family, spectrum, near.gauge)
-            if near.system.has_velocities and isinstance(family, Manifold):
+            if near.has_velocities and isinstance(family, Manifold):
                 rate, frequency = spectrum.least[family]
                 first_exponent = math.hypot(rate, frequency)
                 per_n = _SLOPE * frequency / first_exponent

@@ -13,7 +13,7 @@ from snakeproof.rigorous.equations.expansion import HALF, ExactAlgebra, imaginar
 from snakeproof.rigorous.equations.expression import SINGULAR, Call, Expression, Monomial
 from snakeproof.rigorous.equations.meaning import Meaning
 from snakeproof.rigorous.equations.stated import StatedProblem, written
-from snakeproof.rigorous.equations.system import System, at_origin, reflected
+from snakeproof.rigorous.equations.system import RightHandSides, System, at_origin, reflected
 from snakeproof.rigorous.failure import InputError
 
 _LARGEST_COEFFICIENT = 10**100
@@ -44,11 +44,26 @@ def reduced(problem: StatedProblem) -> tuple[tuple[Expression, ...], System]:
         f = rows
     else:
         f = _second_derivatives(meaning.exactly, _two_real_rows(rows, problem.is_complex), names)
-    system = _shifted_system(meaning.exactly, f, equilibrium, names)
-    _require_moderate_coefficients(system)
+    system = System(*_shifted(meaning.exactly, f, equilibrium, names), names=names)
+    _require_moderate_coefficients((system.f1, system.f2))
     if problem.gives_equilibrium:
         _require_equilibrium(system, equilibrium)
     return equilibrium, system
+
+
+def solved_about_equilibrium(
+    rows: list[Expression], equilibrium: Sequence[Expression], names: tuple[str, ...]
+) -> RightHandSides:
+    """Return u'' and v'' of the deviation, for one real row of fourth order or two of second order.
+
+    The rows need not be reversible. They are solved and refused as those of `reduced` are.
+    """
+    exactly = ExactAlgebra({})
+    exactly.singular |= {call for row in rows for call in row.calls if call.function in SINGULAR}
+    f = _second_derivatives(exactly, _two_real_rows(rows, is_complex=False), names)
+    shifted_f = _shifted(exactly, f, equilibrium, names)
+    _require_moderate_coefficients(shifted_f)
+    return shifted_f
 
 
 def _excerpt(expression: Expression, names: Sequence[str]) -> str:
@@ -173,9 +188,9 @@ def _by_cramers_rule(
     return [times(first_numerator, reciprocal), times(second_numerator, reciprocal)]
 
 
-def _shifted_system(
+def _shifted(
     exactly: ExactAlgebra, f: Sequence[Expression], equilibrium: Sequence[Expression], names: tuple[str, ...]
-) -> System:
+) -> RightHandSides:
     """Return the system (u'', v'') = f for the deviation from the equilibrium.
 
     A proof shows only that the calls in this system are defined along its solutions. So each singular
@@ -183,8 +198,8 @@ def _shifted_system(
     """
     shift = {name: Expression.term(1, name) + value for name, value in zip("uv", equilibrium, strict=True)}
     singular_calls = sorted(exactly.singular)
-    system = System(exactly.substituted(f[0], shift), exactly.substituted(f[1], shift), names=names)
-    surviving = system.f1.calls | system.f2.calls
+    f1, f2 = (exactly.substituted(component, shift) for component in f)
+    surviving = f1.calls | f2.calls
     for call in singular_calls:
         unshifted = Expression.term(1, call)
         shifted = exactly.substituted(unshifted, shift)
@@ -193,13 +208,13 @@ def _shifted_system(
                 f"{_excerpt(unshifted, names)} cancels out of the equations, so the proof would not show "
                 "that it is defined: write them without it"
             )
-    return system
+    return f1, f2
 
 
-def _require_moderate_coefficients(system: System) -> None:
+def _require_moderate_coefficients(f: RightHandSides) -> None:
     """Require that no coefficient, inside a call or outside, is too large or too small for floats."""
-    arguments = [call.argument for call in system.f1.calls | system.f2.calls]
-    for expression in (system.f1, system.f2, *arguments):
+    arguments = [call.argument for call in f[0].calls | f[1].calls]
+    for expression in (*f, *arguments):
         for _, coefficient in expression.terms:
             if not Fraction(1, _LARGEST_COEFFICIENT) < abs(coefficient) < _LARGEST_COEFFICIENT:
                 raise InputError(

@@ -13,6 +13,11 @@ VELOCITIES = ("du", "dv")
 """The first derivatives of u and v in x."""
 STATE = ("u", "du", "v", "dv")
 """The coordinates of the phase space."""
+SPEED = "speed"
+"""The name of the speed w of a travelling state U(x − w t)."""
+
+RightHandSides = tuple[Expression, Expression]
+"""The expressions f1 and f2 of a system u'' = f1, v'' = f2."""
 
 
 def reflected(expression: Expression) -> Expression:
@@ -57,12 +62,15 @@ class System:
             {"u": u_origin + p, "v": v_origin + q + shear * p, "dv": dq + shear * dp}
         )
 
-    @cached_property
-    def f(self) -> tuple[Expression, Expression]:
-        """The right-hand sides in the proof's variables: p'' = u'' and q'' = v'' − shear·u''."""
-        f1 = self.moved(self.f1)
-        f2 = self.moved(self.f2)
+    def in_frame(self, right_hand_sides: RightHandSides) -> RightHandSides:
+        """Return any right-hand sides in the proof's variables: p'' = u'' and q'' = v'' − shear·u''."""
+        f1, f2 = map(self.moved, right_hand_sides)
         return f1, f2 - Expression.term(self.shear) * f1
+
+    @cached_property
+    def f(self) -> RightHandSides:
+        """The system's own right-hand sides in the proof's variables."""
+        return self.in_frame((self.f1, self.f2))
 
     def is_frame_of(self, other: System) -> bool:
         """Return whether `f` is what the other system's equations become with this origin and shear.
@@ -80,6 +88,12 @@ class System:
             return not any(at_origin(f).terms for f in self.f)
         except Undefined:
             return False
+
+    @cached_property
+    def is_odd(self) -> bool:
+        """Whether `f` is known to change its sign with the proof's variables, for every alpha (Lemma A1)."""
+        negation = {name: Expression.term(-1, name) for name in STATE}
+        return all(f.substituted(negation) == -f for f in self.f)
 
     @property
     def has_velocities(self) -> bool:

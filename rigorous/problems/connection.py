@@ -20,7 +20,15 @@ from snakeproof.rigorous.equations.system import STATE, System
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems import pieces
 from snakeproof.rigorous.problems.gauge import Gauge
-from snakeproof.rigorous.problems.layout import MANIFOLDS, ORBIT, ROLL, STABLE, Layout
+from snakeproof.rigorous.problems.layout import (
+    LEFT_ORBIT,
+    LEFT_STABLE,
+    MANIFOLDS,
+    ORBIT,
+    ROLL,
+    STABLE,
+    Layout,
+)
 
 
 @dataclass(frozen=True)
@@ -55,8 +63,8 @@ class Connection(ZeroProblem):
             start = pieces.symmetric_start()
         chosen = [
             start,
-            pieces.orbit(self.system, self.layout),
-            pieces.stable_manifold(self.system, self.gauge, self.layout),
+            pieces.orbit(self.system.f, self.layout),
+            pieces.stable_manifold(self.system.f, self.gauge, self.layout),
         ]
         epsilon_sign = self.layout.kind.epsilon_sign
         if epsilon_sign != 0:
@@ -114,13 +122,16 @@ class Connection(ZeroProblem):
 
     def _check_scales(self) -> None:
         """Refuse scales that would not make the order 1 of each manifold nonzero, as Lemma 15 needs."""
+        require(self.gauge.stable_scale != 0, STAGE, "a scale is zero")
+        if not self.layout.has_roll:
+            return
         bundle_scale = np.array(self.gauge.bundle_scale)
         # The axes are the component u or v, the mode n, and the real or the imaginary part.
         shape = bundle_scale.shape
         require(
             len(shape) == 3 and shape[0] == shape[2] == 2, STAGE, "the bundle's scale has the wrong shape"
         )
-        require(bundle_scale.any() and self.gauge.stable_scale != 0, STAGE, "a scale is zero")
+        require(bundle_scale.any(), STAGE, "a scale is zero")
 
     def _check_flat_state(self) -> None:
         """Refuse to leave out the mode (0, 0) of the stable manifold, and its row f = 0, unless f(0) = 0."""
@@ -163,21 +174,22 @@ class Connection(ZeroProblem):
 def _state_variables_of_views() -> dict[str, str]:
     """Return for the name of each plain view of a series the variable that it stands for: u, du, v or dv."""
     variables = {}
-    for block, variable in zip(ORBIT.blocks, STATE, strict=True):
-        variables[View(block).name] = variable
-    for manifold in MANIFOLDS:
+    for orbit in (ORBIT, LEFT_ORBIT):
+        for block, variable in zip(orbit.blocks, STATE, strict=True):
+            variables[View(block).name] = variable
+    for manifold in (*MANIFOLDS, LEFT_STABLE):
         for block, variable in zip(manifold.blocks, ("u", "v"), strict=True):
             variables[View(block).name] = variable
     return variables
 
 
-def require_of_model(problem: Connection, model: Model) -> None:
+def require_of_model(problem: Connection, model: Model, kind: type[Connection] = Connection) -> None:
     """Raise NotProved unless the problem is one of the model's equations, as a theorem will print them.
 
     If the model names an equilibrium other than 0, the problem's flat state must also be that one.
     """
-    # A subclass could have other rows, so the type must be exactly this one.
-    same_equations = type(problem) is Connection and problem.system.is_frame_of(model.system)
+    # A subclass could have other rows, so the type must be exactly `kind`.
+    same_equations = type(problem) is kind and problem.system.is_frame_of(model.system)
     require(same_equations, "equations", "the segment solves other equations than the stated ones")
 
     names_equilibrium = any(value.terms for value in model.equilibrium)

@@ -7,9 +7,10 @@ and a norm. Section 2 of docs/mathematics.md has the table of the blocks.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
+from snakeproof.rigorous.equations.system import SPEED
 from snakeproof.rigorous.sequences.space import POINT, Blocks, Lattice, Space
 from snakeproof.rigorous.sequences.weights import Weights
 
@@ -69,8 +70,47 @@ STABLE = Manifold(
 ORBIT = FamilyKey("orbit", ("orbit_u", "orbit_du", "orbit_v", "orbit_dv"))
 """The connecting orbit a, which is u, u', v and v' as Chebyshev series on [−1, 1]."""
 
-ORBIT_PAIRS = (("orbit_u", "orbit_du"), ("orbit_v", "orbit_dv"))
-"""For u and for v, the orbit's block of the variable and that of its derivative."""
+LEFT_ORBIT = FamilyKey("left_orbit", ("left_orbit_u", "left_orbit_du", "left_orbit_v", "left_orbit_dv"))
+"""The orbit of the left half of an asymmetric state U, mirrored: it describes R U(−x) for x ≥ 0."""
+
+LEFT_STABLE = Manifold(
+    name="left_stable",
+    blocks=("left_stable_u", "left_stable_v"),
+    rate="left_decay",
+    frequency="left_spin",
+    speed=ONE,
+    phase=("left_phi_re", "left_phi_im"),
+    end=1,
+)
+"""The mirror image of the flat state's unstable manifold. It differs from P only if the state drifts."""
+
+
+def pairs_of(orbit: FamilyKey) -> tuple[tuple[str, str], ...]:
+    """Return for u and for v the orbit's block of the variable and that of its derivative."""
+    u, du, v, dv = orbit.blocks
+    return (u, du), (v, dv)
+
+
+@dataclass(frozen=True)
+class Side:
+    """The unknowns of half of a state: an orbit from the centre, and the manifold on which it ends."""
+
+    orbit: FamilyKey
+    manifold: Manifold
+    phase: tuple[str, str]
+    """The names of the parts of the phase at which the orbit ends. Two sides may share their manifold."""
+    prefix: str = ""
+    """What the names of this side's scalar rows start with."""
+
+    @property
+    def tail(self) -> Manifold:
+        """The names of the manifold's blocks and scalars, with this side's phase."""
+        return replace(self.manifold, phase=self.phase)
+
+
+RIGHT = Side(ORBIT, STABLE, STABLE.phase)
+"""The half x ≥ 0 of any single state."""
+
 
 MANIFOLDS = (ROLL, STABLE)
 FAMILIES = (ROLL, ORBIT, STABLE)
@@ -89,6 +129,9 @@ EPSILON = "epsilon"
 PLATEAU = "plateau"
 """The scalar ℓ, the angle through which θ turns from the centre of a state to the start of its orbit."""
 
+FRICTION = "friction"
+"""The scalar c, which takes up the row that a first integral makes redundant. It has no effect (Lemma A3)."""
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -100,6 +143,8 @@ class Kind:
     """The names of the scalar unknowns, in the order in which a certificate stores them."""
     epsilon_sign: int = 0
     """The sign of ε where ε is an unknown, and 0 elsewhere."""
+    left: Side | None = None
+    """The mirrored left half of a state, unless a symmetry gives it."""
 
 
 FRONT = Kind("front", FAMILIES, SCALARS)
@@ -110,6 +155,28 @@ PASSAGES = {sign: Kind("passage", FAMILIES, (*SCALARS, EPSILON, PLATEAU), sign) 
 
 SINGLE_STATE = Kind("single state", (ORBIT, STABLE), ("alpha", "length", *STABLE.phase, "decay", "spin"))
 """Half of an even localized state whose orbit starts at its centre, so that it needs no roll."""
+
+ODD_STATE = replace(SINGLE_STATE, name="odd state")
+"""Half of an odd localized state."""
+
+STANDING_STATE = Kind(
+    "standing state",
+    (ORBIT, LEFT_ORBIT, STABLE),
+    (*SINGLE_STATE.scalars, *LEFT_STABLE.phase, FRICTION),
+    left=Side(LEFT_ORBIT, STABLE, LEFT_STABLE.phase, "left "),
+)
+"""Both halves of an asymmetric state of a system with a first integral. They end on the same manifold."""
+
+DRIFTING_STATE = Kind(
+    "drifting state",
+    (ORBIT, LEFT_ORBIT, STABLE, LEFT_STABLE),
+    (*SINGLE_STATE.scalars, *LEFT_STABLE.phase, LEFT_STABLE.rate, LEFT_STABLE.frequency, SPEED),
+    left=Side(LEFT_ORBIT, LEFT_STABLE, LEFT_STABLE.phase, "left "),
+)
+"""Both halves of an asymmetric state that travels at an unknown speed."""
+
+STATE_KINDS = {kind.name: kind for kind in (SINGLE_STATE, ODD_STATE, STANDING_STATE, DRIFTING_STATE)}
+"""The kinds of a state that is proved at one value of the parameter, by their names."""
 
 Widths = tuple[int, ...]
 """For each Taylor order m, the largest |n| that is kept. A Chebyshev series has the order 0 alone."""
@@ -155,7 +222,7 @@ class Layout:
 
     @property
     def manifolds(self) -> tuple[Manifold, ...]:
-        """Those of the families that are manifolds, which are all but the orbit."""
+        """Those of the families that are manifolds, which are all but the orbits."""
         return tuple(family for family in self.families if isinstance(family, Manifold))
 
     @property
@@ -176,10 +243,13 @@ class Layout:
     @cached_property
     def _spaces(self) -> dict[FamilyKey, Space]:
         """The space of each family. It is cached, since a `Space` caches its coordinates."""
+        cone = Lattice.CONE if self.free_flat else Lattice.POINTED_CONE
         lattices = {
             ROLL: Lattice.ALL if self.orientable else Lattice.EVEN,
             ORBIT: Lattice.COSINES,
-            STABLE: Lattice.CONE if self.free_flat else Lattice.POINTED_CONE,
+            LEFT_ORBIT: Lattice.COSINES,
+            STABLE: cone,
+            LEFT_STABLE: cone,
         }
         return {family: Space(lattices[family], widths) for family, widths in self.widths.items()}
 

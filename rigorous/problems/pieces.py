@@ -7,6 +7,8 @@ and the rows that come with them. A solution is put together from three stretche
 
 A row refers to a series through a `View`, which is the series with its modes multiplied by in or by m, or
 through a `Reading`, which is the value of such a view at a point. `layout.py` explains the scalars.
+
+The rows are cached by f1 and f2, which `judge` checks, and not by a `System` that merely compares equal.
 """
 
 from __future__ import annotations
@@ -17,26 +19,22 @@ from functools import lru_cache
 
 from snakeproof.rigorous.contraction.problem import SINE, Family, Functional, Piece, Reading, View, factor_of
 from snakeproof.rigorous.equations.expression import Expression
-from snakeproof.rigorous.equations.system import STATE, System
+from snakeproof.rigorous.equations.system import STATE, VELOCITIES, RightHandSides, System
 from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.problems.layout import (
     EPSILON,
     ONE,
     ORBIT,
-    ORBIT_PAIRS,
     PLATEAU,
+    RIGHT,
     ROLL,
-    STABLE,
+    FamilyKey,
     Layout,
     Manifold,
+    Side,
+    pairs_of,
 )
 from snakeproof.rigorous.sequences.space import Lattice, Space
-
-RightHandSides = tuple[Expression, Expression]
-"""The expressions f1 and f2, as `System.f` gives them.
-
-The rows are cached by these, which are what `judge` checks, and not by a `System` that merely compares equal.
-"""
 
 _EPSILON_REACH_OF_POLYNOMIALS = 2.0**-16
 _EPSILON_REACH_OF_FUNCTIONS = 2.0**-22
@@ -49,6 +47,8 @@ _POSITIVE = 1
 _NEGATIVE = -1
 _NONZERO = 0
 """The signs that a piece can demand of a scalar, for a zero to mean what it should (Lemma 15)."""
+
+_MAY_BE_REAL = "the flat state's eigenvalues may be real, which this method does not cover"
 
 term = Expression.term
 
@@ -93,8 +93,8 @@ def _invariance_rows(
 
 
 @lru_cache(maxsize=32)
-def _meeting_rows(manifold: Manifold, level: float) -> Piece:
-    """Return the five scalar rows that put one end of the orbit on the manifold, at σ = `level`.
+def meeting_rows(side: Side, level: float) -> Piece:
+    """Return the phase and the five rows that put an end of a side's orbit on its manifold, at σ = `level`.
 
     The angle θ of that point is unknown, and is stored as the complex phase z = e^(iθ). The rows are
 
@@ -102,13 +102,14 @@ def _meeting_rows(manifold: Manifold, level: float) -> Piece:
     - "value", for u and for v: the manifold at (θ, level), less the orbit at its end;
     - "velocity", for u and for v: the same for the derivatives in x, times the manifold's speed.
     """
+    manifold = side.tail
     rate = _scalar(manifold.rate)
     frequency = _scalar(manifold.frequency)
     speed = _scalar(manifold.speed)
     re, im = manifold.phase
     border = [(f"{manifold.name} circle", term(1, re, re) + term(1, im, im) - term(1))]
     readings = []
-    for block, (position_block, velocity_block) in zip(manifold.blocks, ORBIT_PAIRS, strict=True):
+    for block, (position_block, velocity_block) in zip(manifold.blocks, pairs_of(side.orbit), strict=True):
         value = Reading(block, manifold.phase, level)
         times_m = Reading(block, manifold.phase, level, m_power=1)
         times_in = Reading(block, manifold.phase, level, n_power=1)
@@ -118,14 +119,15 @@ def _meeting_rows(manifold: Manifold, level: float) -> Piece:
         times_exponent = rate * times_m.symbol + frequency * times_in.symbol
         border.append((f"{block} value", value.symbol - position.symbol))
         border.append((f"{block} velocity", times_exponent - speed * velocity.symbol))
-    return Piece(border=tuple(border), readings=tuple(readings))
+    named_border = tuple((side.prefix + name, row) for name, row in border)
+    return Piece(scalars=manifold.phase, border=named_border, readings=tuple(readings))
 
 
 def _manifold_piece(
-    system: System,
+    f: RightHandSides,
     gauge: Gauge,
     layout: Layout,
-    manifold: Manifold,
+    side: Side,
     scaling: Piece,
     mirror: str | None = None,
 ) -> Piece:
@@ -134,8 +136,9 @@ def _manifold_piece(
     `scaling` has what differs between the two manifolds: the rows that fix the scale of σ, the signs, and
     any parameter. `mirror` names the scalar ε, if the manifold has a mirror image (Lemma 27).
     """
+    manifold = side.manifold
     space = layout.space(manifold)
-    rows, views = _invariance_rows(system.f, manifold)
+    rows, views = _invariance_rows(f, manifold)
     family = Family(
         name=manifold.name,
         blocks=manifold.blocks,
@@ -148,8 +151,8 @@ def _manifold_piece(
         views=views,
         mirror=mirror,
     )
-    meeting = _meeting_rows(manifold, gauge.level(manifold))
-    scalars = (manifold.rate, manifold.frequency, manifold.speed, *manifold.phase)
+    meeting = meeting_rows(side, gauge.level(manifold))
+    scalars = (manifold.rate, manifold.frequency, manifold.speed, *meeting.scalars)
     return replace(
         scaling,
         scalars=tuple(name for name in scalars if name != ONE),
@@ -197,10 +200,10 @@ def roll_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
             ("floquet", _POSITIVE, "the roll's Floquet exponent may not be positive"),
         ),
     )
-    return _manifold_piece(system, gauge, layout, ROLL, scaling, mirror=EPSILON)
+    return _manifold_piece(system.f, gauge, layout, Side(ORBIT, ROLL, ROLL.phase), scaling, mirror=EPSILON)
 
 
-def stable_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
+def stable_manifold(f: RightHandSides, gauge: Gauge, layout: Layout, side: Side = RIGHT) -> Piece:
     """Return the piece of P, the flat state's stable manifold, with the unknowns λ1 and the phase φ.
 
     The order 1 of P is an eigenvector for the complex eigenvalue λ1 = decay + i·spin. The invariance leaves
@@ -209,26 +212,27 @@ def stable_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
 
     If the flat state is an unknown, it is the mode (0, 0) of P, and that mode's invariance row is f = 0.
     """
-    u_block = STABLE.blocks[0]
+    manifold = side.manifold
+    u_block = manifold.blocks[0]
     # An entry of a functional is (n, m, part, factor).
     real_part = Functional(u_block, ((1, 1, 0, 1.0),))
     imaginary_part = Functional(u_block, ((1, 1, 1, 1.0),))
     scaling = Piece(
         border=(
-            ("eigenvector scale", real_part.symbol - term(gauge.stable_scale)),
-            ("eigenvector angle", imaginary_part.symbol),
+            (f"{side.prefix}eigenvector scale", real_part.symbol - term(gauge.stable_scale)),
+            (f"{side.prefix}eigenvector angle", imaginary_part.symbol),
         ),
         readings=(real_part, imaginary_part),
         signs=(
-            ("decay", _NEGATIVE, "the flat state's stable eigenvalue may not have Re < 0"),
-            ("spin", _NONZERO, "the flat state's eigenvalues may be real, which this method does not cover"),
+            (manifold.rate, _NEGATIVE, "the flat state's stable eigenvalue may not have Re < 0"),
+            (manifold.frequency, _NONZERO, _MAY_BE_REAL),
         ),
     )
-    return _manifold_piece(system, gauge, layout, STABLE, scaling)
+    return _manifold_piece(f, gauge, layout, side, scaling)
 
 
 @lru_cache(maxsize=32)
-def _flow_rows(f: RightHandSides) -> tuple[tuple[Expression, ...], tuple[View, ...]]:
+def _flow_rows(f: RightHandSides, key: FamilyKey) -> tuple[tuple[Expression, ...], tuple[View, ...]]:
     """Return the nonlinear parts of the four rows that make the orbit a solution, and the views in them.
 
     The orbit a = (u, u', v, v') has the length L in x, and is a function of t in [−1, 1]. So it must obey
@@ -236,7 +240,7 @@ def _flow_rows(f: RightHandSides) -> tuple[tuple[Expression, ...], tuple[View, .
     the equation reads da/dθ + (L/2) sin θ Ψ(a) = 0. The rows are twice that: 2in·a + (L/2)(2 sin θ)Ψ(a).
     The first term is the family's diagonal, and this returns the second.
     """
-    views = tuple(View(block) for block in ORBIT.blocks)
+    views = tuple(View(block) for block in key.blocks)
     state = {name: view.symbol for name, view in zip(STATE, views, strict=True)}
     f1, f2 = f
     vector_field = (state["du"], f1.substituted(state), state["dv"], f2.substituted(state))
@@ -244,18 +248,18 @@ def _flow_rows(f: RightHandSides) -> tuple[tuple[Expression, ...], tuple[View, .
     return tuple(factor * component for component in vector_field), views
 
 
-def orbit(system: System, layout: Layout) -> Piece:
-    """Return the piece of the connecting orbit a, with the parameter α and the length L as unknowns.
+def orbit_family(f: RightHandSides, layout: Layout, key: FamilyKey) -> Family:
+    """Return the four series of an orbit of the length L, with the rows that make it a solution.
 
     The unknowns are cosine series, and the rows are sine series, which have no mode n = 0. So the rows leave
     four numbers free, as the initial values of an ODE are. The rows at the orbit's two ends take those up.
     """
-    rows, views = _flow_rows(system.f)
-    family = Family(
-        name=ORBIT.name,
-        blocks=ORBIT.blocks,
-        space=layout.space(ORBIT),
-        row_space=Space(Lattice.SINES, (layout.orbit_modes,)),
+    rows, views = _flow_rows(f, key)
+    return Family(
+        name=key.name,
+        blocks=key.blocks,
+        space=layout.space(key),
+        row_space=Space(Lattice.SINES, layout.widths[key][:1]),
         # These three make the diagonal 2in.
         rate=0,
         frequency=2,
@@ -263,6 +267,11 @@ def orbit(system: System, layout: Layout) -> Piece:
         rows=rows,
         views=views,
     )
+
+
+def orbit(f: RightHandSides, layout: Layout) -> Piece:
+    """Return the piece of the connecting orbit a, with the parameter α and the length L as unknowns."""
+    family = orbit_family(f, layout, ORBIT)
     signs = (("length", _POSITIVE, "the connecting orbit's length may not be positive"),)
     return Piece(scalars=("alpha", "length"), families=(family,), signs=signs)
 
@@ -297,9 +306,29 @@ def symmetric_start() -> Piece:
 
     The reverser fixes such a point, so the solution is even about it.
     """
-    readings = tuple(Reading(velocity_block, -1) for _, velocity_block in ORBIT_PAIRS)
+    readings = tuple(Reading(velocity_block, -1) for _, velocity_block in pairs_of(ORBIT))
     border = tuple((f"{reading.block} at the centre", reading.symbol) for reading in readings)
     return Piece(border=border, readings=readings)
+
+
+def odd_start() -> Piece:
+    """Return the two rows u = 0 and v = 0 at the orbit's start. An odd system's solution is odd about it."""
+    readings = tuple(Reading(position_block, -1) for position_block, _ in pairs_of(ORBIT))
+    border = tuple((f"{reading.block} at the centre", reading.symbol) for reading in readings)
+    return Piece(border=border, readings=readings)
+
+
+def joined_start(left_orbit: FamilyKey) -> Piece:
+    """Return the four rows U⁺(0) = R U⁻(0), which join the orbit to that of the mirrored left half."""
+    border = []
+    readings = []
+    for variable, right_block, left_block in zip(STATE, ORBIT.blocks, left_orbit.blocks, strict=True):
+        right = Reading(right_block, -1)
+        left = Reading(left_block, -1)
+        readings += [right, left]
+        mirrored_left = -left.symbol if variable in VELOCITIES else left.symbol
+        border.append((f"{right_block} at the centre", right.symbol - mirrored_left))
+    return Piece(border=tuple(border), readings=tuple(readings))
 
 
 def fixed_parameter(value: Fraction) -> Piece:

@@ -14,7 +14,7 @@ from snakeproof.rigorous.arithmetic.constants import cosines
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Indices
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.layout import ORBIT, STABLE
+from snakeproof.rigorous.problems.layout import ORBIT, STABLE, FamilyKey
 
 _GRID = 2**44
 """s and the orbit's times are moved to points −cos(πi/_GRID), where the T_k can be enclosed."""
@@ -51,17 +51,17 @@ class Orbit:
         """Enclose the first coordinate of a block of the true zero: a scalar, or a series' mode (0, 0)."""
         return self.centre(block)[0].widened(self._tube.error(block))
 
-    def rows(self, times: Array) -> Ball:
+    def rows(self, times: Array, family: FamilyKey = ORBIT) -> Ball:
         """Enclose x, p, p', q and q', one row for a point of the grid next to each time in [−1, 1]."""
-        layout = self._problem.layout
+        space = self._problem.layout.space(family)
         on_grid = nearest_on_grid(times, _GRID)
         # With t = cos ϑ, T_n(t) is the real part of exp(inϑ).
         cos = cosines(_GRID - on_grid, _GRID)
         sin = cosines(on_grid - _GRID // 2, _GRID)
-        chebyshev = complex_powers(complex_of(cos, sin), layout.orbit_modes + 1)[:, 0]
-        basis = chebyshev * Ball.exact(layout.space(ORBIT).multiplicity)
+        chebyshev = complex_powers(complex_of(cos, sin), space.size)[:, 0]
+        basis = chebyshev * Ball.exact(space.multiplicity)
         # As ν ≥ 1 and |T_n| ≤ 1, a value errs by at most the norm of the series' error.
-        columns = [(basis @ self.centre(block)).widened(self._tube.error(block)) for block in ORBIT.blocks]
+        columns = [(basis @ self.centre(block)).widened(self._tube.error(block)) for block in family.blocks]
         x = (cos + Ball.exact(1)) * Ball.exact(0.5) * self.first("length")
         return Ball.stack([x, *columns], axis=1)
 

@@ -41,7 +41,7 @@ class Shot(ZeroProblem):
         border = [("given length", Expression.term(1, "length") - Expression.term(LENGTH))]
         for reading, value in zip(readings, START, strict=True):
             border.append((f"start of {reading.block}", reading.symbol - Expression.term(value)))
-        return pieces.orbit(self.system, self.layout), Piece(border=tuple(border), readings=readings)
+        return pieces.orbit(self.system.f, self.layout), Piece(border=tuple(border), readings=readings)
 
 
 class ShotPoint(Point):

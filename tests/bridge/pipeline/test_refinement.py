@@ -17,13 +17,13 @@ from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.pipeline import arc_jobs, arc_proof, loop_proof
 from snakeproof.bridge.pipeline import plan as planning
 from snakeproof.bridge.pipeline.arc_nodes import ArcNodes
-from snakeproof.bridge.pipeline.single_state import prove_state
+from snakeproof.bridge.pipeline.single_state import prove_guess
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.bounds import contract
 from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
 from snakeproof.rigorous.problems.layout import ROLL
-from snakeproof.rigorous.theorems.single_state import EvenState
+from snakeproof.rigorous.theorems.proved_state import ProvedState
 from snakeproof.runtime.sources import load
 
 
@@ -139,5 +139,5 @@ def test_a_state_whose_weights_magnify_its_rounding_gets_a_lower_nu(plan, runner
     monkeypatch.setattr(engine.Engine, "bounds", magnified)
     guess = state_from_front(front, np.angle(front.phase(ROLL)) + 4 * np.pi)
     job = load("sh-snaking").model, Fraction(front["alpha"]), guess
-    assert isinstance(prove_state(job, runner.engine), EvenState)
+    assert isinstance(prove_guess(job, runner.engine), ProvedState)
     assert 1 < tried[1] < tried[0]

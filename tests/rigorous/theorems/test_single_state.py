@@ -11,6 +11,7 @@ from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.theorems.state_table import state_table
 from snakeproof.rigorous.unproved.approx_peaks import count_peaks, summit_of
 from tests.layouts import changed_layout
 from tests.rigorous.theorems.made_up import sealed
@@ -20,6 +21,10 @@ from tests.truth.cases import GAUGE, LAYOUT
 
 class Subclass(SegmentBounds):
     """It could override any bound."""
+
+
+def table_of(state, later=LATER):
+    return state_table(state, 8, later)
 
 
 def as_subclass(bounds):
@@ -34,10 +39,12 @@ def test_the_rows_are_those_of_the_orbit_and_of_the_stable_manifold(named):
         model, flat = Model.read(dict(zip(("f1", "f2"), MODEL.equations, strict=True))), 0.125
         system, layout = replace(model.system, origin=(1.0, 0.0)), replace(STATE, free_flat=True)
         state = state_of(segment_of({("stable_u", 0, 0): flat}, system, layout), model=model)
-    assert state.x == pytest.approx([*np.arange(8) / 4, *LATER])
+    table = table_of(state)
+    right_x = np.array([*np.arange(8) / 4, *LATER])
+    assert table.x == pytest.approx([*-right_x[:0:-1], *right_x])
     z = 0.95 * (0.6 + 0.8j) * np.exp((-0.5 + 1.25j) * (LATER - 2))
-    p = np.concatenate([1 - 0.5 * (state.x[:8] - 1), flat + (z + 0.5j * z**2).real])
-    assert np.abs(state.u - (1 + p)).max() <= state.error < 1e-7
+    p = np.concatenate([1 - 0.5 * (right_x[:8] - 1), flat + (z + 0.5j * z**2).real])
+    assert np.abs(table.u - (1 + np.concatenate([p[:0:-1], p]))).max() <= table.error < 1e-7
     intervals = state.value, state.bending, state.half_length, state.flat
     for (low, high), truth in zip(intervals, (2.5, -2 - 0.5 * 1.5, 2, 1 + flat), strict=True):
         assert truth - 1e-7 < low < truth < high < truth + 1e-7
@@ -53,27 +60,33 @@ def test_the_rows_are_those_of_the_orbit_and_of_the_stable_manifold(named):
     ],
 )
 def test_the_error_covers_each_block_and_the_place_of_a_row(errors, x, truth):
-    assert truth <= state_of(segment_of(x), errors).error < 1.001 * truth
+    assert truth <= table_of(state_of(segment_of(x), errors)).error < 1.001 * truth
 
 
 @pytest.mark.parametrize("block", ["length", "spin", "decay", "phi_re"])
 def test_the_tail_allows_for_each_scalar(block):
     exact = segment_of()
     moved = segment_of({block: exact.scalars[0, exact.problem.scalars.index(block)] + 0.01})
-    change = np.abs(state_of(moved).u - state_of().u)[-3:].max()
-    assert 1e-3 < change <= state_of(exact, {block: 0.01}).error
+    change = np.abs(table_of(state_of(moved)).u - table_of(state_of()).u)[-3:].max()
+    assert 1e-3 < change <= table_of(state_of(exact, {block: 0.01})).error
+
+
+@pytest.mark.parametrize(
+    ("later", "error", "cause"), [(2.005, 0.01, "before the orbit's end"), (3.0, 0.1, "too uncertain")]
+)
+def test_a_row_that_may_lie_on_the_wrong_piece(later, error, cause):
+    with pytest.raises(NotProved, match=cause):
+        table_of(state_of(errors={"length": error}), np.array([later]))
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"later": np.array([2.005]), "errors": {"length": 0.01}}, "before the orbit's end"),
-        ({"later": np.array([3.0]), "errors": {"length": 0.1}}, "too uncertain"),
         ({"errors": {"decay": 0.6}}, "Re < 0"),
         ({"errors": {"spin": 1.3}}, "may be real"),
         ({"segment": segment_of(alpha=ALPHA + Fraction(1, 10**30))}, "no state at that value"),
         ({"segment": segment_of(alpha=None)}, "no state at that value"),
-        ({"segment": segment_of(layout=LAYOUT)}, "no state at that value"),
+        ({"segment": segment_of(layout=LAYOUT)}, "not those of a single state"),
         ({"segment": segment_of(system=replace(MODEL.system, f2=MODEL.system.f1))}, "other equations"),
         ({"model": replace(MODEL, equations=("v", "2*alpha - u"))}, "other equations"),
         ({"change": lambda one: replace(one, y0_tail=Bound(0 * one.y0.value))}, "not the state's"),
@@ -96,8 +109,10 @@ def test_a_refusal(options, cause):
         (segment_of({("orbit_u", 0, 0): 1.001}), True),
         (segment_of({"length": 2.1}), True),
         (segment_of({"length": 2.1}, layout=changed_layout(STATE, orbit=5)), True),
-        (segment_of({"length": 2.1}, gauge=replace(GAUGE, stable_level=0.9)), False),
-        (segment_of({"length": 2.1, "spin": -1.25}), False),
+        (segment_of({"length": 2.0 + 2 * np.log(0.95 / 0.9)}, gauge=replace(GAUGE, stable_level=0.9)), False),
+        (segment_of({"length": 2.0 + 2 * np.log(2)}, gauge=replace(GAUGE, stable_scale=-0.25)), False),
+        (segment_of(gauge=replace(GAUGE, stable_level=0.9)), True),
+        (segment_of({"spin": -1.25}), False),
     ],
 )
 def test_whether_two_states_differ(other, differs):
