@@ -32,7 +32,7 @@ def test_the_named_tests_exist(table):
 def test_each_mutation_names_a_statement_of_the_mathematics(table):
     pages = [ROOT / "docs" / "mathematics.md", *(ROOT / "docs" / "mathematics").glob("*.md")]
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
-    statements = set(re.findall(r"\*\*((?:Lemma|Theorem) \d+)\b", text))
+    statements = set(re.findall(r"\*\*((?:Lemma|Theorem) [A-Z]?\d+)\b", text))
     assert {mutation.name.partition(":")[0] for mutation in read_table(table)} <= statements
 
 

@@ -30,6 +30,12 @@ from tests.rigorous.theorems.made_up_state import (
 from tests.truth.cases import GAUGE
 
 
+@pytest.fixture(autouse=True)
+def no_probes(monkeypatch):
+    """The probes of the arithmetic would take most of the time, and test_single_state.py covers them."""
+    monkeypatch.setattr("snakeproof.rigorous.arithmetic.probes.probe", lambda _: {})
+
+
 def one_equation(text):
     return Model.read({"variables": ["u"], "equations": [text]})
 
