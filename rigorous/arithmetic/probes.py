@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from snakeproof.rigorous.arithmetic.device import Device
+from snakeproof.rigorous.arithmetic.device import CPU, Device
 from snakeproof.rigorous.arithmetic.rounding import UNIT, Array
 from snakeproof.rigorous.failure import DeviceFailure, require
 
@@ -138,13 +138,19 @@ def probe(device: Device) -> dict[str, bool]:
     def multiply(left: Array, right: Array) -> Array:
         return device.download(device.product(device.upload(left), device.upload(right)))
 
+    def multiply_in_stack(left: Array, right: Array) -> Array:
+        stacks = (device.upload(np.stack([factor, factor])) for factor in (left, right))
+        return np.asarray(device.download(device.products(*stacks))[1])
+
+    # A device may use other kernels for a stack of matrices. NumPy uses the same.
+    ways = [multiply] if device is CPU else [multiply, multiply_in_stack]
     with np.errstate(all="ignore"):
         return {
             "arrays round to nearest and underflow gradually": _elementwise_is_sound(),
             "convolutions are plain sums": _convolution_is_classical(),
-            "products round to nearest": _rounds_to_nearest(multiply),
-            "products underflow gradually": _keeps_subnormals(multiply),
-            "products are classical float64": _is_classical(multiply),
+            "products round to nearest": all(map(_rounds_to_nearest, ways)),
+            "products underflow gradually": all(map(_keeps_subnormals, ways)),
+            "products are classical float64": all(map(_is_classical, ways)),
         }
 
 

@@ -41,9 +41,9 @@ class SegmentBounds(Generic[Problem]):
     y0_tail: Bound
     """The tail of A F(x̄)."""
     z0_product: Bound
-    """The finite block of I − A A†, where A† is DF(x̄) cut at a degree in s."""
+    """The finite block of I − C, where C is the part of A A† that the patches hold (Lemma 11)."""
     z0_rest: Bound
-    """The finite block of A (DF − A†)."""
+    """The finite block of A (DF − A†), where A† is DF(x̄) cut at a degree in s, and the rest of A A†."""
     z1_rows: Bound
     """The T of Lemma 12: the tail rows of I − A DF on all columns, and all that remainders add."""
     z1_columns: Bound

@@ -81,7 +81,7 @@ class Factors:
         """Yield the tiles with their values on the device, which may still be computing them."""
         inverse_count, size = self.inverse.shape[:2]
         chebyshev = device.upload(self.chebyshev)
-        inverse = device.upload(self.inverse).reshape(inverse_count, -1)
+        inverse = device.upload(_safe_to_widen(self.inverse, device)).reshape(inverse_count, -1)
         signed = device.product(chebyshev[:, : len(self.entries)], device.upload(self.entries))
 
         def inverse_at_nodes(rows: Any, unknowns: Any) -> Any:
@@ -98,6 +98,18 @@ class Factors:
             for span in self._approx_spans(patch, device):
                 product = device.products(matrices, inverse_at_nodes(panel.rows, unknowns[span]))
                 yield Tile(number, span, product)
+
+
+def _safe_to_widen(inverse: Floats, device: Device) -> Floats:
+    """Return the same numbers, in a type that the device converts to float64 exactly.
+
+    A GPU may take a subnormal float32 number for 0. If there is one, the CPU does the conversion.
+    """
+    if device is CPU or inverse.dtype == np.float64:
+        return inverse
+    least_normal = np.finfo(inverse.dtype).smallest_normal
+    has_subnormal = any(((matrix != 0) & (np.abs(matrix) < least_normal)).any() for matrix in inverse)
+    return inverse.astype(np.float64) if has_subnormal else inverse
 
 
 class SpotCheck:

@@ -42,6 +42,12 @@ def test_the_stand_ins_look_right_on_ordinary_matrices(product):
     np.testing.assert_allclose(product(a, b), a @ b, atol=1e-13)
 
 
+def test_a_fault_in_stacked_products_alone_is_found():
+    device = devices.Device()
+    device.products = devices.float32
+    assert not probes.probe(device)["products are classical float64"]
+
+
 def test_a_convolution_by_fft_fails(monkeypatch):
     monkeypatch.setattr(np, "convolve", fftconvolve)
     assert not probes.probe(CPU)["convolutions are plain sums"]

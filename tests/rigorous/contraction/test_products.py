@@ -104,6 +104,23 @@ def test_the_tiles_make_up_the_products_on_the_patches(case, device, monkeypatch
     assert len(tiles) == 5 * len(patches)
 
 
+def test_a_device_that_flushes_single_precision_loses_no_entry(case):
+    class Flushing(Device):
+        def upload(self, array):
+            if array.dtype == np.float32:
+                return np.where(np.abs(array) < 2.0**-126, np.float32(0), array)
+            return np.array(array)
+
+    inverse = np.full(case.inverse.shape, 2.0**-140, np.float32)
+    entries = coefficients_of(case.problem, expand(case.segment))
+    patch = Patch(panels(case.problem)[0], np.arange(5))
+    factors = Factors(np.ones((1, 3)), inverse, entries, [patch])
+    (expected,) = factors.products(CPU)
+    (computed,) = factors.products(Flushing())
+    assert expected.values.any()
+    np.testing.assert_allclose(computed.values, expected.values, rtol=1e-10)
+
+
 @pytest.mark.parametrize(
     "product",
     [
