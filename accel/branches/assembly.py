@@ -165,20 +165,26 @@ def _flat_points(families: Sequence[Family], front: Solution | None) -> list[Arr
     return points
 
 
-def _extended_branches(equations: Equations, points: Sequence[Array], window: Window) -> list[Branch]:
-    """Return the flat branches through the points, and the periodic branches from their Turing points."""
+def _flat_and_periodic_branches(
+    equations: Equations, points: Sequence[Array], window: Window
+) -> list[Branch]:
+    """Return the flat branches through the points, and the periodic branches from their Turing points.
+
+    Their norms are measured from the flat branch through the first point that lies on one.
+    """
     flats = flat_tracks(equations, points, window)
     if not flats:
         return []
     turing_points = [track.stations[index].solution for track in flats for index in track.indices("turing")]
     periodic = periodic_tracks(turing_points, window)
     # The first fold of the rolls may lie outside the window. Then the flat branches should reach as far.
-    reached = [fold.alpha for track in periodic for fold in track.folds[:1] if not window.holds(fold.alpha)]
-    if reached:
-        for alpha in reached:
+    first_folds = [fold.alpha for track in periodic for fold in track.folds[:1]]
+    folds_outside = [alpha for alpha in first_folds if not window.holds(alpha)]
+    if folds_outside:
+        for alpha in folds_outside:
             window = window.holding(alpha)
         flats = flat_tracks(equations, points, window)
-    background = Background(flats[0], points[0])
+    background = Background(flats[0], points)
     return [branch_of(track, lambda solution: background.at(solution.alpha)) for track in (*flats, *periodic)]
 
 
@@ -213,5 +219,5 @@ def assemble(
 
     report("following the flat and the periodic states")
     window = _window(equations, families, snakes, start)
-    extended = _extended_branches(equations, _flat_points(families, front), window)
+    extended = _flat_and_periodic_branches(equations, _flat_points(families, front), window)
     return BifurcationDiagram((*extended, *localized), leading.snaking, maxwell, tuple(notes))

@@ -83,12 +83,13 @@ def flat_tracks(equations: Equations, points: Iterable[Array], window: Window) -
 class Background:
     """The flat state from which the norms of the flat and the periodic states are measured.
 
-    It is the stretch of a flat branch, between two folds, that holds a given point u, v, alpha. Beyond an
-    end of that stretch it keeps its last value.
+    It is the stretch of a flat branch, between two folds, that holds the first of the points u, v, alpha
+    that lies on that branch. Beyond an end of that stretch it keeps its last value.
     """
 
-    def __init__(self, track: Track, point: Array) -> None:
-        index = _index_before(track, point) or 0
+    def __init__(self, track: Track, points: Iterable[Array]) -> None:
+        indices = (_index_before(track, point) for point in points)
+        index = next((index for index in indices if index is not None), 0)
         folds = track.indices("fold")
         first = max((fold for fold in folds if fold <= index), default=0)
         last = min((fold for fold in folds if fold > index), default=len(track.stations) - 1)

@@ -82,15 +82,21 @@ def _with_v(equations: Equations, grid: Grid, values: Array, alpha: float) -> It
 
 
 def _solved(equations: Equations, grid: Grid, values: Array, alpha: float) -> Solution | None:
-    """Return a localized state near these values: at this alpha, or else with their size at another."""
+    """Return a localized state near these values, or None if Newton's method finds none.
+
+    The first try keeps alpha fixed. The second frees it, and fixes the state's projection on the guess.
+    """
     vector = vector_of(values, alpha)
     amplitude = np.abs(values - values[-1])[:, 0].max()
-    for normal in (fixed_alpha(grid), normal_to(grid, vector_of(values, 0.0))):
+    same_alpha = fixed_alpha(grid)
+    same_projection = normal_to(grid, vector_of(values, 0.0))
+    for normal in (same_alpha, same_projection):
         with suppress(NoSolution):
             solution = corrected(equations, grid, vector, normal, is_rough=True)
             if np.abs(solution.deviation[:, 0]).max() > _KEPT_AMPLITUDE * amplitude:
                 solution = adapted(solution, _ADAPTATIONS)
                 tail = np.abs(solution.values[-1] - solution.flat).max()
+                # The grid may not have its final length yet, so half of the usual decay is enough.
                 if tail < math.sqrt(TAIL) * solution.amplitude:
                     return solution
     return None

@@ -152,7 +152,7 @@ def same_states(states: Array, state: Array) -> Mask:
 
 
 def distinct(points: Array, most: int = 64) -> Array:
-    """Return the first `most` finite rows u, v, alpha that do not repeat an earlier row."""
+    """Return the first `most` finite rows u, v, alpha that are not close to a row already kept."""
     remaining = points[np.isfinite(points).all(axis=1)]
     kept: list[Array] = []
     while len(remaining) and len(kept) < most:

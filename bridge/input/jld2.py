@@ -136,6 +136,7 @@ def _split(vector: Complex, orders: _Orders) -> dict[str, Complex]:
 
     The roll and its bundle are not needed: they are the orders 0 and 1 of the roll's manifold.
     """
+    # The parts are in the order of the file.
     sizes = {
         "alpha": 1,
         "roll": 4 * orders.roll_modes + 2,

@@ -188,7 +188,10 @@ class FigureData:
 
     @cached_property
     def roll(self) -> FigureTable:
-        """The roll's period and its unstable Floquet multiplier along the loop."""
+        """The roll's period and its unstable Floquet multiplier, at each position on the loop.
+
+        The column `place` holds the position. The multiplier is negative if the roll is not orientable.
+        """
         orientable = self._theorem.claims.orientable
         part = {
             "place": self._places,

@@ -114,19 +114,27 @@ class Step:
         return solution_at(brentq(test_at, 0.0, 1.0, xtol=_ZERO_TOLERANCE, disp=False))
 
     def strain(self) -> float:
-        """Return how many times as long the step is as the curve's bending allows."""
+        """Return the step's length over the length that is allowed. Above 1, the step is too long.
+
+        Three things limit it: the turn of the tangent, the error of the trapezoidal rule for alpha, and
+        the size of Newton's correction.
+        """
         cosine = float(self.start.normal @ self.end.tangent)
         turn = math.acos(min(cosine, 1.0))
         length = self.length
         rates = np.array([self.start.alpha_rate, self.end.alpha_rate])
+        # This is the arc of a circle whose projection on its first tangent has this length.
         arclength = length / np.sinc(turn / math.pi)
         missed = abs(self.end.alpha - self.start.alpha - arclength * rates.mean())
         allowed = _ALPHA_ROUGHNESS * length * np.abs(rates).max() + ALPHA_NOISE
+        alpha_error = math.sqrt(missed / allowed)  # That quotient grows as the square of the length.
         predicted = self.start.vector + length * self.start.tangent
         # A step that lands on another curve is corrected by more than the turn of the tangent explains.
-        correction = np.abs(self.end.vector - predicted)[:-2].max()
-        change = length * np.abs(np.delete(self.start.tangent, -2)).max()
-        return float(max(turn / _TURN, math.sqrt(missed / allowed), correction / change / _TURN))
+        correction = np.abs(values_of(self.end.vector - predicted)).max()
+        # The change includes that of alpha, so that it is not 0 on a branch of constant states.
+        change = length * max(np.abs(values_of(self.start.tangent)).max(), abs(self.start.tangent[-1]))
+        jump = correction / change
+        return float(max(turn / _TURN, alpha_error, jump / _TURN))
 
 
 def _regridded(solution: Solution) -> Solution:
