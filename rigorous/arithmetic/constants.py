@@ -207,7 +207,7 @@ def polygon_angles(re: Array, im: Array) -> tuple[int, Ball] | None:
     """Return a closed polygon's winding number about 0, and a continuous argument of its points (Lemma 18).
 
     The points are re + i·im, and the last is joined to the first. Return None if the angle at 0 between two
-    neighbours may not be acute, or if the sum of the angles does not decide the winding number.
+    neighbours might not be acute, or if the sum of the angles does not decide the winding number.
     """
     points = [(arb(x), arb(y)) for x, y in zip(re.tolist(), im.tolist(), strict=True)]
     successors = points[1:] + points[:1]

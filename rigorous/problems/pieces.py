@@ -196,8 +196,8 @@ def roll_manifold(system: System, gauge: Gauge, layout: Layout) -> Piece:
         readings=functionals,
         parameters=parameters,
         signs=(
-            ("omega", _POSITIVE, "the roll's period may not be positive"),
-            ("floquet", _POSITIVE, "the roll's Floquet exponent may not be positive"),
+            ("omega", _POSITIVE, "the roll's period might not be positive"),
+            ("floquet", _POSITIVE, "the roll's Floquet exponent might not be positive"),
         ),
     )
     return _manifold_piece(system.f, gauge, layout, Side(ORBIT, ROLL, ROLL.phase), scaling, mirror=EPSILON)
@@ -224,7 +224,7 @@ def stable_manifold(f: RightHandSides, gauge: Gauge, layout: Layout, side: Side 
         ),
         readings=(real_part, imaginary_part),
         signs=(
-            (manifold.rate, _NEGATIVE, "the flat state's stable eigenvalue may not have Re < 0"),
+            (manifold.rate, _NEGATIVE, "the flat state's stable eigenvalue might not have Re < 0"),
             (manifold.frequency, _NONZERO, _MAY_BE_REAL),
         ),
     )
@@ -272,7 +272,7 @@ def orbit_family(f: RightHandSides, layout: Layout, key: FamilyKey) -> Family:
 def orbit(f: RightHandSides, layout: Layout) -> Piece:
     """Return the piece of the connecting orbit a, with the parameter α and the length L as unknowns."""
     family = orbit_family(f, layout, ORBIT)
-    signs = (("length", _POSITIVE, "the connecting orbit's length may not be positive"),)
+    signs = (("length", _POSITIVE, "the connecting orbit's length might not be positive"),)
     return Piece(scalars=("alpha", "length"), families=(family,), signs=signs)
 
 

@@ -94,9 +94,9 @@ class LoopStatement:
 
     @property
     def is_beyond_forcing_theorem(self) -> bool:
-        """Whether the system has functions or first derivatives, which the cited theorem leaves out."""
+        """Whether functions, first derivatives or an unknown flat state put it beyond the cited theorem."""
         system = self.model.system
-        return system.has_velocities or not system.is_polynomial
+        return system.has_velocities or not system.is_polynomial or self.flat is not None
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from snakeproof.rigorous.theorems.extremes import Interval
 Blocks = tuple[Block, ...]
 BEYOND_FORCING_THEOREM = (
     "No localized state is proved here. The forcing theorem is stated for polynomial equations without "
-    "first derivatives, so it does not cover this system."
+    "first derivatives, whose flat state is known exactly, so it does not cover this system."
 )
 
 
@@ -355,7 +355,7 @@ class _CurvesWording(_Vocabulary):
             limits += " The shorter isolas are left out: nothing is claimed of them."
         numerical = self._peaks()
         if curves.snakes and not curves.centres_proved:
-            numerical += f" {self._centres()} That is numerical too."
+            numerical += f" {self._centres()} That is numerical too, and need not hold all along a snake."
         return limits, numerical
 
 

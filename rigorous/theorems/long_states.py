@@ -152,7 +152,7 @@ class LongStates:
         # ε0 ≤ 2⁻¹⁶ σ0², so 2λℓ0 > 1. Hence ℓ exp(−2λℓ) falls from ℓ0 on, and ℓ0 is the worst case.
         change = least * self._lipschitz["floquet"] + self._sup("floquet") * self._lipschitz["phase"]
         contraction = _TWO * Bound.of(self.epsilon) * change
-        require(contraction.value < 1, STAGE, "with this ε0, ε may not be unique")
+        require(contraction.value < 1, STAGE, "with this ε0, ε might not be unique")
         return least
 
     def _starts(self) -> list[Start]:

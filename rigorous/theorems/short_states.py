@@ -107,7 +107,7 @@ def joined(
     front = long.tubes[joint]
     check_arrival(tubes[-1].segment, front.segment, long.direction)
     half_lengths = _half_length(along_pieces(tubes))
-    require((half_lengths.lower() > 0).all(), STAGE, "their half-length may not be positive")
+    require((half_lengths.lower() > 0).all(), STAGE, "their half-length might not be positive")
 
     # Conditions 2 and 3 make the chain's last zero the loop's zero for its own ε.
     end = _true_scalars_at(tubes[-1], -1)

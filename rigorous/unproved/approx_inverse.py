@@ -18,7 +18,7 @@ from snakeproof.rigorous.contraction.terms import expand
 from snakeproof.rigorous.contraction.z0 import coefficients_of
 from snakeproof.rigorous.failure import NotProved
 
-SINGULAR = ("inverses", "the Jacobian is singular", "The fronts may not be transverse.")
+SINGULAR = ("inverses", "the Jacobian is singular", "The fronts might not be transverse.")
 """The stage, the cause and the advice of the `NotProved` for a DF that cannot be inverted."""
 
 _CUT_DEGREE_FACTOR = 3

@@ -74,6 +74,8 @@ def sweep(
         value: The constant's value, as exact text.
         verdict, winding, orientable, alpha_min, alpha_max, reason, products_on, resumed_segments: As in
             a `Proof`.
+        localized_proved: Whether the localized states are proved too. If not, `verdict` only says what
+            the loop's winding suggests.
         parameter: The parameter's name.
         certificate: The path of the certificate, or None if the value is not proved.
         resumed: Whether the row comes from verifying the certificate of an earlier run.

@@ -94,9 +94,10 @@ class Pinning:
         require_folder(folder)
         edges = [f"{self.parameter}_min", f"{self.parameter}_max"]
         curves = [[self.constant, *edges, "maxwell"], *self._rows()]
-        proved = [[self.constant, "verdict", *enclosure_columns(*edges)]]
+        proved = [[self.constant, "verdict", *enclosure_columns(*edges), "localized_proved"]]
         for row, (value, _, _) in zip(self.proved_values, proved_ranges(self.proved_values), strict=True):
-            proved.append([value.item(), row["verdict"], *row["alpha_min"], *row["alpha_max"]])
+            ends = [*row["alpha_min"], *row["alpha_max"]]
+            proved.append([value.item(), row["verdict"], *ends, row["localized_proved"]])
         tables = [write_csv(folder / _CURVES_TABLE, curves), write_csv(folder / _PROVED_TABLE, proved)]
         return [*self.plot().save_as(folder, _FIGURE), *tables]
 

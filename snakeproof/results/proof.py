@@ -97,7 +97,9 @@ class Proof:
         return self.proved
 
     def __repr__(self) -> str:
-        return f"<Proof: {self._model.printed_title}, {self.verdict}>"
+        has_only_a_loop = self.proved and self.localized is None
+        outcome = "a loop of fronts, and no localized state" if has_only_a_loop else self.verdict
+        return f"<Proof: {self._model.printed_title}, {outcome}>"
 
     def __str__(self) -> str:
         shortfalls = [f"Not the whole of what was asked for. {sentence}" for sentence in self.left_out]

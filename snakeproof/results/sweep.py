@@ -56,6 +56,7 @@ def row_of(value: Fraction, problem: Problem, proof: Proof, certificate: Path, r
         "orientable": claims["orientable"],
         "alpha_min": claims["alpha_min"],
         "alpha_max": claims["alpha_max"],
+        "localized_proved": proof.localized is not None,
         "reason": proof.reason,
         "certificate": str(certificate) if proof.proved else None,
         "resumed": resumed,

@@ -197,6 +197,7 @@ def test_pinning_draws_only_the_certificates_that_verify(monkeypatch, stored_for
     result = snakeproof.pinning(BUILT_IN["sh-snaking"], ("b", 1.6, 2), tmp_path)
     (row,) = result.proved_values
     assert row["value"] == "2"
+    assert row["localized_proved"]
     assert result.notes == [
         f"{tmp_path / 'b=1.8.cert.zip'} is no proof for these equations, and is not drawn."
     ]

@@ -125,7 +125,7 @@ def test_the_plain_supplier_stops_at_the_first_false_segment(monkeypatch):
 
 @pytest.mark.parametrize(
     ("errors", "cause"),
-    [({"omega": 2.0}, "period may not be positive"), ({"roll_u": 9, "roll_v": 9}, "constant")],
+    [({"omega": 2.0}, "period might not be positive"), ({"roll_u": 9, "roll_v": 9}, "constant")],
 )
 def test_one_segment_must_be_one_of_fronts(errors, cause):
     with pytest.raises(NotProved, match=cause):

@@ -66,7 +66,7 @@ SOUND = Piece(
     ),
     readings=(START, END, SCALE),
     parameters=(("epsilon", 1e-3),),
-    signs=(("rate", 1, "the rate may not be positive"),),
+    signs=(("rate", 1, "the rate might not be positive"),),
 )
 NU = {"orbit": Weights(1.25), "sheet": Weights(1.5, 1.25, 1.0, 1.0)}
 

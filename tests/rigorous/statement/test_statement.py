@@ -110,7 +110,11 @@ DIPS = {"snakes": (Snake("minimum", None),) * 2, "approx_dips": True, "approx_od
         ("share no long state", {}, {"curves": {"distinct": False}}),
         ("no two the same", {"curves": ISOLAS}, {"curves": ISOLAS | {"distinct": False}}),
         ("(5) At the centre", {}, {"curves": {"centres_proved": False}}),
-        ("on snake 2. That is numerical too", {"curves": {"centres_proved": False}}, {}),
+        (
+            "on snake 2. That is numerical too, and need not hold all along a snake",
+            {"curves": {"centres_proved": False}},
+            {},
+        ),
         ("u has a local minimum on every snake.", {"curves": DIPS}, {}),
         ("on every snake", {"curves": DIPS}, {}),
         ("not proved: the curves start at no more than 7 dips, and the long", {"curves": DIPS}, {}),
@@ -148,6 +152,12 @@ def test_the_forcing_theorem_is_not_applied_beyond_its_statement(term):
     assert "so it does not cover this system" in text
     assert "snaking" not in text
     assert "Applying it takes two readings" in words(None)
+
+
+def test_the_forcing_theorem_is_not_applied_to_an_unknown_flat_state():
+    text = words(None, flat=((0.5, 0.6), (1.0, 1.1)))
+    assert ": a loop of fronts proved" in text
+    assert "snaking" not in text
 
 
 def test_a_letter_of_the_statement_never_is_a_name_of_the_model():

@@ -144,8 +144,8 @@ def test_a_problem_of_another_class_is_refused():
         ({"left_phi_re": -0.6, "left_phi_im": -0.8}, {}, "may be even or odd"),
         ({"left_phi_re": 0.605, "left_phi_im": 0.8}, {"left_phi_re": 0.01}, "may be even or odd"),
         ({"left_phi_re": 0.595, "left_phi_im": 0.8}, {"phi_re": 0.01}, "may be even or odd"),
-        ({"length": -2.0}, {}, "length may not be positive"),
-        ({}, {"length": 2.0}, "length may not be positive"),
+        ({"length": -2.0}, {}, "length might not be positive"),
+        ({}, {"length": 2.0}, "length might not be positive"),
     ],
 )
 def test_a_symmetric_state_or_a_negative_length_does_not_pass_as_asymmetric(segment, x, errors, cause):

@@ -86,7 +86,7 @@ def test_an_epsilon_beyond_the_reach_of_z2(epsilon):
 @pytest.mark.parametrize(
     ("moves", "cause"),
     [
-        ({"length": 2.5}, "length may not be positive"),
+        ({"length": 2.5}, "length might not be positive"),
         ({"phi_re": 1.2}, "may stall"),
         ({"alpha": 1.1}, "a fold may vanish"),
         ({"theta_re": 1.1}, "the phase is not known"),
@@ -106,7 +106,7 @@ def test_epsilon_must_be_a_contraction():
         return Circle(x=x, moves={"floquet": floquet, "theta_re": share / 120, "theta_im": share / 120}).long
 
     assert long(0.98).lap == 2
-    with pytest.raises(NotProved, match="ε may not be unique"):
+    with pytest.raises(NotProved, match="ε might not be unique"):
         long(1.02)
 
 

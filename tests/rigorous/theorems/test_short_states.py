@@ -166,7 +166,7 @@ def test_a_half_length_that_may_not_be_positive(first_plateau, error):
         return CIRCLE.foot(1, 4, {"plateau": error}, plateau=plateau + (last - plateau) * lobatto(DEGREE))
 
     assert 0 < join(starting_at(-1.2)).from_length < 0.3
-    with pytest.raises(NotProved, match="half-length may not be positive"):
+    with pytest.raises(NotProved, match="half-length might not be positive"):
         join(starting_at(first_plateau))
 
 
