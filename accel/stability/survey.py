@@ -36,7 +36,7 @@ _FIRST_STEP = 0.1
 """The first spacing of the grid that is tried, times the flat state's wavenumber."""
 _ROUGH_FIT = 1e-6
 """On the short circle, the potential is fitted to about this share of its size."""
-_TAIL_COUPLING = 0.45
+_TAIL_COUPLING = 0.6
 """The low modes reach at least to where M_t·v is this."""
 _MOST_SCHUR_ERROR = 0.35
 _GAP_OF_EDGE = 0.15

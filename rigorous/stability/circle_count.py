@@ -35,12 +35,9 @@ class DenseAlgebra:
 class Diagonalised:
     """The bounds of Lemma S11 on one invariant space. None of them depends on the tail's resolvent."""
 
-    real: Array
-    imaginary: Array
-    """The two parts of the eigenvalues of Λ."""
     central: int
     unstable: int
-    """How many of them lie in each rectangle."""
+    """How many eigenvalues of Λ lie in each rectangle."""
     defect: Bound
     """Bounds X(λ − 𝓛_l)Y − Δ(λ − Λ) on the contour."""
     from_tail: Bound
@@ -142,8 +139,6 @@ class CircleOperator:
         weights = self.weight.at(self.fit.circle.wavenumbers(low.modes).size())
         weighted_right = right.with_rows_times(np.repeat(weights.value, self.operator.components))
         return Diagonalised(
-            real=basis.real,
-            imaginary=basis.imaginary,
             central=central,
             unstable=unstable,
             defect=rectangle.radius * of_identity + of_matrix,
