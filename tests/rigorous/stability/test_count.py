@@ -104,13 +104,16 @@ def test_a_false_hint_of_symmetry_gives_no_count():
 def test_the_inequalities_get_the_bounds_that_their_lemmas_name(monkeypatch):
     """For 𝓛∞ = ∂² − 1 the resolvent at k is 1/(1 − γ + k²), and the odd eigenvalue 0 has the largest R0."""
     given = {}
-    for name in ("tail_resolvent", "circle_gain", "line_gain", "line_resolvent"):
 
-        def spy(*arguments, name=name, real=getattr(inequalities, name)):
+    def spy_on(name, real):
+        def spy(*arguments):
             given[name] = [bound.value.item() for bound in arguments if isinstance(bound, Bound)]
             return real(*arguments)
 
         monkeypatch.setattr(inequalities, name, spy)
+
+    for name in ("tail_resolvent", "circle_gain", "line_gain", "line_resolvent"):
+        spy_on(name, getattr(inequalities, name))
     resolvents = iter([Bound.of(9.0), Bound.of(5.0)])
     monkeypatch.setattr(inequalities, "fitted_resolvent", lambda *_: next(resolvents))
     monkeypatch.setattr(count, "TAIL_SLACK", 1.01)
