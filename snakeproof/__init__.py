@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from snakeproof.api.sweep import sweep
     from snakeproof.api.trace import trace
     from snakeproof.api.verify import verify
+    from snakeproof.bridge.input.remarks import InputWarning
     from snakeproof.results.diagram import Diagram
     from snakeproof.results.loop import Loop
     from snakeproof.results.pinning import Pinning
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 _MODULE_OF = {
     "Diagram": "results.diagram",
     "InputError": "rigorous.failure",
+    "InputWarning": "bridge.input.remarks",
     "Loop": "results.loop",
     "Pinning": "results.pinning",
     "Profile": "results.profile",
@@ -63,6 +65,7 @@ except PackageNotFoundError:
 __all__ = [
     "Diagram",
     "InputError",
+    "InputWarning",
     "Loop",
     "Pinning",
     "Profile",

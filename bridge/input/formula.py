@@ -3,58 +3,52 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
 
 from snakeproof.bridge.input.grammar.parser import parse_leniently
+from snakeproof.bridge.input.ranges import check_for_a_range
+from snakeproof.bridge.input.remarks import Remarks
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.bridge.input.strict_text import strict_text
-from snakeproof.bridge.input.token_patterns import PLAIN_SIGNS
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.expansion import MOST_DIGITS
 from snakeproof.rigorous.equations.expression import Call, Expression
 from snakeproof.rigorous.equations.meaning import Meaning
-from snakeproof.rigorous.equations.notation import Typed
+from snakeproof.rigorous.equations.notation import Node, Typed
 from snakeproof.rigorous.failure import InputError
-
-RANGE_HINT = "a range is written [0.3, 0.4], with no quotes around it"
-
-_DECIMAL = r"(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][-+]?\d{1,3})?"
-_DECIMAL_OR_FRACTION = rf"{_DECIMAL}(?:/\d{{1,40}})?"
-_RANGE = re.compile(
-    r"[\[(]?\s*+"
-    rf"(?P<first>[-+]?{_DECIMAL_OR_FRACTION})"
-    r"(?P<link>\s*+(?:\+/?-|--?|\.\.+|to)\s*+)"
-    rf"(?P<second>-?{_DECIMAL_OR_FRACTION})"
-    r"\s*+[\])]?"
-)
-"""Two numbers, perhaps in brackets, that are linked as a range might be: by -, --, +-, +/-, .. or to."""
 
 
 @dataclass(frozen=True)
 class Formula:
     """A formula that has been read."""
 
-    strict: str
-    """Its text in the strict notation, which is what a certificate holds."""
-    names: frozenset[str]
-    """The names that occur in that text."""
+    tree: Node
     value: Expression
     """Its exact value at a steady state."""
 
+    @staticmethod
+    def of(tree: Node, meaning: Meaning, typed: Typed) -> Formula:
+        """Return the formula with this tree. `meaning` must know the value of each name in it."""
+        return Formula(tree, meaning.of(tree, typed))
 
-def read_formula(text: str, scope: Scope, meaning: Meaning, place: str, is_equation: bool = False) -> Formula:
-    """Read a typed formula. `meaning` must know the value of each name in `scope`.
+    @property
+    def strict(self) -> str:
+        """Its text in the strict notation, which is what a certificate holds."""
+        return strict_text(self.tree)
 
-    A refusal names the `place`, such as "equation 1", and points into `text`.
-    """
-    typed = Typed(text, place)
-    tree = parse_leniently(typed, scope, is_equation)
-    return Formula(strict_text(tree), tree.names, meaning.of(tree, typed))
+
+@contextmanager
+def within_the_stack() -> Iterator[None]:
+    """Refuse a formula whose brackets are within their limit, but whose marks still nest it too deeply."""
+    try:
+        yield
+    except RecursionError:
+        raise InputError("a formula is nested too deeply") from None
 
 
 def as_text(value: object, place: str) -> str:
@@ -84,38 +78,6 @@ def _decimal_text(decimal: Decimal, place: str) -> str:
     return f"{decimal:f}"
 
 
-def refuse_a_range(text: str, place: str, may_be_a_difference: bool) -> None:
-    """Refuse text such as 0.3-0.4 or 0.35+-0.05, which has a value, but hardly the one that was meant.
-
-    A constant `may_be_a_difference`, and then 0.3 - 0.4 and 2-0.2 pass. A starting value may not.
-    """
-    pair = _RANGE.fullmatch(text.translate(PLAIN_SIGNS).strip())
-    if pair is None:
-        return
-    if not may_be_a_difference:
-        hint = f"give one number; {RANGE_HINT}"
-    elif _is_clearly_a_difference(pair, text):
-        return
-    else:
-        hint = "give one value, or put spaces around a minus"
-    raise InputError(f"{place}: {pair[0][:80]!r} may be a range, or a difference; {hint}")
-
-
-def _is_clearly_a_difference(pair: re.Match[str], text: str) -> bool:
-    """Return whether a minus links the numbers, and it has a space, or a fraction occurs, or they descend.
-
-    Equal numbers count as descending.
-    """
-    if pair["link"].strip() != "-":
-        return False
-    if pair["link"] != "-" or "/" in text:
-        return True
-    # A fraction with a typeset slash gets this far, and is compared by its numerator.
-    first = float(pair["first"].partition("/")[0])
-    second = float(pair["second"].partition("/")[0])
-    return first >= second
-
-
 class _Floats:
     """The arithmetic with which `Evaluation` computes a constant in plain floating point."""
 
@@ -141,6 +103,8 @@ def approximate(value: Expression, place: str) -> Fraction:
     """Return a real constant: exactly if it is a plain fraction, and else to the precision of a float."""
     if value.number is not None:
         return value.number
+    if "alpha" in value.variables:  # An expression calls the parameter alpha, whatever the author calls it.
+        raise InputError(f"{place} depends on the parameter, but must be one number here")
     if value.variables:
         raise InputError(f"{place} must be a real number")
     try:
@@ -149,21 +113,43 @@ def approximate(value: Expression, place: str) -> Fraction:
         raise InputError(f"{place} is not defined, or is too large") from None
 
 
-def constant_value(text: str, constants: Mapping[str, Expression], place: str) -> Expression:
-    """Return the exact value of a formula of the `constants`, at a `place` where one number is wanted."""
-    refuse_a_range(text, place, may_be_a_difference=False)
-    meaning = Meaning((), "", False)
-    meaning.known |= constants
-    return read_formula(text, Scope(constants=tuple(constants)), meaning, place).value
+class ValueReader:
+    """Reads the values of a file that are single numbers, each of which may be a formula of its constants.
+
+    `constants` holds their values, under their `spelled` names.
+    """
+
+    def __init__(self, constants: Mapping[str, Expression], is_solved: bool) -> None:
+        self._constants = constants
+        self._scope = Scope(constants=tuple(constants), is_solved=is_solved)
+        self.used: set[str] = set()
+        """The names that the values have used so far."""
+        self.warnings: list[str] = []
+
+    def exact(self, value: object, place: str, takes_a_range: bool = False) -> Expression:
+        """Return the exact value. `takes_a_range` says that a range might have been meant at this place."""
+        remarks = Remarks(Typed(as_text(value, place), place), self._scope.is_solved)
+        check_for_a_range(remarks, takes_a_range)
+        meaning = Meaning((), "", False)
+        meaning.known |= self._constants
+        formula = Formula.of(parse_leniently(self._scope, remarks), meaning, remarks.typed)
+        self.used |= formula.tree.names
+        self.warnings += remarks.warnings
+        return formula.value
+
+    def rational(self, value: object, place: str, takes_a_range: bool = False) -> Fraction:
+        """Return the exact value, which must be rational."""
+        number = self.exact(value, place, takes_a_range).number
+        if number is None:
+            raise InputError(f"{place} must be a decimal or a fraction")
+        return number
 
 
+@within_the_stack()
 def parse_number(text: str, constants: Mapping[str, Expression], place: str) -> Fraction:
     """Return the value of a formula of the `constants`, which must be rational.
 
     >>> parse_number("1.1/2", {}, "the value")
     Fraction(11, 20)
     """
-    number = constant_value(text, constants, place).number
-    if number is None:
-        raise InputError(f"{place} must be a decimal or a fraction")
-    return number
+    return ValueReader(constants, is_solved=False).rational(text, place, takes_a_range=True)

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from snakeproof.bridge.input.decoding import decoded
 from snakeproof.bridge.input.names import spelled
 from snakeproof.bridge.input.number_table import NumberTable, Row, read_number_table
-from snakeproof.bridge.input.toml_file import decoded
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.notation import printable

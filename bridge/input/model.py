@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from snakeproof.bridge.input.formula import Formula, approximate, as_text, read_formula, refuse_a_range
+from snakeproof.bridge.input.conserved import integrated_form
+from snakeproof.bridge.input.constants import Constants
+from snakeproof.bridge.input.formula import Formula, approximate, as_text
+from snakeproof.bridge.input.grammar.parser import parse_leniently
 from snakeproof.bridge.input.names import declared_name, spelled
+from snakeproof.bridge.input.ranges import check_for_a_range
+from snakeproof.bridge.input.remarks import Remarks
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.meaning import Meaning
 from snakeproof.rigorous.equations.model import MOST_CONSTANTS, Model, written
-from snakeproof.rigorous.equations.notation import LONGEST, printable
+from snakeproof.rigorous.equations.notation import LONGEST, Node, Typed, printable
 from snakeproof.rigorous.equations.system import VARIABLES
 from snakeproof.rigorous.failure import InputError
 
@@ -21,6 +27,7 @@ _TOP_KEYS = ("name", "variables", "parameter", "f1", "f2", "equilibrium")
 """A constant with one of these names is taken for a misplaced key, unless that key is given too."""
 _DEFAULT_PARAMETER = "alpha"
 _LONGEST_TITLE = 200
+_MOST_WARNINGS_IN_A_REFUSAL = 3
 _SIZE = "the proof takes one equation of fourth order, two of second order, or a complex one of second order"
 
 
@@ -40,32 +47,57 @@ class ModelReader:
         _require_different_names(variables, self._parameter)
         typed_constants = _with_changes(_typed_constants(table), changed)
 
-        self._scope = Scope(variables, self._parameter, tuple(typed_constants), is_complex)
+        self._scope = Scope(
+            variables, self._parameter, tuple(typed_constants), is_complex, is_solved="equations" not in table
+        )
         _refuse_clashing_constants(self._scope, self._parameter)
         self._meaning = Meaning(variables, self._parameter, is_complex)
-        self._constants: dict[str, Formula] = {}
+        self._remarks: list[Remarks] = []
+        self._used: set[str] = set()
+        """The names in the equations and in the equilibrium."""
+        self._constants = Constants(self._parameter)
         for name, value in typed_constants.items():
             self._define_constant(name, value)
 
+    def _remarks_on(self, text: str, place: str) -> Remarks:
+        """Start the record of one more formula's warnings."""
+        self._remarks.append(Remarks(Typed(text, place), self._scope.is_solved))
+        return self._remarks[-1]
+
     def _define_constant(self, name: str, value: object) -> None:
-        """Read one constant, which may use those before it, and make its value known to later formulas."""
+        """Read one constant, and make its value known to later formulas."""
         place = f"the constant {name}"
-        text = as_text(value, place)
-        refuse_a_range(text, place, may_be_a_difference=True)
+        remarks = self._remarks_on(as_text(value, place), place)
+        check_for_a_range(remarks, takes_a_range=False)
         try:
-            formula = read_formula(text, self._scope.of_constants(self._constants), self._meaning, place)
+            tree = parse_leniently(self._scope.of_constants(self._constants.formulas), remarks)
+            formula = Formula.of(tree, self._meaning, remarks.typed)
         except InputError as error:
-            raise InputError(f"{error}\nA constant may use numbers, and the constants above it.") from None
-        is_real = not formula.value.variables
-        if is_real:
+            rule = "A constant may use numbers, the parameter, and the constants above it."
+            raise InputError(f"{error}\n{rule}") from None
+        if not formula.value.variables:
             approximate(formula.value, place)  # This refuses a value such as sqrt(3 - pi).
-        self._constants[name] = formula
+        if "i" in formula.value.variables:
+            self._scope = replace(self._scope, complex_constants=self._scope.complex_constants | {name})
+        self._constants.add(name, formula)
         self._meaning.known[name] = formula.value
 
     @property
     def constants(self) -> dict[str, Expression]:
         """The exact value of each constant, under its `spelled` name."""
-        return {spelled(name): formula.value for name, formula in self._constants.items()}
+        return {spelled(name): formula.value for name, formula in self._constants.formulas.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings about the formulas that have been read."""
+        return [warning for remarks in self._remarks for warning in remarks.warnings]
+
+    def unused_constants(self, used_elsewhere: Collection[str]) -> list[str]:
+        """Return the constants that the model does not need, and nor do those with these `spelled` names."""
+        names = self._constants.formulas
+        elsewhere = [name for name in names if spelled(name) in used_elsewhere]
+        needed = self._constants.with_those_needed([*self._used, *elsewhere])
+        return [name for name in names if name not in needed]
 
     def in_order_of_variables(self, value: object) -> object:
         """Return a table such as {V = 2, U = 1} as the list [1, 2], if its keys are just the variables.
@@ -83,36 +115,86 @@ class ModelReader:
     def read_model(self, default_title: str) -> Model:
         """Return the model. It is made by `Model.read` from strict text, just as a verifier will make it.
 
-        `default_title` serves if the table has no `name`, or a blank one.
+        `default_title` serves if the table has no `name`, or a blank one. A refusal of equations that could
+        be parsed ends with the warnings about them, and with their integrated form if that is accepted.
         """
+        title = self._title(default_title)
+        trees = self._read_trees()
+        try:
+            return self._model_of(trees, title)
+        except InputError as error:
+            advice = self._advice_to_integrate(list(trees.values()), error)
+            lines = [str(error), *self.warnings[:_MOST_WARNINGS_IN_A_REFUSAL], advice]
+            raise InputError("\n".join(filter(None, lines))) from None
+
+    def _read_trees(self) -> dict[Typed, Node]:
+        """Return the tree of each equation, under its typed text."""
+        trees = {}
+        for place, text in self._equations.items():
+            remarks = self._remarks_on(text, place)
+            trees[remarks.typed] = parse_leniently(
+                self._scope, remarks, is_equation=not self._scope.is_solved
+            )
+            self._used |= trees[remarks.typed].names
+        return trees
+
+    def _model_of(self, trees: Mapping[Typed, Node], title: str) -> Model:
+        """Return the model whose equations have these trees."""
         strict_table: dict[str, Any] = {
-            "name": self._title(default_title),
+            "name": title,
             "variables": self._scope.variables,
             "parameter": self._parameter,
             "complex": self._scope.is_complex,
         }
-        is_solved = "equations" not in self._table
-        formulas = {
-            place: read_formula(text, self._scope, self._meaning, place, is_equation=not is_solved)
-            for place, text in self._equations.items()
-        }
+        formulas = {typed.place: Formula.of(tree, self._meaning, typed) for typed, tree in trees.items()}
         if "equilibrium" in self._table:
             strict_table["equilibrium"] = [self._expanded_text(value) for value in self._equilibrium()]
 
-        if is_solved and self._are_polynomials(formulas):
+        if self._scope.is_solved and self._are_polynomials(formulas):
             # Format 1 holds such a system expanded, and earlier releases can open it.
             expanded = Model.read(strict_table | self._expanded_texts(formulas))
             if expanded.format == 1:
                 return expanded
 
-        used_names = {name for formula in formulas.values() for name in formula.names}
-        strict_table["constants"] = self._needed_constants(used_names)
-        if is_solved:
-            strict_table |= {key: formula.strict for key, formula in formulas.items()}
-        else:
-            self._require_the_parameter(used_names)
-            strict_table["equations"] = [formula.strict for formula in formulas.values()]
-        return Model.read(strict_table)
+        strict_table["constants"] = self._constants.strict_table(_names_in(trees.values()))
+        texts = {
+            typed.place: self._constants.strict_text_of(tree, typed.place) for typed, tree in trees.items()
+        }
+        if self._scope.is_solved:
+            return Model.read(strict_table | texts)
+        if not self._holds_the_parameter(trees.values()):
+            raise InputError(
+                f'the parameter {self._parameter} is in no equation: name it, as in parameter = "r"'
+            )
+        return Model.read(strict_table | {"equations": list(texts.values())})
+
+    def _holds_the_parameter(self, trees: Iterable[Node]) -> bool:
+        return self._parameter in self._constants.with_those_needed(_names_in(trees))
+
+    def _advice_to_integrate(self, trees: list[Node], refusal: InputError) -> str | None:
+        """Return the advice for refused equations that are, or may be, derivatives in x of accepted ones.
+
+        If the author has named a parameter that the equations lack, it is taken for the speed of a wave.
+        """
+        if self._scope.is_solved:
+            return None
+        speed = None if self._holds_the_parameter(trees) else self._parameter
+        advice = integrated_form(trees, self._scope, speed, self._accepts)
+        if advice is None and "too high an order" in str(refusal):
+            return "If this is a conserved or a travelling-wave form, state it integrated in x."
+        return advice
+
+    def _accepts(self, equations: list[str], new_constants: list[str]) -> bool:
+        """Return whether the table states a model once it has these equations, and these constants too."""
+        table = {key: value for key, value in self._table.items() if key != "equilibrium"}
+        table["equations"] = equations
+        table["constants"] = {**table.get("constants", {}), **dict.fromkeys(new_constants, 1)}
+        try:
+            reader = ModelReader(table, {})
+            reader._model_of(reader._read_trees(), title="")
+        except InputError:
+            return False
+        return True
 
     def _title(self, default_title: str) -> str:
         """Return the table's `name`, or the default if nothing of that would show in print."""
@@ -134,8 +216,12 @@ class ModelReader:
             state = [*state, 0]
         if not isinstance(state, list | tuple) or len(state) != 2:
             raise InputError(f"equilibrium must list two values, for {' and for '.join(variables)}")
-        texts = [as_text(value, "equilibrium") for value in state]
-        values = [read_formula(text, self._scope, self._meaning, "equilibrium").value for text in texts]
+        values = []
+        for value in state:
+            remarks = self._remarks_on(as_text(value, "equilibrium"), "equilibrium")
+            tree = parse_leniently(self._scope, remarks)
+            self._used |= tree.names
+            values.append(Formula.of(tree, self._meaning, remarks.typed).value)
         # An expression calls the parameter alpha, whatever the author calls it.
         if any(value.calls or set(value.variables) - {"alpha"} for value in values):
             raise InputError(
@@ -168,21 +254,9 @@ class ModelReader:
                 raise InputError(f"{key}, once expanded, is longer than the limit of {LONGEST} characters")
         return texts
 
-    def _needed_constants(self, used_names: set[str]) -> dict[str, str]:
-        """Return the strict text of each constant that is among these names, or that one of those needs."""
-        needed = set(used_names)
-        # A constant uses only those above it, so one pass upwards finds them all.
-        for name, formula in reversed(self._constants.items()):
-            if name in needed:
-                needed |= formula.names
-        return {name: formula.strict for name, formula in self._constants.items() if name in needed}
 
-    def _require_the_parameter(self, used_names: set[str]) -> None:
-        """Refuse equations in which the parameter does not occur."""
-        if self._parameter not in used_names:
-            raise InputError(
-                f'the parameter {self._parameter} is in no equation: name it, as in parameter = "r"'
-            )
+def _names_in(trees: Iterable[Node]) -> set[str]:
+    return {name for tree in trees for name in tree.names}
 
 
 def _typed_equations(table: Mapping[str, Any]) -> dict[str, str]:

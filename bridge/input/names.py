@@ -86,3 +86,16 @@ def function_called(name: str) -> str | None:
     ('sqrt', 'log')
     """
     return _FUNCTION_BY_SPELLING.get(name.lower())
+
+
+def mark_of_type(name: str) -> str | None:
+    """Return the letter that Fortran or C has added to a function's name, or None if there is none.
+
+    >>> mark_of_type("Dexp"), mark_of_type("sinf"), mark_of_type("cos")
+    ('D', 'f', None)
+    """
+    if name[1:].lower() in _TYPED_FUNCTIONS:
+        return name[0]
+    if name[-1:] in ("f", "F") and name[:-1].lower() in _TYPED_FUNCTIONS:
+        return name[-1]
+    return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
@@ -14,7 +15,7 @@ _BUILT_IN_CONSTANTS = ("pi", "i")
 class Scope:
     """The variables, parameter and constants that one formula may use, as the strict text writes them.
 
-    With no variables and no parameter, the formula must be a number.
+    With no variables, the formula is a constant. With no parameter either, it must be a number.
     """
 
     variables: tuple[str, ...] = ()
@@ -23,6 +24,10 @@ class Scope:
     is_complex: bool = False
     declared: frozenset[str] = frozenset()
     """All the names of the file, `spelled`. That includes those which this formula may not use."""
+    is_solved: bool = False
+    """Whether the file gives f1 and f2, as those of the first release do."""
+    complex_constants: frozenset[str] = frozenset()
+    """The constants that are not real."""
     names: dict[str, str] = field(init=False, compare=False)
     """Each name that this formula may use, as the strict text writes it, under its `spelled` form."""
 
@@ -33,13 +38,18 @@ class Scope:
         object.__setattr__(self, "declared", self.declared.union(self.names))
 
     def of_constants(self, constants: Iterable[str]) -> Scope:
-        """Return the scope, in the same file, of a formula that may use only these constants."""
-        return replace(self, variables=(), parameter=None, constants=tuple(constants))
+        """Return the scope, in the same file, of a formula that may use the parameter and these constants."""
+        return replace(self, variables=(), constants=tuple(constants))
 
     def variable(self, typed: str) -> str | None:
         """Return the variable that `typed` is a spelling of, or None if there is none."""
         name = self.names.get(spelled(typed))
         return name if name in self.variables else None
+
+    def is_derivative(self, typed: str) -> bool:
+        """Return whether `typed` is a variable with the subscript of a derivative, as u_xx is."""
+        stem, _, letters = typed.rpartition("_")
+        return self.variable(stem) is not None and re.fullmatch("[xt]+", letters) is not None
 
     def declares(self, typed: str) -> bool:
         """Return whether `typed` is a spelling of any name of the file, usable here or not."""

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from snakeproof.rigorous.equations.notation import Node
 
 _FORMS = {"-": "-{}", "/": "/{}", "^": "{}^{}", "=": "{} = {}", "()": "({})", "||": "|{}|"}
 """How the parts of a node are written, by its kind."""
 
 
-def strict_text(node: Node) -> str:
-    """Return the text of the tree. It adds no brackets, so the tree must hold all that it needs."""
+def strict_text(node: Node, written_out: Mapping[str, str] | None = None) -> str:
+    """Return the text of the tree. It adds no brackets, so the tree must hold all that it needs.
+
+    Each name in `written_out` is replaced by its text there, in brackets.
+    """
+    if node.kind == "name" and written_out and node.text in written_out:
+        return f"({written_out[node.text]})"
     if not node.parts:
         return node.text
-    parts = [strict_text(part) for part in node.parts]
+    parts = [strict_text(part, written_out) for part in node.parts]
     if node.kind == "sum":
         return parts[0] + "".join(map(_later_term, parts[1:]))
     if node.kind == "product":

@@ -1,16 +1,20 @@
 """The regular expressions for the words of a formula, as typed or as pasted from a program, LaTeX or a PDF.
 
-They apply to text whose signs have been made plain with `PLAIN_SIGNS`.
+They apply to text that has been made plain with `PLAIN_SIGNS` and `PLAIN_FONTS`.
 """
 
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from snakeproof.bridge.input.names import RAISED_DIGITS
 
 PLAIN_SIGNS = str.maketrans("−–—‐‑·⋅∙•×∗⁄∕÷ˆ’′∣", "-----******///^''|")
 """Typeset signs and their ASCII forms. It is one character for one, so that columns stay as typed."""
+
+PLAIN_FONTS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0x1D400, 0x1D800)}
+"""The italic and bold letters of a PDF's formulas, such as 𝑥 and 𝜕, and their plain forms, one for one."""
 
 NAME = re.compile(rf"[^\W\d{RAISED_DIGITS}][^\W{RAISED_DIGITS}]*")
 """A letter or _, and then letters, digits or _. A raised digit ends it, since that starts a power."""
@@ -26,8 +30,8 @@ def _any_of(*patterns: str) -> str:
 
 
 _SPACE = _any_of(
-    # White space, also that of no width.
-    r"[\s\u200b\ufeff]+",
+    # White space, also that of no width, and the unseen signs of a call and a product in an equation editor.
+    r"[\s\u200b\ufeff\u2061\u2062]+",
     # LaTeX's spacing, and its sizes of brackets.
     rf"{_TEX}(?:[,;!]|(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle){_WORD_END})",
     # The dollars that open a formula, and the punctuation and dollars that close it.
@@ -41,7 +45,7 @@ _SPACE = _any_of(
 )
 """What means nothing, and is skipped."""
 
-_PARTIAL_SIGN = rf"(?:[∂𝜕]|{_TEX}partial{_WORD_END} ?)"
+_PARTIAL_SIGN = rf"(?:∂|{_TEX}partial{_WORD_END} ?)"
 _DIFFERENTIAL = rf"(?:{_PARTIAL_SIGN}|d|{_TEX}mathrm\{{d\}})"
 _ORDER = r"(?:[¹²³⁴⁵⁶⁷⁸]|\^[1-8](?![0-9.])|\^\{[1-8]\}|[1-8](?![0-9.]))"
 """The order of a derivative: ², ^2, ^{2}, or the plain 2 that copying from a PDF leaves."""
@@ -72,7 +76,7 @@ _EXPONENT_MARK = _any_of(
 _NUMBER = (
     r"(?P<digits>[0-9]+\.?[0-9]*|\.[0-9]+)"
     rf"(?:(?P<mark>{_EXPONENT_MARK})(?P<exponent>[-+]?[0-9]+))?"
-    r"(?:_(?:[dwr]p|real64|8)\b)?"  # Fortran's precision, as in 1.6_dp, which is dropped.
+    r"(?P<precision>_(?:[dwr]p|real64|8)\b)?"  # Fortran's precision, as in 1.6_dp.
 )
 
 _RAISED = rf"⁻?[{RAISED_DIGITS}]+"
@@ -80,7 +84,7 @@ _RAISED = rf"⁻?[{RAISED_DIGITS}]+"
 
 _PRIMES = rf"['\"″‴⁗]+|\^\{{(?:{_TEX}prime ?)+\}}"
 
-_STAR = r"\^\*(?!\*)|\^\{\*\}|[\u0304\u0305]"
+_STAR = rf"\^\*(?!\*)|\^\{{\*\}}|\^{_TEX}ast{_WORD_END}|\^\{{{_TEX}ast\}}|[\u0304\u0305]"
 """The mark of a complex conjugate: a raised star, or a combining bar above the letter before."""
 
 _SIGN = _any_of(

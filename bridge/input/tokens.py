@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from snakeproof.bridge.input.names import spelled
+from snakeproof.bridge.input.number_words import read_number
+from snakeproof.bridge.input.pasting import check_what_pasting_has_lost
+from snakeproof.bridge.input.remarks import Remarks
 from snakeproof.bridge.input.scope import Scope
-from snakeproof.bridge.input.token_patterns import NAME, PLAIN_SIGNS, TOKEN
+from snakeproof.bridge.input.token_patterns import NAME, PLAIN_FONTS, PLAIN_SIGNS, TOKEN
 from snakeproof.rigorous.equations.notation import Typed
 
 _SAME_SIGN = {
@@ -25,18 +28,10 @@ _SAME_SIGN = {
     "rvert": "|",
 }
 _ORDER_OF_A_PRIME = {"'": 1, '"': 2, "″": 2, "‴": 3, "⁗": 4}
-_COMMAND_PREFIX = re.compile(r"^\\+(?:mathrm|mathit|operatorname|text)(?=\{)|^\\+(?:var)?|^\w+(?:\.|::)")
-"""What LaTeX or a library puts before a name: a font, a backslash, the var of varepsilon, or a module."""
-
-_LOST_IN_TYPESETTING = (
-    # 0·5, but not 2·10³.
-    (r"(?<![\w.^])[0-9]+·(?!10 ?[\^*⁻¹²³⁴-⁹])[0-9]", "this dot may be a decimal point: write . or *"),
-    # 1.5 × 10-3.
-    (r"[0-9] ?[×·⋅] ?10[-−–][0-9]", "an exponent may have lost its place here: write 1.5e-3, or add spaces"),
-    # u^{(4)} and u⁽⁴⁾.
-    (r"\^\{\((?:[0-9]|iv)\)\}|⁽", "this may be a derivative or a power: write u_xxxx or u^4"),
-)
-"""The patterns that typesetting leaves with two readings, each with the cause of its refusal."""
+_COMMAND_PREFIX = re.compile(r"^\\+(?:mathrm|mathit|operatorname|text)(?=\{)|^\\+|^\w+(?:\.|::)")
+"""What LaTeX or a library puts before a name: a font, a backslash, or a module."""
+_VARIANT_PREFIX = re.compile("^var(?=epsilon|theta|kappa|rho|sigma|phi|[A-Z][a-z])")
+"""The start of LaTeX's other shape of a Greek letter, as in varepsilon and varDelta."""
 
 
 @dataclass(frozen=True)
@@ -69,56 +64,42 @@ class Token:
         return self.kind in ("name", "command")
 
 
-def tokens(typed: Typed, scope: Scope) -> Iterator[Token]:
-    """Yield the tokens of a formula, and then one of kind "end". A word with two readings is refused.
+def tokens(scope: Scope, remarks: Remarks) -> Iterator[Token]:
+    """Yield the tokens of the formula of `remarks`, and then one of kind "end".
 
     The names of the `scope` matter: 2e1 is twenty, unless there is a constant e1.
     """
-    _refuse_what_pasting_has_lost(typed, scope)
-    text = typed.text.translate(PLAIN_SIGNS)
+    check_what_pasting_has_lost(scope, remarks)
+    text = remarks.typed.text.translate(PLAIN_SIGNS).translate(PLAIN_FONTS)
     position = 0
     while position < len(text):
         match = TOKEN.match(text, position)
         assert match is not None  # The last of the patterns takes any character.
-        token = _token(match, typed, scope)
+        token = _token(match, scope, remarks)
         position = token.end
         if token.kind != "space":
             yield token
     yield Token("end", "", len(text), len(text))
 
 
-def _refuse_what_pasting_has_lost(typed: Typed, scope: Scope) -> None:
-    """Refuse text that has two readings because typesetting, or the escapes of a string, have changed it."""
-    for pattern, cause in _LOST_IN_TYPESETTING:
-        lost = re.search(pattern, typed.text)
-        if lost:
-            typed.refuse(cause, lost.start())
-    # In a Python string, LaTeX's \nu becomes a line break and a u.
-    broken_nu = re.search(r"[-+*(] *\nu\b", typed.text) if "nu" in scope.declared else None
-    if broken_nu:
-        cause = "this line break and u may have been \\nu: write nu, or indent the line"
-        typed.refuse(cause, broken_nu.start())
-
-
-def _token(match: re.Match[str], typed: Typed, scope: Scope) -> Token:
+def _token(match: re.Match[str], scope: Scope, remarks: Remarks) -> Token:
     """Return the token that starts where a match of `TOKEN` does. It may end before the match does."""
     pattern = match.lastgroup or ""
     word = match[0]
     if pattern == "number":
-        return _number(match, typed, scope)
+        number, end = read_number(match, scope, remarks)
+        return Token("number", number, match.start(), end)
     if pattern == "name":
-        return _name(match, scope)
+        return _name(match, scope, remarks)
     if pattern == "sign":
         sign = word.lstrip(".\\")
         return Token("sign", _SAME_SIGN.get(sign, sign), *match.span())
     if pattern == "leibniz":
-        return _leibniz(match, typed, scope)
+        return _leibniz(match, remarks.typed, scope)
     if pattern == "partial":
-        directions = re.sub("[^xt]", "", spelled(match["letters"]))
-        order = _order(match["order_before"]) * _order(match["order_after"])
-        return Token("derivative", "", *match.span(), letters=directions * order)
+        return _partial(match, remarks.typed)
     if pattern == "nabla":
-        return Token("derivative", "", *match.span(), letters="xx" if word == "∆" else "x")
+        return _nabla(match, scope, remarks)
     if pattern == "primes":
         order = word.count("prime") + sum(_ORDER_OF_A_PRIME.get(mark, 0) for mark in word)
         return Token("primes", word, *match.span(), letters="x" * order)
@@ -130,6 +111,28 @@ def _order(typed_order: str | None) -> int:
     if not typed_order:
         return 1
     return int(re.sub(r"\D", "", spelled(typed_order)))
+
+
+def _partial(match: re.Match[str], typed: Typed) -> Token:
+    """Return an operator such as ∂x² or ∂_{xx}. In ∂²_{xx}, the order only counts the letters."""
+    directions = re.sub("[^xt]", "", spelled(match["letters"]))
+    order = _order(match["order_before"]) * _order(match["order_after"])
+    if order == len(directions) > 1:
+        if order == 2 and match["order_after"] and directions == "xx":
+            typed.refuse("this derivative may be of order 2 or 4: write ∂x² or ∂x⁴", match.start())
+        order = 1
+    return Token("derivative", "", *match.span(), letters=directions * order)
+
+
+def _nabla(match: re.Match[str], scope: Scope, remarks: Remarks) -> Token:
+    """Return the operator for ∇, or for the sign ∆. A PDF has that sign for the Greek letter too."""
+    if match[0] != "∆":
+        return Token("derivative", "", *match.span(), letters="x")
+    if scope.declares("Delta"):
+        cause = "this sign ∆ (U+2206) may be your Δ, or the Laplacian: write Delta or ∇²"
+        remarks.typed.refuse(cause, match.start())
+    remarks.warn("∆ is not declared, and is read as the Laplacian d_xx", match.start())
+    return Token("derivative", "", *match.span(), letters="xx")
 
 
 def _leibniz(match: re.Match[str], typed: Typed, scope: Scope) -> Token:
@@ -156,80 +159,29 @@ def _divides_by_a_name(leibniz: re.Match[str], scope: Scope) -> bool:
     return False
 
 
-def _name(match: re.Match[str], scope: Scope) -> Token:
+def _name(match: re.Match[str], scope: Scope, remarks: Remarks) -> Token:
     """Return a name or a command, without its prefix and its braces.
 
-    The LaTeX b_{1} is the name b_1, unless the scope has b1 and no b_1.
+    The LaTeX b_{1} is the name b_1, unless the scope has b1 and no b_1. Of iA_xx, the token is just the i.
     """
     word = match[0]
     unprefixed = _COMMAND_PREFIX.sub("", word)
     kind = "name" if unprefixed == word else "command"
     name = re.sub("[{}]", "", unprefixed)
+    if word.startswith("\\") and not scope.declares(name):
+        name = _VARIANT_PREFIX.sub("", name)
     if "_{" in word and spelled(name) not in scope.names:
         closed_up = name.replace("_", "")
         if spelled(closed_up) in scope.names:
             name = closed_up
+    if kind == "name" and _is_i_times_a_name(name, scope):
+        remarks.warn(f"{name[:50]} is not declared, and is read as i*{name[1:50]}", match.start())
+        return Token("name", "i", match.start(), match.start() + 1)
     return Token(kind, name, *match.span())
 
 
-def _number(match: re.Match[str], typed: Typed, scope: Scope) -> Token:
-    """Return a number in the strict notation, such as 0.5 for .5, or 1.6e0 for 1.6d+0.
-
-    The letter after the digits may mark an exponent, or start a name that they multiply. Where a name is
-    the likely reading, the token ends with the digits. Where both are likely, the number is refused.
-    """
-    whole, _, decimals = match["digits"].partition(".")
-    mantissa = whole or "0"
-    if decimals:
-        mantissa += f".{decimals}"
-
-    rival = _rival_name(match, scope)
-    if not match["mark"]:
-        _refuse_a_suffix_of_c(match, rival, typed)
-        return Token("number", mantissa, *match.span())
-    if _mark_starts_a_name(match, rival):
-        return Token("number", mantissa, *match.span("digits"))
-    if rival:
-        typed.refuse(f"{match[0][:30]} may be a number, or use your {rival}: add * or spaces", match.start())
-    return Token("number", f"{mantissa}e{match['exponent'].lstrip('+')}", *match.span())
-
-
-def _word_after_the_digits(number: re.Match[str]) -> str:
-    """Return the word that directly follows the digits, such as e in 2e-3 or e1 in 2e1, or else ""."""
-    word = NAME.match(number.string, number.end("digits"))
-    return word[0] if word else ""
-
-
-def _rival_name(number: re.Match[str], scope: Scope) -> str | None:
-    """Return the word after the digits, if it is one of the author's names.
-
-    Against the usual mark e, and where there is no mark, only a name that this formula may use counts.
-    Against a rarer mark such as d, any name of the file does.
-    """
-    word = _word_after_the_digits(number)
-    names = scope.names if number["mark"] in (None, "e", "E") else scope.declared
-    return word if word and spelled(word) in names else None
-
-
-def _refuse_a_suffix_of_c(number: re.Match[str], rival: str | None, typed: Typed) -> None:
-    """Refuse 0.5f and 0.5L, which are numbers in C. If the author has a name L, then 0.5L is a product."""
-    suffix = _word_after_the_digits(number)
-    is_suffix = suffix in ("f", "F") or (suffix == "L" and rival is None)
-    if is_suffix and "." in number["digits"]:
-        shown = number["digits"][:20] + suffix
-        typed.refuse(
-            f"{shown} may be a number in C, or a product: add *, or drop the {suffix}", number.start()
-        )
-
-
-def _mark_starts_a_name(number: re.Match[str], rival: str | None) -> bool:
-    """Return whether what looks like an exponent after a whole number is rather the start of a name.
-
-    So 2f-1 is 2·f − 1, and likewise for q. And 2D1 is 2·D1 if the author has that name, but 2D0 and 2D-1
-    stay in doubt.
-    """
-    if "." in number["digits"]:
+def _is_i_times_a_name(word: str, scope: Scope) -> bool:
+    """Return whether a word of a complex equation is i and then a declared name, or a derivative of one."""
+    if not scope.is_complex or word[0] != "i" or word == "im" or scope.declares(word):
         return False
-    if number["mark"] in ("f", "q"):
-        return True
-    return rival is not None and number["mark"] in ("d", "D") and number["exponent"][0] in "123456789"
+    return spelled(word[1:]) in scope.names or scope.is_derivative(word[1:])

@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 import tomllib
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from snakeproof.bridge.input.formula import RANGE_HINT
+from snakeproof.bridge.input.decoding import decoded
+from snakeproof.bridge.input.ranges import RANGE_HINT
 from snakeproof.rigorous.equations.notation import printable
 from snakeproof.rigorous.failure import InputError
 
 LARGEST_FILE = 256 * 1024
 
 _START_OF_A_ZIP = b"PK\x03\x04"
-_DOS_END_OF_FILE = "\x1a"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-"""UTF-32 comes first, because its little-endian mark starts with that of UTF-16."""
-_PLAIN_TYPOGRAPHY = str.maketrans("−\u00a0\u2009\u202f", "-   ")
-"""The Unicode minus, and the no-break and thin spaces, with their ASCII forms."""
 
 _CODE_FENCE = re.compile(r"(?m)^```\w*[ \t]*$")
 _UNQUOTED_KEY = re.compile(r"(?m)^(?P<indent>[ \t]*+)(?P<key>\w++)(?=[ \t]*+=)")
@@ -80,31 +70,6 @@ def _read_bytes(path: Path) -> bytes:
     if len(data) > LARGEST_FILE:
         raise InputError(f"it is larger than the limit of {LARGEST_FILE // 1024} KiB")
     return data
-
-
-def _encoding_of(data: bytes) -> str:
-    """Return the encoding that the byte-order mark names, and else UTF-8 with or without a mark."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    return "utf-8-sig"
-
-
-def decoded(data: bytes) -> str:
-    """Return the text, with Unix line ends, plain spaces and minus signs, and no marks at its two ends."""
-    encoding = _encoding_of(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        name = encoding.removesuffix("-sig").upper()
-        raise InputError(f"line {line} is not valid {name}: save the file as UTF-8") from None
-    if "\0" in text:  # UTF-16 with no mark can decode as UTF-8, but is then full of these.
-        raise InputError("this is not UTF-8 text: save the file as plain text in UTF-8")
-    # A line may end in CR, in CR LF, or in the CR CR LF of a file that was converted twice.
-    text = re.sub(r"\r{1,2}\n|\r", "\n", text)
-    text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
-    return text.translate(_PLAIN_TYPOGRAPHY)
 
 
 def _as_toml(text: str) -> str:

@@ -16,6 +16,7 @@ DOTS_ABOVE = "\u0307\u0308"
 DOT_CAUSE = "a dot may be a derivative in x or in t: write u_x or u_t"
 
 _MOST_LISTED_NAMES = 20
+_MARKUP = ("tag", "label", "eqno", "leqno", "hfill", "nonumber", "notag", "cite", "eqref", "begin", "end")
 _NOT_ANALYTIC = re.compile(
     "f?max|f?min|sign|sgn|heaviside(theta)?|h|(unit)?step|relu|ramp|floor|ceil(ing)?|round|mod|clip|clamp"
     "|if(else)?|where|piecewise|arg|angle"
@@ -36,7 +37,16 @@ def why_unknown(typed: str, scope: Scope, is_called: bool = False) -> str:
         return "write numbers with the digits 0 to 9, and fractions as 1/2"
     if name in scope.declared:
         return f"{typed} cannot be used here"
-    for mistake in (_coordinate, _imaginary_unit, _glued_product, _dotted, _lost_power, _other_derivative):
+    mistakes = (
+        _coordinate,
+        _imaginary_unit,
+        _latex_markup,
+        _glued_product,
+        _dotted,
+        _lost_power,
+        _other_derivative,
+    )
+    for mistake in mistakes:
         cause = mistake(name, scope)
         if cause is not None:
             return cause
@@ -65,16 +75,37 @@ def _imaginary_unit(name: str, scope: Scope) -> str | None:
 
 
 def _glued_product(name: str, scope: Scope) -> str | None:
-    """Return the cause if the name is two known names with nothing between them, as in uv or αu."""
-    known = _listed_names(scope)
-    splits = [(left, right) for left in known for right in known if name == left + right]
-    # The known names have their Greek letters written out, and αu has not.
-    if spelled(name[:1]) in known and spelled(name[1:]) in known:
-        splits.append((name[:1], name[1:]))
-    if not splits:
-        return None
-    left, right = splits[0]
-    return f"unknown name {name!r}; for a product write {left}*{right}"
+    """Return the cause if the name is known names with nothing between them, as in uv, αu_xx or bsin."""
+    # Entry k holds the factors of name[k:], if that is a product. The longest first factor wins.
+    factors_from: dict[int, list[str]] = {len(name): []}
+    for start in reversed(range(len(name))):
+        for end in sorted(factors_from, reverse=True):
+            if _is_factor(name[start:end], scope, is_last=end == len(name)):
+                factors_from[start] = [name[start:end], *factors_from[end]]
+                break
+    if len(factors_from.get(0, [])) > 1:
+        return f"unknown name {name!r}; for a product write {'*'.join(factors_from[0])}"
+    if scope.variables and name[0] == "i" and 1 in factors_from:
+        return _imaginary_unit("i", scope)
+    return None
+
+
+def _is_factor(word: str, scope: Scope, is_last: bool) -> bool:
+    """Return whether the word may be a factor of a product. Only the last may be a function."""
+    if spelled(word) in scope.names or scope.is_derivative(word):
+        return True
+    if word == "i":
+        return scope.is_complex
+    return spelled(word) in ("pi", "Delta") or (is_last and word in FUNCTIONS)
+
+
+def _latex_markup(name: str, scope: Scope) -> str | None:
+    """Return the cause if the name is one of LaTeX's commands, at a place where it has no meaning."""
+    if name in _MARKUP:
+        return f"\\{name} is no part of the formula: leave out the equation's number, label and environment"
+    if name in ("partial", "prime"):
+        return "write this derivative as u_x^2, (u^2)_xx or ∂x² u; space is called x"
+    return None
 
 
 def _dotted(name: str, scope: Scope) -> str | None:

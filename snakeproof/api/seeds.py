@@ -129,7 +129,7 @@ class SweptSeed:
         """The front for the original value, or None if the search finds none. The search runs once."""
         status = f"searching for a front at the problem's own {self._constant}"
         with suppress(InputError, NotProved):
-            return find_front(load(self._source), _FixedStatus(self._progress, status))
+            return find_front(load(self._source, warn=False), _FixedStatus(self._progress, status))
         return None
 
     def carried(self, value: Fraction) -> Front | None:
@@ -139,7 +139,7 @@ class SweptSeed:
 
         def system_at(share: Fraction) -> System:
             on_the_way = self.original_value + share * (value - self.original_value)
-            return load(self._source, {self._constant: str(on_the_way)}).model.system
+            return load(self._source, {self._constant: str(on_the_way)}, warn=False).model.system
 
         self._progress.status(f"carrying the front to this {self._constant}")
         with suppress(*_FRONT_LOST):

@@ -26,6 +26,7 @@ from snakeproof.results.sweep import Row, Sweep, row_of
 from snakeproof.results.sweep_folder import SweepFolder, set_aside
 from snakeproof.rigorous.certificate.archive import open_archive
 from snakeproof.rigorous.failure import InputError
+from snakeproof.runtime.input_warnings import issue_warnings
 from snakeproof.runtime.resources import Resources, resources
 from snakeproof.runtime.sources import Location, Source
 
@@ -91,12 +92,13 @@ def sweep(
     """
     folder = SweepFolder(Path(output), constant)
     problems = {value: problem_at(problem, constant, value) for value in _exact_values(constant, values)}
+    first_problem = next(iter(problems.values()))
+    issue_warnings(first_problem, problem)
     stored_seed = None if start is None else StoredSeed(start)
     folder.require_writable(problems.keys())
     with resources(backend, progress, workers, scheduler) as using:
         seed = stored_seed or SweptSeed(problem, constant, using.progress)
         rows = _Sweeper(problem, folder, seed, using).run(problems)
-    first_problem = next(iter(problems.values()))
     return Sweep(constant, first_problem.model, rows)
 
 

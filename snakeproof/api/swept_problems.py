@@ -29,7 +29,7 @@ def exact_constant(constant: str, value: str | int | float | Fraction) -> Fracti
 
 def problem_at(source: Source, constant: str, value: Fraction) -> Problem:
     """Read the problem with this value of the constant, and add the value to its title."""
-    problem = load(source, {constant: str(value)})
+    problem = load(source, {constant: str(value)}, warn=False)
     title = f"{problem.model.name[:_LONGEST_TITLE]}, {constant} = {exact_text(value)}"
     return replace(problem, model=replace(problem.model, name=title))
 

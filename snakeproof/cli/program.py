@@ -16,6 +16,7 @@ from snakeproof.cli.commands import Output
 from snakeproof.results.proof import NOT_PROVED
 from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime import streams
+from snakeproof.runtime.input_warnings import printing_warnings
 
 _SUCCEEDED = 0
 _FAILED = 1
@@ -72,7 +73,8 @@ def _run(args: Namespace) -> int:
     """
     request = _Request(args.command, wants_json=args.json)
     try:
-        output: Output = args.run(args)
+        with printing_warnings():
+            output: Output = args.run(args)
         text = json.dumps(output.data, indent=2, allow_nan=False) if args.json else output.text
         return _deliver(text, _SUCCEEDED if output.succeeded else _FAILED)
     except InputError as error:

@@ -13,11 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from snakeproof.bridge.input.decoding import decoded
 from snakeproof.bridge.storage.files import replacing
 from snakeproof.bridge.storage.text_files import require_file, require_folder, write_csv
 from snakeproof.results.csv_columns import enclosure_columns
 from snakeproof.results.sweep import Row, exact_text
 from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.statement.terminal import NOT_PROVED
 
 _CERTIFICATE_SUFFIX = ".cert.zip"
@@ -122,9 +124,9 @@ class SweepFolder:
         if not self.table_path.is_file():
             return False
         try:
-            text = self.table_path.read_bytes().decode()
+            text = decoded(self.table_path.read_bytes())
             lines = list(csv.reader(io.StringIO(text)))
-        except (UnicodeDecodeError, csv.Error):
+        except (InputError, csv.Error):
             return True
         known_starts = [[self.constant, "verdict"]]
         for row in rows:

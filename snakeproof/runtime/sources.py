@@ -12,6 +12,7 @@ from snakeproof.bridge.input.problem import Problem, constant_of, problem_of
 from snakeproof.bridge.input.toml_file import read_table
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
+from snakeproof.runtime.input_warnings import issue_warnings
 
 Location = str | os.PathLike[str]
 """The path of a file or of a folder."""
@@ -35,15 +36,22 @@ def _file_of(source: Location) -> Path:
     return path
 
 
-def load(source: Source, constants: Mapping[str, str] | None = None) -> Problem:
+def load(source: Source, constants: Mapping[str, str] | None = None, *, warn: bool = True) -> Problem:
     """Read a problem. `constants` maps names to formulas that replace those of its [constants].
 
     Raises `InputError` if it cannot be read. The message starts with the name of the file, if any.
+    The problem's warnings are issued, unless `warn` is false because it is read many times.
 
     >>> load("sh-snaking", {"b": "8/5"}).model.name
     'Swift-Hohenberg'
     """
-    replacements = constants or {}
+    problem = _read(source, constants or {})
+    if warn:
+        issue_warnings(problem, source)
+    return problem
+
+
+def _read(source: Source, replacements: Mapping[str, str]) -> Problem:
     if isinstance(source, Mapping):
         return problem_of(source, "problem", replacements, folder=Path())
     try:

@@ -3,6 +3,8 @@
     cursor        the place in the tokens, and how a refusal points at it
     parser        sums, products, powers and brackets
     ambiguities   the rules that refuse what has two readings
+    labels        those for an equation's number, or a citation, that was pasted with it
+    powers        those for exponents
     words         what a name stands for: the author's own, a built-in constant, a function or a derivative
     calls         functions and their arguments
     derivatives   derivatives, and operators such as d_xx

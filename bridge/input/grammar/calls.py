@@ -60,8 +60,8 @@ def read_call(parser: Parser, function: str, token: Token) -> Node:
     """
     exponent = None
     if parser.sees_exponent():
+        _refuse_an_inverse_function(parser, function, token)
         exponent = parser.read_exponent()
-        _refuse_an_inverse_function(parser, function, exponent, token)
     _refuse_a_root_with_an_index(parser, function, token)
 
     if function == "pow":
@@ -78,10 +78,12 @@ def read_call(parser: Parser, function: str, token: Token) -> Node:
     return _power(node, exponent, token.column)
 
 
-def _refuse_an_inverse_function(cursor: Cursor, function: str, exponent: Node, token: Token) -> None:
-    """Refuse an exponent on a function's name unless it is plain digits. sin^-1(u) may be the arcsine."""
-    if not (exponent.kind == "number" and exponent.text.isdecimal()):
+def _refuse_an_inverse_function(cursor: Cursor, function: str, token: Token) -> None:
+    """Refuse the exponent that comes next unless it is plain digits. sin^-1(u) may be the arcsine."""
+    if cursor.match_ahead(r"⁻|\^ (?:\( )*- "):
         cursor.refuse(f"this may be the inverse function: write a power as {function}(u)^(-1)", token)
+    if cursor.next.kind != "raised" and not cursor.match_ahead(r"\^ (?:\d+ |(?:\( )+\d+ \) )"):
+        cursor.refuse(f"only digits may be raised on a function's name: write {function}(u)^p", token)
 
 
 def _refuse_a_root_with_an_index(cursor: Cursor, function: str, token: Token) -> None:
@@ -112,12 +114,28 @@ def _read_argument(parser: Parser, function: str, token: Token) -> Node:
     belong to it.
     """
     if parser.sees("("):
-        (argument,) = parser.read_until(")", opening=parser.advance())
+        opening = parser.advance()
+        (argument,) = parser.read_until(")", opening)
+        # LaTeX does not print braces, so only a root or a bar shows where they end.
+        is_unseen = (
+            parser.as_typed(opening) == "{" and argument.kind != "()" and function not in ("sqrt", "conj")
+        )
+        if is_unseen and parser.sees_exponent():
+            parser.refuse(f"it is unclear whether this is a power of {function}: add brackets", parser.next)
         return bare(argument)
     operand = _take_name_or_number(parser)
     if operand is None or not _sees_end_of_argument(parser):
         parser.refuse(f"it is unclear how far {token.text} reaches: add brackets, as in {function}(u)", token)
+    if token.text == "√" and parser.sees("+", "-"):
+        _check_a_root_without_its_bar(parser, operand, token)
     return operand
+
+
+def _check_a_root_without_its_bar(cursor: Cursor, operand: Node, token: Token) -> None:
+    """Refuse √1 + u², and warn of √b + u², since copying from a PDF loses the bar that shows the reach."""
+    if operand.text == "1":
+        cursor.refuse("it is unclear how far √ reaches: add brackets, as in √(1 + u)", token)
+    cursor.warn(f"this is read as the root of {operand.text[:50]} alone; a longer one needs brackets", token)
 
 
 def _take_name_or_number(cursor: Cursor) -> Node | None:

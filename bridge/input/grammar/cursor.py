@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from typing import NoReturn
 
+from snakeproof.bridge.input.remarks import Remarks
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.bridge.input.tokens import Token, tokens
 from snakeproof.bridge.input.unknown_names import DOT_CAUSE, DOTS_ABOVE
-from snakeproof.rigorous.equations.notation import Typed
 
 _LOOKAHEAD = 12
 """How many tokens `Cursor.match_ahead` sees."""
@@ -19,6 +19,8 @@ _CAUSE_BY_SIGN = {
     ")": "this ')' is out of place",
     "//": "// means other things in other languages: write /",
     "\\": "this backslash starts nothing that is known here",
+    "†": "write a conjugate as conj(A)",
+    "&": "leave out LaTeX's marks of alignment",
     "∂": "write a derivative as ∂x² u, ∂²u/∂x² or u_xx; space is called x",
     **dict.fromkeys(DOTS_ABOVE, DOT_CAUSE),
     **dict.fromkeys("<>?≤≥", "a condition is not analytic, and the proof expands every term in power series"),
@@ -32,11 +34,13 @@ _CAUSE_BY_SIGN = {
 class Cursor:
     """The tokens of one formula, the names that it may use, and how far it has been read."""
 
-    def __init__(self, typed: Typed, scope: Scope) -> None:
+    def __init__(self, scope: Scope, remarks: Remarks) -> None:
         self.scope = scope
-        self._typed = typed
-        self._tokens = list(tokens(typed, scope))
+        self._remarks = remarks
+        self._typed = remarks.typed
+        self._tokens = list(tokens(scope, remarks))
         self._position = 0
+        self._open_brackets = 0
 
     @property
     def next(self) -> Token:
@@ -52,6 +56,15 @@ class Cursor:
     def gap(self) -> str:
         """The text between the previous token and the next. It is empty if the two touch."""
         return self._typed.text[self.previous.end : self.next.column]
+
+    @property
+    def gap_after_next(self) -> str:
+        """The text between the next token and the one after it. Call this only before the end."""
+        return self._typed.text[self.next.end : self._tokens[self._position + 1].column]
+
+    def typed_ahead(self, length: int) -> str:
+        """Return so many characters as they were typed, from the next token on."""
+        return self._typed.text[self.next.column : self.next.column + length]
 
     def upcoming(self, count: int) -> list[Token]:
         """Return the next tokens, at most `count` of them, without reading them."""
@@ -104,11 +117,25 @@ class Cursor:
         """Raise an `InputError` that gives the cause and points at the token."""
         self._typed.refuse(cause, token.column)
 
+    def doubt(self, cause: str, reading: str, token: Token) -> None:
+        """Refuse the token, or in a file with f1 and f2 warn that it has this `reading`."""
+        self._remarks.doubt(cause, reading, token.column)
+
+    def warn(self, text: str, token: Token) -> None:
+        """Record a warning that points at the token."""
+        self._remarks.warn(text, token.column)
+
+    def warn_of_meaning(self, token: Token, meaning: str) -> None:
+        """Warn that this word, which might be a name that the author forgot, has a built-in meaning."""
+        self.warn(f"{self.as_typed(token)[:50]} is not declared, and is read as {meaning}", token)
+
     def refuse_next(self, wanted: str) -> NoReturn:
         """Refuse the next token, which stands where something else is `wanted`."""
         token = self.next
         if token.kind == "end":
             self.refuse(f"the formula ends where {wanted} should follow", token)
+        if self._open_brackets == 0 and re.match(r"[,;.][\s\\(\[]", self.typed_ahead(2)):
+            self.refuse("leave out what follows the equation, such as its number or its domain", token)
         if token.text in _CAUSE_BY_SIGN:
             self.refuse(_CAUSE_BY_SIGN[token.text], token)
         self.refuse(f"expected {wanted}, but found {self.as_typed(token)[:20]!r}", token)

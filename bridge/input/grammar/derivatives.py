@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from snakeproof.bridge.input.brackets import bracketed
 from snakeproof.bridge.input.grammar.cursor import Cursor
+from snakeproof.bridge.input.names import RAISED_DIGITS
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.bridge.input.tokens import Token
 from snakeproof.bridge.input.unknown_names import why_unknown
@@ -20,7 +21,7 @@ from snakeproof.rigorous.equations.notation import Node
 _OPERATOR_NAME = re.compile("d_[xt]+")
 
 
-def _is_variable(node: Node, scope: Scope) -> bool:
+def is_variable(node: Node, scope: Scope) -> bool:
     """Return whether the node is one of the variables itself, and not a derivative of one."""
     return node.kind == "name" and node.text in scope.variables
 
@@ -33,7 +34,7 @@ def differentiated(node: Node, letters: str, scope: Scope) -> Node:
     if node.kind == "_":
         return replace(node, text=node.text + letters)
     name = f"{node.text}_{letters}"
-    if _is_variable(node, scope) and not scope.declares(name):
+    if is_variable(node, scope) and not scope.declares(name):
         return replace(node, text=name)
     operand = node if node.kind == "call" else bracketed(node)
     return Node("_", (operand,), letters, node.column)
@@ -81,6 +82,8 @@ def read_derivative(cursor: Cursor) -> Node:
     token = cursor.advance()
     if not token.text:
         return operator(cursor, token.letters, token)
+    if token.text[-1] in RAISED_DIGITS:
+        cursor.refuse("write the derivative of a power as ∂x²(u²) or (u^2)_xx", token)
     variable = cursor.scope.variable(token.text)
     if variable is None:
         cursor.refuse(why_unknown(f"{token.text}_{token.letters}", cursor.scope), token)
@@ -95,7 +98,7 @@ def with_last_operator_applied(factors: list[Node], scope: Scope) -> list[Node]:
     if len(factors) < 2:
         return factors
     *earlier, last_but_one, last = factors
-    if not (is_operator(last_but_one, scope) and _is_variable(last, scope)):
+    if not (is_operator(last_but_one, scope) and is_variable(last, scope)):
         return factors
     if any(_OPERATOR_NAME.fullmatch(name) for factor in earlier for name in factor.names):
         return factors

@@ -17,21 +17,23 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from snakeproof.bridge.input.brackets import as_atom, bare, bracketed
-from snakeproof.bridge.input.grammar import ambiguities, derivatives
+from snakeproof.bridge.input.grammar import ambiguities, derivatives, labels, powers
 from snakeproof.bridge.input.grammar.cursor import Cursor
-from snakeproof.bridge.input.grammar.suffixes import read_suffixes
+from snakeproof.bridge.input.grammar.suffixes import read_suffixes, skip_coordinates
 from snakeproof.bridge.input.grammar.words import read_word
+from snakeproof.bridge.input.names import spelled
+from snakeproof.bridge.input.remarks import Remarks
 from snakeproof.bridge.input.scope import Scope
 from snakeproof.bridge.input.token_patterns import PLAIN_SIGNS
 from snakeproof.bridge.input.tokens import Token
-from snakeproof.rigorous.equations.notation import DEEPEST, Node, Typed
+from snakeproof.rigorous.equations.notation import DEEPEST, Node
 
-_EULERS_NUMBER = ("e", "E", "ℯ")
+_EULERS_NUMBER = ("e", "E")
 
 
-def parse_leniently(typed: Typed, scope: Scope, is_equation: bool = False) -> Node:
-    """Return the tree of a formula, or raise `InputError`. Only an equation may hold a sign =."""
-    return Parser(typed, scope).read_formula(is_equation)
+def parse_leniently(scope: Scope, remarks: Remarks, is_equation: bool = False) -> Node:
+    """Return the tree of the formula of `remarks`, or raise `InputError`. Only an equation may hold =."""
+    return Parser(scope, remarks).read_formula(is_equation)
 
 
 def _joined(kind: str, parts: list[Node]) -> Node:
@@ -53,21 +55,23 @@ def _raised_number(token: Token) -> Node:
 class Parser(Cursor):
     """Reads one formula. Each `read_` method reads one construct from the next token on, and returns it."""
 
-    def __init__(self, typed: Typed, scope: Scope) -> None:
-        super().__init__(typed, scope)
-        self._depth = 0
-        """How many brackets are open."""
+    def __init__(self, scope: Scope, remarks: Remarks) -> None:
+        super().__init__(scope, remarks)
+        self._bracketed_orders: list[powers.BracketedOrder] = []
         self._in_bars = False
         """Whether the innermost open bracket is a |, so that the next | closes it."""
 
     def read_formula(self, is_equation: bool) -> Node:
         """Read all the tokens, as a sum, or as two sums with = between them if this is an equation."""
+        labels.check_for_a_label_at_the_start(self)
         node = self._read_sum()
         if is_equation and self.sees("="):
             equals = self.advance()
             node = Node("=", (node, self._read_sum()), column=equals.column)
         if self.next.kind != "end":
             self.refuse_next("an operator")
+        for power in self._bracketed_orders:
+            powers.check_a_bracketed_order(self, power, node)
         return node
 
     def _read_sum(self) -> Node:
@@ -114,18 +118,18 @@ class Parser(Cursor):
         factors = [self._read_power()]
         while True:
             if self.sees("*", "/"):
-                factors.append(self._read_factor_with_its_sign())
+                factors.append(self._read_factor_with_its_sign(factors[-1]))
             elif self.sees_factor():
                 factors.append(self._read_factor_beside(factors[-1]))
             else:
                 break
         return _joined("product", derivatives.with_last_operator_applied(factors, self.scope))
 
-    def _read_factor_with_its_sign(self) -> Node:
-        """Read a * or a / and the factor after it. A divisor becomes a node of kind "/"."""
+    def _read_factor_with_its_sign(self, left: Node) -> Node:
+        """Read the * or / after the factor `left`, and the next factor. A divisor is a node of kind "/"."""
         gap = self.gap
         sign = self.advance()
-        ambiguities.refuse_a_star_that_may_conjugate(self, sign, gap)
+        ambiguities.check_a_star(self, left, gap)
         factor = self._read_signed(self._read_power)
         if sign.text == "/":
             return Node("/", (factor,), column=sign.column)
@@ -135,6 +139,7 @@ class Parser(Cursor):
         """Read a factor that follows the factor `left` with no sign between them, as in 2u or u(1 - u)."""
         start = self.next
         gap = self.gap
+        labels.check_for_a_label(self)
         right = self._read_power()
         ambiguities.refuse_an_unclear_product(self, ambiguities.Neighbours(left, gap, right, start))
         return right
@@ -146,10 +151,14 @@ class Parser(Cursor):
         if not self.sees_exponent():
             return base
         caret = self.next
+        if power := powers.bracketed_order(self, base):
+            self._bracketed_orders.append(power)
         exponent = self.read_exponent()
+        base = powers.with_a_late_subscript(self, base, exponent)
+        powers.warn_of_a_declared_e(self, base, exponent, caret)
         # `read_word` has read the e as exp(1), unless it is one of the author's names.
-        is_exponential = base.kind == "call" and start.text in _EULERS_NUMBER
-        ambiguities.refuse_an_unclear_end_of_exponent(self, caret, exponent, is_exponential)
+        is_exponential = base.kind == "call" and spelled(start.text) in _EULERS_NUMBER
+        powers.refuse_an_unclear_end_of_exponent(self, caret, exponent, is_exponential)
         if is_exponential:
             return replace(base, parts=(bare(exponent),))
         if derivatives.is_operator(base, self.scope) and derivatives.is_usual_order(exponent):
@@ -159,9 +168,24 @@ class Parser(Cursor):
     def read_exponent(self) -> Node:
         """Read raised digits, or a ^ and one atom with its signs. Call this only if `sees_exponent`."""
         token = self.advance()
-        exponent = _raised_number(token) if token.kind == "raised" else self._read_signed(self._read_atom)
-        ambiguities.refuse_a_power_of_a_power(self)
+        if token.kind == "raised":
+            exponent = _raised_number(token)
+        else:
+            powers.check_the_start_of_an_exponent(self)
+            exponent = self._read_signed(self._read_atom_of_exponent)
+        powers.refuse_a_power_of_a_power(self)
         return as_atom(exponent)
+
+    def _read_atom_of_exponent(self) -> Node:
+        """Read an atom, but leave the marks that follow it: in e^{u}_{xx} they are not the exponent's."""
+        if self.sees("(", "|"):
+            return self._read_brackets()
+        if not self.next.is_word:
+            return self._read_atom()
+        word = read_word(self)
+        powers.refuse_a_derivative_as_exponent(self, word)
+        skip_coordinates(self, word)
+        return word
 
     def _read_atom(self) -> Node:
         """Read a number, a derivative, or else a word or a bracket with the marks that follow it."""
@@ -174,7 +198,7 @@ class Parser(Cursor):
         if self.next.kind != "number":
             self.refuse_next("a number, a name or '('")
         number = self.advance()
-        ambiguities.refuse_an_uncertainty(self)
+        ambiguities.check_for_an_uncertainty(self)
         return Node("number", text=number.text, column=number.column)
 
     def _read_brackets(self) -> Node:
@@ -189,8 +213,8 @@ class Parser(Cursor):
 
         `opening` is the bracket before them, which has been read already.
         """
-        self._depth += 1
-        if self._depth > DEEPEST:
+        self._open_brackets += 1
+        if self._open_brackets > DEEPEST:
             self.refuse(f"brackets are nested deeper than the limit of {DEEPEST}", opening)
         was_in_bars = self._in_bars
         self._in_bars = closing == "|"
@@ -204,6 +228,6 @@ class Parser(Cursor):
             self.refuse_next("','")
         self.expect(closing, f"an operator or '{closing}'")
 
-        self._depth -= 1
+        self._open_brackets -= 1
         self._in_bars = was_in_bars
         return sums

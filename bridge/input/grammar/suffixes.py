@@ -17,22 +17,20 @@ _SUBSCRIPT = re.compile("(?:_[xt]+)+|[ₓₜ]+|xx+")
 def read_suffixes(cursor: Cursor, node: Node) -> Node:
     """Read all the marks that follow the node, and return it with them applied."""
     for _ in range(DEEPEST):
-        depends_on_x = cursor.scope.depends_on_x(node.names)
-        if _sees_derivative_mark(cursor):
-            if not depends_on_x:
+        if sees_derivative_mark(cursor):
+            if not cursor.scope.depends_on_x(node.names):
                 cursor.refuse("this is the derivative of something that does not depend on x", cursor.next)
             node = differentiated(node, _read_derivative_mark(cursor), cursor.scope)
         elif cursor.next.kind == "star" and cursor.scope.is_complex:
             cursor.advance()
             node = Node("call", (bare(node),), "conj", node.column)
-        elif depends_on_x and (coordinates := _coordinates_after(cursor, node)):
-            cursor.advance_over(coordinates)
-        else:
+        elif not skip_coordinates(cursor, node):
+            _refuse_a_derivative_at_a_point(cursor, node)
             return node
     cursor.refuse(f"there are more than {DEEPEST} marks in a row", cursor.next)
 
 
-def _sees_derivative_mark(cursor: Cursor) -> bool:
+def sees_derivative_mark(cursor: Cursor) -> bool:
     """Return whether primes come next, or a subscript that has no gap before it and is no declared name."""
     token = cursor.next
     if token.kind == "primes":
@@ -50,14 +48,24 @@ def _read_derivative_mark(cursor: Cursor) -> str:
     return spelled(token.text).replace("_", "")
 
 
-def _coordinates_after(cursor: Cursor, node: Node) -> re.Match[str] | None:
-    """Match the (x), (x, t) or (t, x) that touches a variable or a derivative, and adds nothing to it.
+def skip_coordinates(cursor: Cursor, node: Node) -> bool:
+    """Read the (x), (x, t) or (t, x) that touches a variable or a derivative, and adds nothing to it.
 
-    Return None if there is none, or if it holds a name that the author has declared.
+    Return False if there is none, or if it holds a name that the author has declared.
     """
-    if node.kind not in ("name", "_") or cursor.gap:
-        return None
+    if node.kind not in ("name", "_") or cursor.gap or not cursor.scope.depends_on_x(node.names):
+        return False
     coordinates = cursor.match_ahead(r"\( (?:x|x , t|t , x) \) ")
-    if coordinates and cursor.scope.declared.isdisjoint(coordinates[0].split()):
-        return coordinates
-    return None
+    if coordinates is None or not cursor.scope.declared.isdisjoint(coordinates[0].split()):
+        return False
+    cursor.advance_over(coordinates)
+    return True
+
+
+def _refuse_a_derivative_at_a_point(cursor: Cursor, node: Node) -> None:
+    """Refuse a whole number in brackets that touch a derivative, as in u''(0) or u_xx[1]."""
+    is_derivative = node.kind == "_" or (node.kind == "name" and not cursor.scope.declares(node.text))
+    if not is_derivative or not cursor.scope.depends_on_x(node.names):
+        return
+    if not cursor.gap and cursor.match_ahead(r"\( \d+ \) "):
+        cursor.refuse("this may be an index or an argument: for a product, add *", cursor.next)

@@ -191,7 +191,8 @@ def negated(sign, inner):
 
 
 def divided(divisor, inner):
-    text = f"{inner.operand(PRODUCT)}/{divisor}"
+    # The exponent of u^1/2 may be a half.
+    text = f"{inner.operand(ATOM if inner.text.endswith(('^1', '**1')) else PRODUCT)}/{divisor}"
     return Drawn(text, PRODUCT, lambda at: inner.value_at(at) / divisor, inner.degree)
 
 
@@ -205,7 +206,7 @@ ATOMS = st.sampled_from([named(text) for text in ("u", "v", "α", "alpha")]) | s
 )
 OF_ONE = [
     *(partial(negated, sign) for sign in "-−"),
-    *(partial(divided, divisor) for divisor in (1, 2, 3)),
+    *(partial(divided, divisor) for divisor in (2, 3, 4)),
     *(partial(raised, typed, k) for k in (1, 2, 3) for typed in (f"^{k}", f"**{k}", "⁰¹²³"[k])),
 ]
 OF_TWO = [added, subtracted, *(partial(multiplied, sign) for sign in ("*", " · ", "×", " "))]

@@ -63,7 +63,7 @@ def test_complex_notation(typed):
 
 
 UNCLEAR = {
-    "may be an index": ["u(3)", "u[1]", "u{2}", "u[[1]]", "b (2)", "u(b)", "u(2)^2"],
+    "may be an index": ["u(3)", "u[1]", "u{2}", "u[[1]]", "b (2) u", "u(b)", "u(2)^2"],
     "may be a number, or use your d": ["16.0d-1", "2d-1", "1.d+1"],
     "may be a number in C": ["1.0f*u", "0.5L"],
     "an uncertainty": ["1.602(3)*u"],
