@@ -9,7 +9,7 @@ import json
 import os
 import sys
 from argparse import ArgumentParser
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import takewhile
@@ -17,16 +17,27 @@ from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
 from snakeproof.rigorous.certificate.claims import Claims
-from snakeproof.rigorous.certificate.content import Candidate
-from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.certificate.content import Candidate, Certificate
+from snakeproof.rigorous.certificate.decimals import exact_number
+from snakeproof.rigorous.certificate.states_content import StatesCertificate
+from snakeproof.rigorous.certificate.states_reader import read_any_certificate
+from snakeproof.rigorous.certificate.states_verdict import CheckedState, judge_states, plain_checker
 from snakeproof.rigorous.certificate.verdict import judge, plain_supplier
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
+from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.notation import printable
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.statement.content import loop_statement
-from snakeproof.rigorous.statement.terminal import NOT_PROVED, loop_text, not_proved_text
+from snakeproof.rigorous.statement.states_content import states_statement
+from snakeproof.rigorous.statement.terminal import (
+    NO_SUCH_STATES,
+    NOT_PROVED,
+    loop_text,
+    not_proved_text,
+    states_text,
+)
 from snakeproof.rigorous.unproved.work import memory
 
 _PROVED = 0
@@ -55,37 +66,67 @@ class _Parser(ArgumentParser):
         """`main` prints the help, so that it notices a full or closed stream."""
 
 
-def _bounds(candidates: Sequence[Candidate]) -> Sequence[SegmentBounds[Connection]]:
-    """Bound the segments, but raise MemoryError first if one needs more memory than the machine has.
+def _require_memory(segments: Iterable[Segment[Connection]]) -> None:
+    """Raise MemoryError if the bounds of a segment need more memory than the machine has.
 
     An operating system may grant more memory than it has, and later end the process without a word.
     """
     with suppress(AttributeError, ValueError, OSError):
         installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        if any(memory(segment, sharp=True) > installed > 0 for segment, _ in candidates):
+        if any(memory(segment, sharp=True) > installed > 0 for segment in segments):
             raise MemoryError
+
+
+def _bounds(candidates: Sequence[Candidate]) -> Sequence[SegmentBounds[Connection]]:
+    _require_memory(segment for segment, _ in candidates)
     return plain_supplier(candidates)
 
 
-def _not_proved(model: Model, reason: str) -> _Outcome:
-    """Return the outcome of a certificate that proves nothing, with the JSON keys of one that does."""
+def _checked_states(certificate: StatesCertificate) -> Iterable[CheckedState]:
+    _require_memory(state.segment for state in certificate.states)
+    return plain_checker(certificate)
+
+
+def _without_loop(model: Model) -> dict[str, Any]:
+    """Return the JSON keys of a theorem about a loop, with no claim in them."""
     result: dict[str, Any] = dict.fromkeys(field.name for field in fields(Claims))
-    result |= {"verdict": NOT_PROVED, "reason": reason, "folds": [], "segments": []}
-    result |= {"products_on": "cpu", "problem": model.table(), "backend": "numpy"}
-    return _Outcome(_NOT_PROVED, result, not_proved_text(model, reason))
+    result |= {"folds": [], "segments": []}
+    return result | {"products_on": "cpu", "problem": model.table(), "backend": "numpy"}
+
+
+def _not_proved(certificate: Certificate | StatesCertificate, reason: str) -> _Outcome:
+    """Return the outcome of a certificate that proves nothing, with the JSON keys of one that does."""
+    model = certificate.model
+    result = _without_loop(model) | {"verdict": NOT_PROVED, "reason": reason}
+    if isinstance(certificate, Certificate):
+        return _Outcome(_NOT_PROVED, result, not_proved_text(model, reason))
+    result |= {"at": exact_number(certificate.alpha), "states": []}
+    return _Outcome(_NOT_PROVED, result, not_proved_text(model, reason, NO_SUCH_STATES))
+
+
+def _proved_loop(certificate: Certificate) -> _Outcome:
+    theorem = judge(certificate, _bounds)
+    result: dict[str, Any] = theorem.as_dict() | {"backend": "numpy"}
+    return _Outcome(_PROVED, result, loop_text(loop_statement(theorem), result["segments"]))
+
+
+def _proved_states(certificate: StatesCertificate) -> _Outcome:
+    theorem = judge_states(certificate, _checked_states)
+    result = _without_loop(theorem.certificate.model) | theorem.as_dict()
+    return _Outcome(_PROVED, result, states_text(states_statement(theorem)))
 
 
 def _verified(path: Path) -> _Outcome:
     """Judge the certificate at this path. Raise InputError if it cannot be read."""
-    certificate = read_certificate(path)
+    certificate = read_any_certificate(path)
     try:
-        theorem = judge(certificate, _bounds)
+        if isinstance(certificate, Certificate):
+            return _proved_loop(certificate)
+        return _proved_states(certificate)
     except NotProved as failure:
-        return _not_proved(certificate.model, str(failure))
+        return _not_proved(certificate, str(failure))
     except MemoryError:
-        return _not_proved(certificate.model, "memory: not enough memory.")
-    result: dict[str, Any] = theorem.as_dict() | {"backend": "numpy"}
-    return _Outcome(_PROVED, result, loop_text(loop_statement(theorem), result["segments"]))
+        return _not_proved(certificate, "memory: not enough memory.")
 
 
 def _failed(error: BaseException, words: Sequence[str]) -> _Outcome:

@@ -3,6 +3,7 @@
 The names exported here and the command line are the public interface. Every submodule is internal.
 
     prove, verify   prove a theorem about a problem, or check the certificate of one; both return a `Proof`
+    states          prove the localized states at one value of the parameter, with their stability
     sweep           prove a problem for each of several values of one of its constants
     diagram         compute a bifurcation diagram with its stability, and prove nothing
     pinning         continue the pinning region in a constant, and prove nothing
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from snakeproof.api.fronts import fronts
     from snakeproof.api.pinning import pinning
     from snakeproof.api.prove import prove
+    from snakeproof.api.states import states
     from snakeproof.api.sweep import sweep
     from snakeproof.api.trace import trace
     from snakeproof.api.verify import verify
@@ -33,6 +35,8 @@ if TYPE_CHECKING:
     from snakeproof.results.profile import Profile
     from snakeproof.results.proof import Proof
     from snakeproof.results.state import State
+    from snakeproof.results.states import States
+    from snakeproof.results.states_proof import StatesProof
     from snakeproof.results.trace import Trace
     from snakeproof.rigorous.failure import InputError
 
@@ -45,12 +49,15 @@ _MODULE_OF = {
     "Profile": "results.profile",
     "Proof": "results.proof",
     "State": "results.state",
+    "States": "results.states",
+    "StatesProof": "results.states_proof",
     "Trace": "results.trace",
     "diagram": "api.diagram",
     "doctor": "api.doctor",
     "fronts": "api.fronts",
     "pinning": "api.pinning",
     "prove": "api.prove",
+    "states": "api.states",
     "sweep": "api.sweep",
     "trace": "api.trace",
     "verify": "api.verify",
@@ -71,6 +78,8 @@ __all__ = [
     "Profile",
     "Proof",
     "State",
+    "States",
+    "StatesProof",
     "Trace",
     "__version__",
     "diagram",
@@ -78,6 +87,7 @@ __all__ = [
     "fronts",
     "pinning",
     "prove",
+    "states",
     "sweep",
     "trace",
     "verify",

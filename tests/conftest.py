@@ -8,6 +8,8 @@ import pytest
 
 import snakeproof
 from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.certificate.states_reader import read_any_certificate
+from snakeproof.rigorous.certificate.states_verdict import judge_states
 from snakeproof.rigorous.certificate.verdict import judge, plain_supplier
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -60,6 +62,24 @@ def stored_short():
 def stored_with_function():
     """A format-2 certificate whose model has `equations`, a constant, a sine and a free flat state."""
     return DATA / "format-2-function.zip"
+
+
+@pytest.fixture(scope="session")
+def stored_states():
+    """A format-3 certificate of Swift-Hohenberg 3-5, with an even, an odd and a standing asymmetric state."""
+    return DATA / "format-3-states.zip"
+
+
+@pytest.fixture(scope="session")
+def stored_drifting():
+    """A format-3 certificate with one drifting state, of a Swift-Hohenberg equation that has no energy."""
+    return DATA / "format-3-drifting.zip"
+
+
+@pytest.fixture(scope="session")
+def judged_states():
+    """`judged_states(path)` is the theorem of a certificate of single states, made once a run."""
+    return cache(lambda path: judge_states(read_any_certificate(path)))
 
 
 @pytest.fixture(scope="session")

@@ -177,7 +177,8 @@ class StateSearch:
             overshoot = max(low - alpha, alpha - high) / (high - low)
             self._long_epsilon = float(np.clip(overshoot / _REACH, _LEAST_EPSILON, _LONG))
         self._crossings = _crossings(loop, places, scalars, self._anchor)
-        self._summit = max((_summit(crossing.front) for crossing in self._crossings), key=abs, default=0.0)
+        self.summit = max((_summit(crossing.front) for crossing in self._crossings), key=abs, default=0.0)
+        """How far the roll's peaks rise above the flat state. For dips it is negative."""
         self.fewest_peaks: int | None = None
         """The fewest peaks of a state that was found at alpha, even if those are too many."""
         self.missed: list[float] = []
@@ -202,7 +203,7 @@ class StateSearch:
         """Return a numerical count of the state's peaks, which are held against those of the roll."""
         times = np.linspace(0, state["length"], _SAMPLES_A_MODE * state.layout.orbit_modes)
         right_half = state.states(times)[0]
-        return count_peaks(right_half - state.flat[0], self._summit)
+        return count_peaks(right_half - state.flat[0], self.summit)
 
     def _candidates(self) -> Iterator[Front]:
         """Yield the states that the loop's fronts give, and then those that are reached from them.

@@ -47,19 +47,12 @@ def _families_of_front(problem: Problem, evolution: Evolution, folds: int) -> li
     return [family for family in families if family is not None]
 
 
-@np.errstate(all="ignore")
-def compute_diagram(
-    problem: Problem, *, folds: int = 8, guess: Guess | None = None, progress: Progress | None = None
-) -> BifurcationDiagram:
-    """Return the problem's diagram, with each snake followed through so many folds.
-
-    It holds the branch through the guess, or else through the problem's profile, if there is one. If no
-    localized state is found, its notes say why.
-    """
-    progress = progress or Progress()
-    evolution = read_evolution(problem.model)
+def chosen_families(
+    problem: Problem, evolution: Evolution, folds: int, guess: Guess | None, progress: Progress
+) -> tuple[list[Family], list[str]]:
+    """Return the branches of symmetric states that the problem's diagram holds, and notes on that choice."""
     start = start_of(problem)
-    notes = [evolution.note] if evolution.note else []
+    notes = []
 
     onsets = Onsets(evolution, start, folds, progress.status)
     tried = best_first(onsets.families(start), start, ANY_SNAKING)
@@ -81,9 +74,25 @@ def compute_diagram(
             families = [replace(family, tracks=()) for family in families]
         families = merged(of_front, families)
 
-    notes += notes_on_choice(evolution, families, tried, start)
+    return families, notes + notes_on_choice(evolution, families, tried, start)
+
+
+@np.errstate(all="ignore")
+def compute_diagram(
+    problem: Problem, *, folds: int = 8, guess: Guess | None = None, progress: Progress | None = None
+) -> BifurcationDiagram:
+    """Return the problem's diagram, with each snake followed through so many folds.
+
+    It holds the branch through the guess, or else through the problem's profile, if there is one. If no
+    localized state is found, its notes say why.
+    """
+    progress = progress or Progress()
+    evolution = read_evolution(problem.model)
+    families, notes = chosen_families(problem, evolution, folds, guess, progress)
+    if evolution.note:
+        notes.insert(0, evolution.note)
     diagram = BifurcationDiagram((), None, None, tuple(notes))
     if families:
-        diagram = assemble(families, folds, start, notes, progress.status)
+        diagram = assemble(families, folds, start_of(problem), notes, progress.status)
     progress.clear()
     return diagram

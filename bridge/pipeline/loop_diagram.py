@@ -34,7 +34,7 @@ _MOST_SECONDS = 90.0
 """The diagram is given up after so much processor time. A usual one takes a tenth of it."""
 
 
-class _Deadline(Progress):
+class Deadline(Progress):
     """Ends a computation at its first report after the time is up."""
 
     def __init__(self) -> None:
@@ -80,7 +80,7 @@ def _computed(theorem: Theorem, branches: Sequence[LocalizedBranch]) -> Bifurcat
     assert guess.v is not None
     flat = (float(guess.u[-1]), float(guess.v[-1]))
     problem = Problem(model, (guess.alpha, guess.alpha), None, None, Settings(), flat)
-    deadline = _Deadline()
+    deadline = Deadline()
     if theorem.claims.winding:
         return compute_diagram(
             problem, folds=_folds_to_the_top(theorem, branches), guess=guess, progress=deadline

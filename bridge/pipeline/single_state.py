@@ -29,8 +29,7 @@ from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.states import StateProblem
-from snakeproof.rigorous.theorems.proved_state import STAGE, ProvedState, judge_state
-from snakeproof.rigorous.theorems.single_state import EvenState, even_state
+from snakeproof.rigorous.theorems.proved_state import ProvedState, judge_state
 from snakeproof.rigorous.theorems.state_table import StateTable, state_table
 
 _WATCHED = "orbit_u"
@@ -74,31 +73,6 @@ def table_of(state: ProvedState) -> StateTable:
     rows = _ROWS_A_MODE * max(half.layout.orbit_modes for half in halves)
     later = max((_times_beyond_orbit(half, rows) for half in halves), key=len)
     return state_table(state, rows, later)
-
-
-def prove_state(job: tuple[Model, Fraction, Front], engine: Engine) -> EvenState | str:
-    """Return the proved state near a guess, for a model and a value of its parameter, or why it fails."""
-    model, alpha, guess = job
-    try:
-        return _proved_state(model, alpha, guess, engine)
-    except NotProved as failure:
-        return failure.cause
-
-
-@np.errstate(all="ignore")
-def _proved_state(model: Model, alpha: Fraction, guess: Front, engine: Engine) -> EvenState:
-    """Solve for the state, tune its bounds, and have them judged. Raises `NotProved` if a step fails."""
-    try:
-        with engine.stopwatch.stage("nodes"):
-            state, spectrum = resolve(guess, guess.at_alpha, PROVING)
-        diagnosis = _tuned_bounds(state, spectrum, alpha, engine)
-    except Diverged:
-        raise NotProved(STAGE, "Newton's method fails at full accuracy") from None
-    if diagnosis.norm is None or not diagnosis.closes:
-        raise NotProved(STAGE, str(diagnosis))
-    rows = _ROWS_A_MODE * state.layout.orbit_modes
-    later = _times_beyond_orbit(state, rows)
-    return even_state(model, alpha, diagnosis.bounds, diagnosis.norm.radii, rows, later)
 
 
 def _tuned_bounds(state: Front, spectrum: Spectrum, alpha: Fraction, engine: Engine) -> Diagnosis[Connection]:

@@ -13,12 +13,17 @@ from snakeproof.rigorous.certificate.content import Certificate, ShortPart
 from snakeproof.rigorous.certificate.reader import (
     FORMAT,
     LOOP_FOLDER,
+    LOOP_FORMAT,
     REQUIRED_WEIGHTS,
+    STATES,
     certificate_in,
     member_names,
     short_folder,
 )
+from snakeproof.rigorous.certificate.states_content import StatesCertificate, StoredState
+from snakeproof.rigorous.certificate.states_reader import any_certificate_in, state_member
 from snakeproof.rigorous.contraction.segment import Radii, Segment
+from snakeproof.rigorous.equations.first_integral import stored_terms
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import Layout, Manifold, weight_names
 
@@ -35,7 +40,7 @@ def write_certificate(
     if certificate.claims is not None:
         claims |= certificate.claims.as_dict()
     manifest = {
-        "format": FORMAT,
+        "format": LOOP_FORMAT,
         "problem": certificate.model.table(),
         "claims": claims,
         "proof": _proof_entry(certificate),
@@ -45,6 +50,49 @@ def write_certificate(
     for number, part in enumerate(certificate.short, 1):
         arrays |= _arrays_of(part.segments, short_folder(number))
     write_archive(path, manifest, arrays, certificate_in)
+
+
+def write_states_certificate(
+    path: Path, certificate: StatesCertificate, machine: object, read_back: bool = True
+) -> None:
+    """Write a certificate of single states, all of which have their claims. `machine` is a record.
+
+    With `read_back`, an old file is replaced only if the verifier can read the new one.
+    """
+    manifest = {
+        "format": FORMAT,
+        "subject": STATES,
+        "problem": certificate.model.table(),
+        "at": str(certificate.alpha),
+        "states": [_state_entry(state) for state in certificate.states],
+        "machine": machine,
+    }
+    arrays = {state_member(number): state.segment.nodes for number, state in enumerate(certificate.states, 1)}
+    write_archive(path, manifest, arrays, any_certificate_in if read_back else None)
+
+
+def _state_entry(state: StoredState) -> dict[str, Any]:
+    """Return the manifest's entry for one state: its claims, and the choices of its two proofs."""
+    assert state.claims is not None
+    problem = state.segment.problem
+    existence = {
+        "kind": problem.layout.kind.name,
+        "free_flat": problem.layout.free_flat,
+        "origin": problem.system.origin,
+        "shear": problem.system.shear,
+        "stable_level": problem.gauge.stable_level,
+        "stable_scale": problem.gauge.stable_scale,
+        "first_integral": None if problem.first_integral is None else stored_terms(problem.first_integral),
+        "truncation": _truncation_entry(problem.layout),
+        **_norms_entry(state.segment, state.radii),
+    }
+    return {
+        "claims": state.claims.as_dict(),
+        "existence": existence,
+        "stability": None if state.choices is None else state.choices.table(),
+        "peaks": state.approx_peaks,
+        "dips": state.approx_dips,
+    }
 
 
 def _arrays_of(segments: Sequence[Segment[Connection]], folder: str) -> dict[str, Array]:
@@ -89,8 +137,15 @@ def _segment_entry(segment: Segment[Connection], radii: Radii) -> dict[str, Any]
         "degree": segment.degree,
         "inverse_degree": segment.inverse_degree,
         "cut_degree": segment.cut_degree,
+        **_norms_entry(segment, radii),
+    }
+
+
+def _norms_entry(segment: Segment[Connection], radii: Radii) -> dict[str, Any]:
+    """Return the weights ν and μ of a segment, and its radii."""
+    return {
         "nu": _weights_entry(segment),
-        "mu": dict(zip(layout.unknowns.spaces, radii.mu, strict=True)),
+        "mu": dict(zip(segment.problem.layout.unknowns.spaces, radii.mu, strict=True)),
         "r0": radii.r0,
         "r_star": radii.r_star,
     }

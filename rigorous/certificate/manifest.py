@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +48,11 @@ class Entry:
         if not self.has(key) or self.value[key] is None:
             return None
         return self[key]
+
+    def allow_only(self, keys: Collection[str]) -> None:
+        """Refuse this object if it has any other key than these, which might hold a claim that we ignore."""
+        self._expect(type(self.value) is dict, "an object")
+        self._expect(set(self.value) <= set(keys), f"an object with no other keys than {', '.join(keys)}")
 
     def items(self, least: int, most: int) -> list[Entry]:
         """Return the entries of a list, which must have from `least` to `most` of them."""

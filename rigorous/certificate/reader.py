@@ -1,4 +1,4 @@
-"""Reading a certificate of format 1 or 2: a zip of manifest.json and float64 arrays (docs/certificate.md).
+"""Reading the certificate of a loop: a zip of manifest.json and float64 arrays (docs/certificate.md).
 
 The reader checks types, sizes and limits only. Whether the content proves anything is for `judge` to find.
 """
@@ -32,8 +32,13 @@ from snakeproof.rigorous.problems.layout import (
 from snakeproof.rigorous.sequences.weights import Weights
 from snakeproof.rigorous.unproved.work import work
 
-FORMAT = 2
-"""The newest format, and the one that `prove` writes."""
+FORMAT = 3
+"""The newest format. A certificate of single states has it."""
+LOOP_FORMAT = 2
+"""The newest format of a loop's certificate, and the one that `prove` writes."""
+LOOP = "loop"
+STATES = "states"
+"""What a certificate may be about. From format 3 on, its manifest says so under the key `subject`."""
 REQUIRED_WEIGHTS = ("fourier", "taylor")
 """The fields of `Weights` that a certificate must give. The others are slopes, which are 0 if absent."""
 
@@ -50,7 +55,7 @@ segments needs no limit, since each segment is paid for only when those before i
 _MOST_FOLDS = 10_000
 _MOST_CURVES = 10_000
 _MOST_SHORT_PARTS = 64
-_MOST_PEAKS = 10**6
+MOST_PEAKS = 10**6
 _LARGEST_WINDING = 10**6
 _LARGEST_FORMAT_NUMBER = 10**9
 _LARGEST_COEFFICIENT = 10**200
@@ -80,7 +85,7 @@ def member_names(folder: str, number: int) -> tuple[str, str]:
 
 
 def read_certificate(path: Path) -> Certificate:
-    """Return what the file holds, none of which is yet believed. Raise `InputError` if it is unreadable."""
+    """Return the loop that the file holds, which is not yet believed. Raise `InputError` if it has none."""
     with open_archive(path) as archive:
         return certificate_in(archive)
 
@@ -88,17 +93,38 @@ def read_certificate(path: Path) -> Certificate:
 def certificate_in(archive: Archive) -> Certificate:
     """Return the certificate that an open archive holds. See `read_certificate`."""
     manifest = Entry(archive.manifest(), "manifest")
+    if read_subject(manifest) != LOOP:
+        raise InputError("it is a certificate of single states, and holds no loop of fronts")
+    return loop_in(archive, manifest)
+
+
+def read_subject(manifest: Entry) -> str:
+    """Return LOOP or STATES, or raise `InputError` if this release might overlook a part of the claims."""
     version = manifest["format"].integer(1, _LARGEST_FORMAT_NUMBER)
     if version > FORMAT:
         raise InputError(
             f"it has format {version}, and this release reads up to {FORMAT}: upgrade snakeproof"
         )
+    if version <= LOOP_FORMAT:
+        if manifest.has("subject") or manifest.has(STATES):
+            raise InputError(f"it says format {version}, and holds what only format {FORMAT} has")
+        return LOOP
+    subject = manifest.get("subject")
+    if subject is None or subject.word() != STATES:
+        raise InputError(
+            f"it has format {version}, in which this release reads only single states: upgrade snakeproof"
+        )
+    return STATES
 
+
+def loop_in(archive: Archive, manifest: Entry) -> Certificate:
+    """Return the loop of an open archive, given its parsed manifest, for which `read_subject` gives LOOP."""
+    version = manifest["format"].integer(1, LOOP_FORMAT)
     proof = manifest["proof"]
-    model = _read_model(manifest["problem"])
+    model = read_model(manifest["problem"])
     gauge = _read_gauge(proof)
     claims = _read_claims(manifest["claims"])
-    system = _read_system(proof, model)
+    system = read_system(proof, model)
     epsilon_entry = proof.get("epsilon")
     short_list = proof.get("short")
     short_entries = [] if short_list is None else short_list.items(0, _MOST_SHORT_PARTS)
@@ -136,7 +162,7 @@ def _needs_format_2(
 # What all the segments share.
 
 
-def _read_model(problem: Entry) -> Model:
+def read_model(problem: Entry) -> Model:
     """Return the model that the manifest's `problem` states, parsed from its strict text."""
     try:
         return Model.read(problem.value)
@@ -144,7 +170,7 @@ def _read_model(problem: Entry) -> Model:
         raise InputError(f"{problem.place}: {error}") from None
 
 
-def _read_system(proof: Entry, model: Model) -> System:
+def read_system(proof: Entry, model: Model) -> System:
     """Return the model's equations in the variables of the proof, which have an origin and a shear.
 
     Both are 0 if they are absent. They are refused if they make a coefficient too large.
@@ -223,11 +249,7 @@ def _read_segment(
     `members` names the arrays of x̄ and of η. They are read only once their shapes are known to be within
     the limits.
     """
-    families = template.layout.families
-    widths = {family: _read_widths(entry["truncation"], family) for family in families}
-    layout = template.layout.with_widths(widths)
-    if layout.unknowns.size > MOST_UNKNOWNS:
-        raise InputError(f"{entry.place} has more than {MOST_UNKNOWNS} unknowns")
+    layout = read_layout(entry, template.layout)
     degree = entry["degree"].integer(0, _HIGHEST_DEGREE)
     inverse_degree = entry["inverse_degree"].integer(0, _HIGHEST_INVERSE_DEGREE)
     cut_degree = entry["cut_degree"].integer(0, _HIGHEST_CUT_DEGREE)
@@ -236,12 +258,26 @@ def _read_segment(
     nodes = archive.array(nodes_member, (degree + 1, layout.unknowns.size))
     eta = archive.array(eta_member, (degree + 1, len(layout.scalars)))
 
-    nu = {family.name: _read_weights(entry["nu"], family) for family in families}
-    mu = tuple(entry["mu"][block].number() for block in layout.unknowns.spaces)
-    radii = Radii(mu, entry["r0"].number(), entry["r_star"].number())
+    nu, radii = read_norms(entry, layout)
     segment = Segment(replace(template, layout=layout), nu, nodes, eta, inverse_degree, cut_degree)
-    _refuse_too_much_work(segment, entry.place)
+    refuse_too_much_work(segment, entry.place)
     return segment, radii
+
+
+def read_layout(entry: Entry, template: Layout) -> Layout:
+    """Return the `template` with the truncation of a segment's entry, unless that has too many unknowns."""
+    widths = {family: _read_widths(entry["truncation"], family) for family in template.families}
+    layout = template.with_widths(widths)
+    if layout.unknowns.size > MOST_UNKNOWNS:
+        raise InputError(f"{entry.place} has more than {MOST_UNKNOWNS} unknowns")
+    return layout
+
+
+def read_norms(entry: Entry, layout: Layout) -> tuple[dict[str, Weights], Radii]:
+    """Return the weights ν of each family in a segment's entry, and its weights μ with its radii."""
+    nu = {family.name: _read_weights(entry["nu"], family) for family in layout.families}
+    mu = tuple(entry["mu"][block].number() for block in layout.unknowns.spaces)
+    return nu, Radii(mu, entry["r0"].number(), entry["r_star"].number())
 
 
 def _read_widths(truncation: Entry, family: FamilyKey) -> Widths:
@@ -265,7 +301,7 @@ def _read_weights(nu: Entry, family: FamilyKey) -> Weights:
     return Weights(**given)
 
 
-def _refuse_too_much_work(segment: Segment[Connection], place: str) -> None:
+def refuse_too_much_work(segment: Segment[Connection], place: str) -> None:
     """Refuse a segment whose bounds would take more than `MOST_WORK` operations, by our estimate."""
     try:
         operations = work(segment)
@@ -312,7 +348,7 @@ def _read_localized(entry: Entry) -> Localized:
     )
     alpha = entry["alpha"].pair()
     from_length = entry["from_length"].number()
-    from_peaks = entry["from_peaks"].integer(0, _MOST_PEAKS)
+    from_peaks = entry["from_peaks"].integer(0, MOST_PEAKS)
     curve_entries = entry["curves"].items(0, _MOST_CURVES)
     curves = tuple((curve["centre"].word(), _read_folds(curve)) for curve in curve_entries)
     centres_proved = entry["centres_proved"].boolean()

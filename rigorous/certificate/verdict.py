@@ -1,7 +1,7 @@
 """From a certificate to its theorems. `prove`, `verify`, `sweep` and the verifier alone all end in `judge`.
 
-Two smaller results leave elsewhere, with the same checks of the equations and of the bounds: one front
-through `judge_segment`, and one localized state through `theorems.single_state.even_state`.
+Two other results leave elsewhere, with the same checks of the equations and of the bounds: one front
+through `judge_segment`, and single localized states through `states_verdict.judge_states`.
 """
 
 from __future__ import annotations

@@ -138,17 +138,21 @@ def _unknowns_text(model: PrintedModel) -> str:
     return f"the real functions {' and '.join(model.variables)}"
 
 
-def model_text(model: PrintedModel, equilibrium: Sequence[Expression]) -> str:
-    """Return indented lines with the equations, what each name in them is, and any equilibrium but 0."""
+def model_text(model: PrintedModel, equilibrium: Sequence[Expression], is_steady: bool = True) -> str:
+    """Return indented lines with the equations, what each name in them is, and any equilibrium but 0.
+
+    Unless `is_steady`, any time derivatives keep their meaning, and the unknowns depend on t too.
+    """
+    arguments = "x and t" if model.has_time_derivatives and not is_steady else "x"
     entries = [f"{formula_text(left)} = {formula_text(right)}" for left, right in model.equations]
-    entries.append(f"for {_unknowns_text(model)} of x, with the parameter {model.parameter}")
+    entries.append(f"for {_unknowns_text(model)} of {arguments}, with the parameter {model.parameter}")
     if model.constants:
         noun = "constant" if len(model.constants) == 1 else "constants"
         definitions = [f"{name} = {formula_text(value)}" for name, value in model.constants]
         entries.append(f"and the {noun} {', '.join(definitions)}")
     if model.has_operators:
         entries.append("where d_x is the operator d/dx, d_xx is its square, and d_t is d/dt")
-    if model.has_time_derivatives:
+    if model.has_time_derivatives and is_steady:
         entries.append("at a steady state, where each time derivative is 0")
     if any(value.terms for value in equilibrium):
         first, second, _ = model.names

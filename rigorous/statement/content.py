@@ -1,4 +1,4 @@
-"""The statement of each theorem as data. Every figure in it is already rounded to its safe side.
+"""The theorems about a loop as data. Every figure in it is already rounded to its safe side.
 
 The terminal and LaTeX both print these values through `wording`, and compute nothing themselves.
 """
@@ -7,29 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import combinations
-
-import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.certificate.claims import Folds, Localized, rounded_distance, rounded_length
 from snakeproof.rigorous.certificate.conclusions import proved_snakes
 from snakeproof.rigorous.certificate.decimals import above, last_place, outward
 from snakeproof.rigorous.certificate.verdict import Theorem
-from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.failure import require
-from snakeproof.rigorous.problems.connection import require_of_model
 from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.theorems.extremes import Interval
 from snakeproof.rigorous.theorems.long_states import LongStates
 from snakeproof.rigorous.theorems.short_states import Foot
-from snakeproof.rigorous.theorems.single_state import STAGE, EvenState
 from snakeproof.rigorous.unproved.approx_peaks import approx_is_in_peak, approx_summit
 
-_STATE_DIGITS = 8
-_LENGTH_DIGITS = 5
 _AMPLITUDE_DIGITS = 6
 
 
@@ -99,32 +89,7 @@ class LoopStatement:
         return system.has_velocities or not system.is_polynomial or self.flat is not None
 
 
-@dataclass(frozen=True)
-class StateFigures:
-    """What Theorem 30 says of the first variable of one even state."""
-
-    centre: str
-    """"maximum", "minimum", or "undecided" where the second derivative at x = 0 may vanish."""
-    value: Interval
-    flat: Interval
-    half_length: Interval
-    error: float
-    """Bounds the error of each tabulated value."""
-
-
-@dataclass(frozen=True)
-class StatesStatement:
-    """Different even localized states at one exact value of the parameter."""
-
-    model: Model
-    alpha: Fraction
-    states: tuple[StateFigures, ...]
-    flat: Interval | Expression
-    """The limit of the first variable, for all the states: exactly if that is known, or else enclosed."""
-    tail_amplitude: Interval
-
-
-def _tail_amplitude(gauges: Sequence[Gauge]) -> Interval:
+def tail_amplitude(gauges: Sequence[Gauge]) -> Interval:
     """Enclose 2·|level·scale|, the amplitude of the first variable on the edge of P, for all these gauges."""
     levels = Ball.exact([abs(gauge.stable_level) for gauge in gauges])
     scales = Ball.exact([abs(gauge.stable_scale) for gauge in gauges])
@@ -170,7 +135,7 @@ def _curves_of_states(claims: Localized, long: LongStates, feet: Sequence[Foot])
         rate=rate,
         fold_distance=rounded_distance(fold_distance),
         fold_ratio=above(fold_ratio, 3),
-        tail_amplitude=_tail_amplitude([long.tubes[0].segment.problem.gauge]),
+        tail_amplitude=tail_amplitude([long.tubes[0].segment.problem.gauge]),
         approx_peaks=claims.from_peaks,
         approx_dips=approx_summit(long.tubes[0].segment, 0.0) < 0,
         approx_odd_snakes=_approx_odd_snakes(long),
@@ -195,49 +160,3 @@ def loop_statement(theorem: Theorem, resumed_segments: int = 0) -> LoopStatement
         products_on_cpu=theorem.products_on_cpu,
         resumed_segments=resumed_segments,
     )
-
-
-def _centre_name(bending: Interval) -> str:
-    low, high = bending
-    if high < 0:
-        return "maximum"
-    if low > 0:
-        return "minimum"
-    return "undecided"
-
-
-def state_figures(state: EvenState) -> StateFigures:
-    """Round the enclosures of a state outward, to as many digits as they have."""
-    size = float(np.abs(state.u).max())
-    width = state.value[1] - state.value[0]
-    step = max(last_place(size, _STATE_DIGITS), last_place(width, 1))
-    return StateFigures(
-        centre=_centre_name(state.bending),
-        value=outward(state.value, step),
-        flat=(0.0, 0.0) if state.exact_flat == Expression.term(0) else outward(state.flat, step),
-        half_length=outward(state.half_length, last_place(state.half_length[1], _LENGTH_DIGITS)),
-        error=state.error,
-    )
-
-
-def _common_limit(states: Sequence[EvenState]) -> Interval | Expression:
-    """Return the limit of the first variable if all the states have the same exact one. Else enclose all."""
-    exact = states[0].exact_flat
-    if exact is not None and all(state.exact_flat == exact for state in states):
-        return exact
-    limits = [state_figures(state).flat for state in states]
-    return min(low for low, _ in limits), max(high for _, high in limits)
-
-
-def states_statement(model: Model, alpha: Fraction, states: Sequence[EvenState]) -> StatesStatement:
-    """State that these states exist. Raise NotProved unless they differ, and fit the model and the value."""
-    model = Model.read(model.table())
-    problems = [state.tube.segment.problem for state in states]
-    for problem in problems:
-        require_of_model(problem, model)
-        require(problem.alpha == alpha, STAGE, "a state belongs to another value of the parameter")
-    are_different = all(first.differs_from(second) for first, second in combinations(states, 2))
-    require(are_different, STAGE, "two of the states may be the same")
-    figures = tuple(map(state_figures, states))
-    tail_amplitude = _tail_amplitude([problem.gauge for problem in problems])
-    return StatesStatement(model, alpha, figures, _common_limit(states), tail_amplitude)

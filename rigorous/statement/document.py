@@ -35,6 +35,9 @@ class Notation(Protocol):
     def term(self, words: str) -> str:
         """Return words as they stand where they are defined."""
 
+    def text(self, words: str) -> str:
+        """Return any text, such as a file's name, so that nothing in it acts as a command."""
+
 
 @dataclass(frozen=True)
 class Display:

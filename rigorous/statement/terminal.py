@@ -9,17 +9,21 @@ from snakeproof.rigorous.certificate.decimals import rounded_up
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.notation import printable
-from snakeproof.rigorous.statement.content import LoopStatement, StatesStatement
+from snakeproof.rigorous.equations.printed_text import model_text
+from snakeproof.rigorous.statement.content import LoopStatement
 from snakeproof.rigorous.statement.document import Block, Display, Enclosures, Table, Worded, WordedTheorem
+from snakeproof.rigorous.statement.states_content import StatesStatement
+from snakeproof.rigorous.statement.states_wording import worded_states
 from snakeproof.rigorous.statement.wording import (
     BEYOND_FORCING_THEOREM,
     caveats,
     forced_consequence,
     worded_loop,
-    worded_states,
 )
 
 NOT_PROVED = "not proved"
+NO_SNAKING = "This does not show that there is no snaking."
+NO_SUCH_STATES = "This does not show that there are no such states."
 BOUND_COLUMNS = ("unknowns", "degree", "r0", "Y0", "Z0", "Z1", "Z", "Z2")
 _WIDTH = 100
 _INDENT = "    "
@@ -54,6 +58,9 @@ class _PlainText:
 
     def term(self, words: str) -> str:
         return words
+
+    def text(self, words: str) -> str:
+        return printable(words)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -105,9 +112,9 @@ def _theorem(theorem: WordedTheorem, heading: str) -> list[str]:
     return parts
 
 
-def _parts(model: Model, worded: Worded) -> list[str]:
+def _parts(system: str, worded: Worded) -> list[str]:
     """Return the paragraphs of a whole statement: the system, the definitions, the theorems and remarks."""
-    parts = ["The system, on the whole line:", str(model)]
+    parts = ["The system, on the whole line:", system]
     for k, paragraph in enumerate(worded.definitions):
         parts.append(_blocks(paragraph, "Definitions." if k == 0 else ""))
     for number, theorem in enumerate(worded.theorems, start=1):
@@ -120,7 +127,7 @@ def loop_text(statement: LoopStatement, segments: Sequence[Mapping[str, float]])
     """Return the theorems about a loop, with the table of its segments' bounds and any caveats."""
     model = statement.model
     heading = f"{model.printed_title}: {'snaking' if statement.winding else 'isolas'} proved"
-    parts = _parts(model, worded_loop(statement, _PlainText(model)))
+    parts = _parts(str(model), worded_loop(statement, _PlainText(model)))
     if statement.curves is None and statement.is_beyond_forcing_theorem:
         heading = f"{model.printed_title}: a loop of fronts proved"
         parts.append(_paragraph(BEYOND_FORCING_THEOREM))
@@ -139,16 +146,14 @@ def loop_text(statement: LoopStatement, segments: Sequence[Mapping[str, float]])
     return "\n\n".join([heading, *parts, table, *notes])
 
 
-def states_text(statement: StatesStatement, files: Sequence[str]) -> str:
-    """Return the theorem about single states. `files` names the table of each."""
+def states_text(statement: StatesStatement) -> str:
+    """Return the theorem about single states. It is about the equations with their time derivatives."""
     model = statement.model
-    worded = worded_states(statement, list(map(printable, files)), _PlainText(model))
-    return "\n\n".join(_parts(model, worded))
+    system = model_text(model.printed, model.equilibrium, is_steady=False)
+    return "\n\n".join(_parts(system, worded_states(statement, _PlainText(model))))
 
 
-def not_proved_text(model: Model, reason: str) -> str:
+def not_proved_text(model: Model, reason: str, reminder: str = NO_SNAKING) -> str:
     """Return what is printed where no theorem holds."""
-    return (
-        f"{model.printed_title}: {NOT_PROVED}\n\n{model}\n\n{fill(reason, _WIDTH, break_on_hyphens=False)}\n"
-        "This does not show that there is no snaking."
-    )
+    cause = fill(reason, _WIDTH, break_on_hyphens=False)
+    return f"{model.printed_title}: {NOT_PROVED}\n\n{model}\n\n{cause}\n{reminder}"

@@ -1,4 +1,4 @@
-"""The one wording of each theorem, for any output format.
+"""The one wording of the theorems about a loop, for any output format.
 
 Each method names the part of the mathematics that its sentences rest on. The table at the end of
 docs/mathematics/states.md sets them side by side.
@@ -9,16 +9,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from snakeproof.rigorous.certificate.claims import Folds
-from snakeproof.rigorous.certificate.decimals import exact_number, interval, rounded_up
-from snakeproof.rigorous.equations.expression import Expression
+from snakeproof.rigorous.certificate.decimals import interval
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.statement.content import CurvesOfStates, LoopStatement, StatesStatement
+from snakeproof.rigorous.statement.content import CurvesOfStates, LoopStatement
 from snakeproof.rigorous.statement.document import (
     Block,
     Display,
     Enclosures,
     Notation,
-    Table,
     Worded,
     WordedTheorem,
 )
@@ -63,12 +61,12 @@ def caveats(products_on_cpu: bool, resumed_segments: int) -> list[str]:
     return notes
 
 
-def _joined(words: Sequence[str]) -> str:
+def joined(words: Sequence[str]) -> str:
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
 
 
-class _Vocabulary:
+class Vocabulary:
     """The symbols and the definitions that all statements about one model share."""
 
     def __init__(self, model: Model, notation: Notation) -> None:
@@ -77,7 +75,7 @@ class _Vocabulary:
         self.term = notation.term
         first, second, parameter = map(notation.name, model.printed_names)
         self._fragments = {"u": first, "v": second, "alpha": parameter}
-        self._fragments |= {letter: notation.letter(letter) for letter in "aAchkmnOpRUw"}
+        self._fragments |= {letter: notation.letter(letter) for letter in "aAcghkLmnOpRUwy"}
         self.u = self.math("{u}")
         self.alpha = self.math("{alpha}")
 
@@ -117,21 +115,21 @@ class _Vocabulary:
             f"Its {self.term('centre')} is {self.math('x = 0')}."
         )
 
-    def half_length_definition(self, tail_amplitude: Interval) -> Blocks:
-        """Lemma 32."""
+    def tail_definition(self, which_states: str, which_proof: str, tail_amplitude: Interval) -> Blocks:
+        """Lemma 32. `which_states` starts the paragraph, and `which_proof` is what fixes the size."""
         tail = "{u}(x) = {u}(infinity) + {A}*exp(-{m}*x)*cos({k}*x + {w}) + {O}(exp(-2*{m}*x))"
         return (
-            f"{self.state_definition()} Each state below has a tail of the form",
+            f"{which_states} has a tail of the form",
             Display(self.formula(tail)),
             f"as {self.math('x -> infinity')}, for numbers {self.math('{A} > 0')}, {self.math('{m} > 0')}, "
             f"{self.math('{k} > 0')} and {self.math('{w}')}. Its {self.term('half-length')} "
             f"{self.math('{h}')} is given by {self.math('{A}*exp(-{m}*{h}) = {a}')}. At "
             f"{self.math('x = {h}')} the state enters the local stable manifold of the flat state, whose "
-            f"size {self.math('{a}')} is fixed by the proof and lies in {self.interval(tail_amplitude)}.",
+            f"size {self.math('{a}')} is fixed by {which_proof} and lies in {self.interval(tail_amplitude)}.",
         )
 
 
-class _LoopWording(_Vocabulary):
+class _LoopWording(Vocabulary):
     """Theorem 21, and the definitions that it needs."""
 
     def __init__(self, statement: LoopStatement, notation: Notation) -> None:
@@ -205,7 +203,7 @@ class _LoopWording(_Vocabulary):
         return WordedTheorem("loop", tuple(blocks))
 
 
-class _CurvesWording(_Vocabulary):
+class _CurvesWording(Vocabulary):
     """Theorems 28 and 29."""
 
     def __init__(self, statement: LoopStatement, curves: CurvesOfStates, notation: Notation) -> None:
@@ -300,7 +298,7 @@ class _CurvesWording(_Vocabulary):
         kinds = [f"a local {snake.centre} on snake {k}" for k, snake in enumerate(snakes, start=1)]
         if len({snake.centre for snake in snakes}) == 1:
             kinds = [f"a local {snakes[0].centre} on every snake"]
-        return f"At the centre of the long states, {self.u} has {_joined(kinds)}."
+        return f"At the centre of the long states, {self.u} has {joined(kinds)}."
 
     def _peaks(self) -> str:
         """Return the numerical sentences on the peaks, or on the dips of a pattern that points down."""
@@ -310,7 +308,7 @@ class _CurvesWording(_Vocabulary):
         )
         text = f"Numerical, and not proved: the curves start at no more than {curves.approx_peaks} {peak}s"
         if 0 < len(curves.approx_odd_snakes) < len(curves.snakes):
-            odd_snakes = _joined([f"snake {number}" for number in curves.approx_odd_snakes])
+            odd_snakes = joined([f"snake {number}" for number in curves.approx_odd_snakes])
             text += (
                 f", and the long states have an odd number of {peak}s on {odd_snakes}, and else an even one"
             )
@@ -366,45 +364,9 @@ def worded_loop(statement: LoopStatement, notation: Notation) -> Worded:
     if statement.curves is None:
         return Worded((*definitions, (loop.state_definition(),)), (loop.theorem(),), ())
     curves = _CurvesWording(statement, statement.curves, notation)
+    each_state = f"{curves.state_definition()} Each state below"
     return Worded(
-        (*definitions, curves.half_length_definition(statement.curves.tail_amplitude)),
+        (*definitions, curves.tail_definition(each_state, "the proof", statement.curves.tail_amplitude)),
         (loop.theorem(), curves.theorem()),
         curves.remarks(),
     )
-
-
-def worded_states(statement: StatesStatement, files: Sequence[str], notation: Notation) -> Worded:
-    """Word Theorem 30 for several states. `files` names the table of each, as text in this format."""
-    words = _Vocabulary(statement.model, notation)
-    value = words.math("{alpha} = {value}", value=notation.number(exact_number(statement.alpha)))
-    rows = []
-    for state, file in zip(statement.states, files, strict=True):
-        error = notation.number(rounded_up(state.error, 2))
-        rows.append((state.centre, interval(state.value), interval(state.half_length), error, file))
-    headings = "centre", words.math("{u}(0)"), "half-length", "error", "file"
-    count = (
-        "this even localized state"
-        if len(rows) == 1
-        else f"these {len(rows)} different even localized states"
-    )
-    if isinstance(statement.flat, Expression):
-        limit = notation.inline(notation.expression(statement.flat))
-    else:
-        limit = f"a value in {words.interval(statement.flat)}"
-    theorem = WordedTheorem(
-        "single-states",
-        (
-            f"At {value} exactly, the system has {count}. As {words.math('|x| -> infinity')}, "
-            f"{words.u} tends to {limit}. The table says whether "
-            f"{words.u} has a local maximum or minimum at the centre, and encloses {words.math('{u}(0)')} "
-            f"and the half-length. In each row of a state's file, the second column is within the error "
-            f"of the true {words.u} at that row's {words.math('x')}.",
-            Table(headings, tuple(rows), text_columns=frozenset({0, 4})),
-        ),
-    )
-    remark = (
-        "Numerical, and not proved: that these states lie on the snakes or isolas, the counts of peaks in "
-        "the files' names, and the files' later columns. There may be other states."
-    )
-    definitions = (words.flat_state_definition(),), words.half_length_definition(statement.tail_amplitude)
-    return Worded(definitions, (theorem,), (remark,))

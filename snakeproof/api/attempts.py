@@ -7,7 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from snakeproof.bridge.execution.runner import Runner
-from snakeproof.results.proof import Proof
+from snakeproof.bridge.pipeline.state_jobs import verify_states
+from snakeproof.results.proof import NOT_PROVED, Proof
+from snakeproof.results.states import States
+from snakeproof.results.states_proof import StatesProof, verified_states
+from snakeproof.rigorous.certificate.states_content import StatesCertificate
+from snakeproof.rigorous.certificate.states_verdict import VERDICT
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
@@ -68,4 +73,31 @@ def _with_theorem(unproved: Proof, theorem: Theorem, runner: Runner, resumed_seg
         devices=runner.devices,
         resumed_segments=resumed_segments,
         _theorem=theorem,
+    )
+
+
+def attempt_states(using: Resources, certificate: StatesCertificate) -> StatesProof:
+    """Prove a certificate of single states again, and return its theorem or the reason for its failure.
+
+    All the work is done with NumPy, as in the verifier alone.
+    """
+    model = certificate.model
+    using.progress.note(echo_of(model))
+    started = time.perf_counter()
+    states = States(model, certificate.alpha)
+    reason = None
+    try:
+        states = verified_states(verify_states(certificate, using.runner(gpu_products=False)))
+    except NotProved as failure:
+        reason = str(failure)
+    except MemoryError:
+        reason = _OUT_OF_MEMORY
+    return StatesProof(
+        model,
+        backend="numpy",
+        products_on="cpu",
+        seconds={"total": time.perf_counter() - started},
+        verdict=VERDICT if states else NOT_PROVED,
+        reason=reason,
+        single_states=states,
     )

@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from snakeproof.rigorous.certificate.content import Certificate
-from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.certificate.states_content import StatesCertificate
+from snakeproof.rigorous.certificate.states_reader import read_any_certificate
 from snakeproof.rigorous.failure import InputError
 
 
@@ -17,18 +18,18 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def read_with_hash(path: Path) -> tuple[Certificate, str]:
+def read_with_hash(path: Path) -> tuple[Certificate | StatesCertificate, str]:
     """Return the certificate at `path`, and the hash of the bytes that it was read from.
 
     The file is hashed before and after it is read. Raises `InputError` if the two hashes differ, since
     a verdict might then be reported under the hash of another file.
     """
     hash_before = None
-    # If the file cannot be read, `read_certificate` fails too, and names the cause.
+    # If the file cannot be read, `read_any_certificate` fails too, and names the cause.
     with suppress(OSError):
         if path.is_file():
             hash_before = sha256_of(path)
-    certificate = read_certificate(path)
+    certificate = read_any_certificate(path)
     if hash_before is None or hash_before != sha256_of(path):
         raise InputError(f"{path} changed while it was read")
     return certificate, hash_before

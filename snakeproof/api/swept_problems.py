@@ -13,6 +13,7 @@ from snakeproof.bridge.input import formula
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.results.proof import Proof
 from snakeproof.results.sweep import exact_text
+from snakeproof.rigorous.certificate.content import Certificate
 from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime.resources import Resources
 from snakeproof.runtime.sources import Source, load
@@ -43,7 +44,7 @@ def verified_for(problem: Problem, path: Path, using: Resources) -> Proof | None
     with suppress(InputError):
         certificate, sha256 = read_with_hash(path)
         retitled_model = replace(certificate.model, name=problem.model.name)
-        if retitled_model == problem.model:
+        if isinstance(certificate, Certificate) and retitled_model == problem.model:
             proof = verify_loaded(replace(certificate, model=problem.model), sha256, using)
             if proof.proved:
                 return proof

@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from snakeproof.api.attempts import attempt
+from snakeproof.api.attempts import attempt, attempt_states
 from snakeproof.api.certificate_files import read_with_hash
 from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.pipeline.loop_proof import verify_certificate
 from snakeproof.results.proof import Proof
 from snakeproof.rigorous.certificate.content import Certificate
+from snakeproof.rigorous.certificate.states_content import StatesCertificate
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.runtime.resources import Resources, resources
 from snakeproof.runtime.sources import Location
@@ -27,15 +28,15 @@ def verify(
     scheduler: Any = None,
     progress: bool = False,
 ) -> Proof:
-    """Prove the claims of a certificate again, from the loop of fronts that it stores.
+    """Prove the claims of a certificate again, from the loop of fronts or the single states that it stores.
 
     Every bound is computed anew, and every matrix product that a bound rests on is computed on a CPU.
     A GPU only helps with the approximate inverses, which need not be right for the theorem to be.
 
     Args:
-        certificate: The path of a file that `prove` or `sweep` wrote.
+        certificate: The path of a file that `prove`, `sweep` or `states` wrote.
         backend: "numpy", "cupy", or "auto" to take a GPU for large problems, if one works.
-        workers: The number of local processes that share the segments of the loop, or "auto" for as
+        workers: The number of local processes that share the segments or the states, or "auto" for as
             many as make the work faster.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to use in place of
             local processes.
@@ -43,7 +44,7 @@ def verify(
 
     Returns:
         A `Proof`. If the certificate does not prove its claims, the verdict is "not proved", and
-        `reason` says which check failed.
+        `reason` says which check failed. For a certificate of single states it is a `StatesProof`.
 
     Raises:
         InputError: The file cannot be read as a certificate, or an argument cannot be used.
@@ -54,6 +55,8 @@ def verify(
     """
     stored, sha256 = read_with_hash(Path(certificate))
     with resources(backend, progress, workers, scheduler) as using:
+        if isinstance(stored, StatesCertificate):
+            return replace(attempt_states(using, stored), certificate_sha256=sha256)
         return verify_loaded(stored, sha256, using)
 
 

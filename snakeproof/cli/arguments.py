@@ -88,7 +88,9 @@ def _build_parser() -> ArgumentParser:
     _loop_arguments(command(commands.loop, "verify, then export enclosures along the loop as CSV"))
     _report_arguments(command(commands.report, "verify, then write figures, tables and the theorem"))
     _profile_arguments(command(commands.profile, "export one front as CSV"))
-    _states_arguments(command(commands.states, "prove the even localized states at one value"))
+    _states_arguments(
+        command(commands.states, "prove the localized states at one value, and their stability")
+    )
     _sweep_arguments(command(commands.sweep, "one proof for each value of a constant"))
     _bench_arguments(command(commands.bench, "time proofs on this machine, or compare machines"))
     command(commands.doctor, "show the backends and versions, and probe the arithmetic")
@@ -102,8 +104,8 @@ def _add_problem(parser: ArgumentParser) -> None:
     parser.add_argument("problem", metavar="PROBLEM", help=f"a problem file, or {', '.join(BUILT_IN)}")
 
 
-def _add_certificate(parser: ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="CERT", help="a certificate from `prove`")
+def _add_certificate(parser: ArgumentParser, writers: str = "`prove`") -> None:
+    parser.add_argument("certificate", metavar="CERT", help=f"a certificate from {writers}")
 
 
 def _add_start(parser: ArgumentParser) -> None:
@@ -185,7 +187,7 @@ def _prove_arguments(parser: ArgumentParser) -> None:
 
 
 def _verify_arguments(parser: ArgumentParser) -> None:
-    _add_certificate(parser)
+    _add_certificate(parser, "`prove` or `states`")
     _add_resources(parser)
 
 
@@ -205,7 +207,7 @@ def _loop_arguments(parser: ArgumentParser) -> None:
 
 
 def _report_arguments(parser: ArgumentParser) -> None:
-    _add_certificate(parser)
+    _add_certificate(parser, "`prove` or `states`")
     _add_resources(parser)
     _add_norm(parser)
     _add_output_folder(parser)
@@ -222,11 +224,17 @@ def _profile_arguments(parser: ArgumentParser) -> None:
 
 
 def _states_arguments(parser: ArgumentParser) -> None:
-    _add_certificate(parser)
+    parser.add_argument(
+        "source",
+        metavar="PROBLEM|CERT",
+        help=f"a problem file, a certificate from `prove`, or {', '.join(BUILT_IN)}",
+    )
     _add_resources(parser)
     parser.add_argument("--at", metavar="VALUE", required=True, help="the exact value of the parameter")
     parser.add_argument("--peaks", type=int, default=9, metavar="N", help="up to so many peaks; default: 9")
-    parser.add_argument("-o", "--output", metavar="DIR", help="default: the certificate's name + -states")
+    parser.add_argument("--all", action="store_true", help="the odd and the asymmetric states too")
+    parser.add_argument("--no-stability", action="store_true", help="do not count the unstable eigenvalues")
+    parser.add_argument("-o", "--output", metavar="DIR", help="default: the input's name + -states")
     parser.add_argument("--latex", metavar="FILE", help="also write the theorem as LaTeX, for a paper")
     parser.add_argument("--auto", action="store_true", help="also write each state as a .dat file for AUTO")
 

@@ -28,8 +28,8 @@ from snakeproof.cli.doctor_text import doctor_text
 from snakeproof.results.loop import require_steps
 from snakeproof.results.profile import place_of, profile_of
 from snakeproof.results.proof import NOT_PROVED, Proof
-from snakeproof.results.states_at_value import checked_request, states_of
 from snakeproof.rigorous.certificate.reader import read_certificate
+from snakeproof.rigorous.certificate.states_reader import read_any_certificate
 from snakeproof.rigorous.certificate.verdict import judge_segment
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.runtime.resources import resources
@@ -138,7 +138,7 @@ def loop(args: Namespace) -> Output:
 def report(args: Namespace) -> Output:
     """Verify a certificate, and write its figures, its tables and its theorem."""
     # A file that is no certificate is refused before the folder is made.
-    read_certificate(Path(args.certificate))
+    read_any_certificate(Path(args.certificate))
     proof = _verify_for_export(args)
     if not proof.proved:
         return _output_of(proof)
@@ -167,29 +167,20 @@ def profile(args: Namespace) -> Output:
 
 
 def states(args: Namespace) -> Output:
-    """Prove and export the even localized states at one value. It fails if an expected one is not proved."""
-    certificate = read_certificate(Path(args.certificate))
-    # An unusable value, or number of peaks, is refused before the folder is made.
-    checked_request(certificate, args.at, args.peaks)
-    certificate_name = Path(args.certificate).name.removesuffix(".zip").removesuffix(".cert")
-    folder = Path(args.output or f"{certificate_name}-states")
-    folder_is_new = not folder.exists()
-    require_folder(folder)
-    if args.latex:
-        require_file(Path(args.latex))
-        require_distinct(Path(args.latex), Path(args.certificate))
-    try:
-        with resources(**_resource_options(args)) as using:
-            found = states_of(certificate, args.at, args.peaks, using)
-    except InputError:
-        # Only the search can tell that a value has no states. Its refusal leaves no folder either.
-        if folder_is_new:
-            folder.rmdir()
-        raise
-    found = found.saved(folder, for_auto=args.auto)
-    if args.latex and found.states:
-        write_text(Path(args.latex), found.as_latex())
-    succeeded = bool(found.states) and not found.unproved
+    """Prove and export the localized states at one value. It fails if an expected one is not proved."""
+    name = Path(args.source).name.removesuffix(".zip").removesuffix(".cert").removesuffix(".toml")
+    found = snakeproof.states(
+        args.source,
+        args.at,
+        args.peaks,
+        all=args.all,
+        stability=not args.no_stability,
+        output=args.output or f"{name}-states",
+        latex=args.latex or None,
+        auto=args.auto,
+        **_resource_options(args),
+    )
+    succeeded = bool(found) and not found.unproved
     return Output(succeeded, str(found), found.as_dict() | {"at": args.at})
 
 

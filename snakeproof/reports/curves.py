@@ -73,8 +73,20 @@ class ShownState:
 
 
 @dataclass(frozen=True)
+class StateMark:
+    """A single state that is proved to exist, at its numerical place in the diagram."""
+
+    number: int
+    """Its number in the theorem."""
+    alpha: float
+    norm: float
+    unstable: int | None
+    """The proved number of its unstable eigenvalues, if there is one."""
+
+
+@dataclass(frozen=True)
 class Scene:
-    """All that one figure shows. Only `proved` and `pinning_region` stand for anything proved."""
+    """All that one figure shows. Only `proved`, `pinning_region` and `marks` stand for anything proved."""
 
     model: Model
     norm_name: str
@@ -92,6 +104,7 @@ class Scene:
     """A range of the parameter that a loop of fronts is proved to span."""
     top: float | None = None
     """The norm at which the figure cuts off curves that go on."""
+    marks: Sequence[StateMark] = ()
 
 
 def colour_of_even(name: str) -> str:

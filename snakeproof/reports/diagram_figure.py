@@ -19,7 +19,7 @@ from matplotlib.patches import Patch
 
 from snakeproof.accel.branches.data import BifurcationDiagram
 from snakeproof.accel.curves.position import turning_points
-from snakeproof.reports.curves import Curve, Scene, Stability, Stretch
+from snakeproof.reports.curves import Curve, Scene, Stability, StateMark, Stretch
 from snakeproof.reports.diagram_data import require_norm, scene_of
 from snakeproof.reports.picture import Picture
 from snakeproof.reports.style import BAND, GREY, INK, PROVED_MARK, SMALL_TEXT, WIDTH, labels, letter_panels
@@ -48,6 +48,12 @@ _POINT_STYLE: dict[str, Any] = {"linestyle": "none", "color": INK, "zorder": 4}
 _MAXWELL_LINE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": ":", "zorder": 1.6}
 _GAP_IN_THE_MARK: dict[str, Any] = {"color": BAND, "linewidth": 2.6, "solid_capstyle": "butt", "zorder": 1.55}
 """Beneath a kind of curve that is never proved, so that it does not lie on the mark of its neighbour."""
+_MARK_STYLE: dict[str, Any] = {"linestyle": "none", "markeredgecolor": INK, "markersize": 6, "zorder": 6}
+_MARKS: dict[Stability, dict[str, Any]] = {
+    "stable": {"label": "proved spectrally stable", "marker": "o", "markerfacecolor": INK},
+    "unstable": {"label": "proved unstable", "marker": "o", "markerfacecolor": PROVED_MARK["color"]},
+    "unknown": {"label": "proved to exist", "marker": "s", "markerfacecolor": PROVED_MARK["color"]},
+}
 _HEIGHT = 5.4
 _HEIGHT_WITH_OVERVIEW = 6.6
 _HEIGHT_WITHOUT_STATES = 4.2
@@ -82,11 +88,36 @@ def _draw_curves(axes: Axes, curves: Sequence[Curve], *, faint_localized: bool =
                 axes.plot(alpha, norm, **_POINTS[kind], **_POINT_STYLE)
 
 
+def _stability_of(mark: StateMark) -> Stability:
+    if mark.unstable is None:
+        return "unknown"
+    return "unstable" if mark.unstable else "stable"
+
+
+def _draw_marks(axes: Axes, marks: Sequence[StateMark]) -> None:
+    """Mark each proved state, with its number to the right and to the left in turn."""
+    for rank, mark in enumerate(sorted(marks, key=lambda mark: mark.norm)):
+        axes.plot(mark.alpha, mark.norm, **_MARKS[_stability_of(mark)], **_MARK_STYLE)
+        is_left = rank % 2 == 1
+        axes.annotate(
+            str(mark.number),
+            (mark.alpha, mark.norm),
+            xytext=(-6 if is_left else 6, 0),
+            textcoords="offset points",
+            ha="right" if is_left else "left",
+            va="center",
+            size=SMALL_TEXT,
+            path_effects=[patheffects.withStroke(linewidth=2.5, foreground="white")],
+            zorder=6,
+        )
+
+
 def _alpha_window(scene: Scene, curves: Sequence[Curve]) -> tuple[float, float] | None:
     """Return the range of the parameter that holds every fold and special point, or None to show all."""
     paths = [np.concatenate([part.alpha for part in curve.stretches]) for curve in curves if curve.stretches]
     needed = [alpha for curve in curves for _, alpha, _ in curve.points]
     needed += scene.pinning_region or ()
+    needed += [mark.alpha for mark in scene.marks]
     for path in paths:
         needed += path[turning_points(path)].tolist()
     if not needed or not paths:
@@ -114,23 +145,27 @@ def _draw_main(axes: Axes, scene: Scene, curves: Sequence[Curve]) -> None:
         for stretch in (part for curve in curves if curve.kind != "even" for part in curve.stretches):
             axes.plot(stretch.alpha, stretch.norm, **_GAP_IN_THE_MARK)
     _draw_curves(axes, curves)
+    _draw_marks(axes, scene.marks)
     for letter, state in zip(ascii_lowercase, scene.states, strict=False):
         ring = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": state.colour}
         axes.text(state.alpha, state.norm, letter, ha="center", va="center", size=8, bbox=ring, zorder=5)
     window = _alpha_window(scene, [curve for curve in curves if curve.is_localized])
     if window is not None:
         axes.set_xlim(window)
-        _fit_height(axes, curves, window)
+        _fit_height(axes, curves, scene.marks, window)
     if scene.top is not None:
         axes.set_ylim(top=scene.top)
     axes.set(xlabel=labels(scene.model)[2], ylabel=_norm_label(scene, scene.norm_name))
 
 
-def _fit_height(axes: Axes, curves: Sequence[Curve], window: tuple[float, float]) -> None:
-    """Limit the vertical axis to what the curves reach within this range of the parameter."""
+def _fit_height(
+    axes: Axes, curves: Sequence[Curve], marks: Sequence[StateMark], window: tuple[float, float]
+) -> None:
+    """Limit the vertical axis to the marks, and to the curves within this range of the parameter."""
     low, high = window
     stretches = [stretch for curve in curves for stretch in curve.stretches]
     norms = np.concatenate([part.norm[(low <= part.alpha) & (part.alpha <= high)] for part in stretches])
+    norms = np.append(norms, [mark.norm for mark in marks])
     margin = _MARGIN / 2 * np.ptp(norms)
     if margin > 0:
         axes.set_ylim(norms.min() - margin, norms.max() + margin)
@@ -187,7 +222,9 @@ def _legend_columns(scene: Scene) -> list[list[Artist]]:
     ]
     if scene.maxwell is not None:
         points.append(Line2D([], [], label="Maxwell point", **_MAXWELL_LINE))
-    return [column for column in (colours(True), colours(False), lines, points) if column]
+    marked = {_stability_of(mark) for mark in scene.marks}
+    marks: list[Artist] = [Line2D([], [], **_MARKS[kind], **_MARK_STYLE) for kind in _MARKS if kind in marked]
+    return [column for column in (colours(True), colours(False), lines + marks, points) if column]
 
 
 def _add_legend(picture: Picture, scene: Scene) -> None:
@@ -195,6 +232,8 @@ def _add_legend(picture: Picture, scene: Scene) -> None:
     title = "Numerical: nothing here is proved"
     if scene.proved:
         title = "Only existence is proved, and only where it is marked. All else is numerical"
+    elif scene.marks:
+        title = "Only the numbered states are proved. All else is numerical"
     elif scene.pinning_region is not None:
         title = "Only the pinning region is proved. All else is numerical"
     columns = _legend_columns(scene)
@@ -227,14 +266,15 @@ def diagram_picture(scene: Scene) -> Picture:
     curves = list(scene.curves)
     if scene.norm_name.startswith("l2"):
         curves = [curve for curve in curves if curve.is_localized]
-    if not any(curve.is_localized for curve in curves):
+    if not scene.marks and not any(curve.is_localized for curve in curves):
         picture = Picture(figsize=(WIDTH, _HEIGHT_WITHOUT_STATES), layout="constrained")
         _draw_overview(picture.add_subplot(), scene)
     else:
         picture = Picture(
             figsize=(WIDTH, _HEIGHT_WITH_OVERVIEW if has_overview else _HEIGHT), layout="constrained"
         )
-        grid = picture.add_gridspec(2, 2, width_ratios=(2, 1), height_ratios=(2.7, 1))
+        width_ratios = (2, 1) if scene.states else (1,)
+        grid = picture.add_gridspec(2, len(width_ratios), width_ratios=width_ratios, height_ratios=(2.7, 1))
         _draw_main(picture.add_subplot(grid[0, 0] if has_overview else grid[:, 0]), scene, curves)
         if has_overview:
             _draw_overview(picture.add_subplot(grid[1, 0]), scene)

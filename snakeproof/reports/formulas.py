@@ -325,18 +325,19 @@ def _quoted(name: str) -> str:
     return f"``{_RAGGED_BREAK.join(map(text, pieces))}''"
 
 
-def remarks(model: Model) -> str:
-    """Return the sentences that follow the display: what each name is, and that solutions are steady."""
+def remarks(model: Model, is_steady: bool = True) -> str:
+    """Return the sentences that follow the display: what each name is, and whether solutions are steady."""
     printed = model.printed
+    arguments = "$x$ and $t$" if printed.has_time_derivatives and not is_steady else "$x$"
     unknowns = " and ".join(f"${_symbol(variable)}$" for variable in printed.variables)
     if printed.is_complex:
-        sentences = [f"The unknown {unknowns} is complex, and is a function of $x$."]
+        sentences = [f"The unknown {unknowns} is complex, and is a function of {arguments}."]
     elif len(printed.variables) == 1:
-        sentences = [f"The unknown {unknowns} is a real function of $x$."]
+        sentences = [f"The unknown {unknowns} is a real function of {arguments}."]
     else:
-        sentences = [f"The unknowns {unknowns} are real functions of $x$."]
+        sentences = [f"The unknowns {unknowns} are real functions of {arguments}."]
     sentences.append(f"The parameter ${_symbol(printed.parameter)}$ is a real number.")
-    if printed.has_time_derivatives:
+    if printed.has_time_derivatives and is_steady:
         sentences.append("Solutions are steady: each time derivative is $0$.")
     for new, old in printed.replacements:
         sentences.append(

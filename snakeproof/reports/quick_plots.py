@@ -34,12 +34,13 @@ def state_picture(model: Model, x: Array, u: Array, v: Array) -> Picture:
 
 
 def states_picture(model: Model, profiles: Sequence[tuple[Array, Array]]) -> Picture:
-    """Return the first variable of several states against x, in panels with the same scales."""
+    """Return the first variable of several states against x, in numbered panels with the same scales."""
     rows = max(-(-len(profiles) // _STATES_IN_A_ROW), 1)
     picture = Picture(figsize=(WIDTH, _ROOM_FOR_AN_AXIS + _PANEL_HEIGHT * rows), layout="constrained")
     grid = picture.subplots(rows, _STATES_IN_A_ROW, sharex=True, sharey=True, squeeze=False)
-    for panel, (x, u) in zip(grid.flat, profiles, strict=False):
+    for number, (panel, (x, u)) in enumerate(zip(grid.flat, profiles, strict=False), start=1):
         panel.plot(x, u, color=BLUE, linewidth=1)
+        panel.text(0.03, 0.95, str(number), transform=panel.transAxes, va="top", size=SMALL_TEXT)
     for panel in grid[:, 0]:
         panel.set_ylabel(labels(model)[0])
     for panel in grid[-1]:

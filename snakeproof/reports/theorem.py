@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 
 from snakeproof.reports import formulas
 from snakeproof.reports.templating import filled
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.statement import wording
-from snakeproof.rigorous.statement.content import LoopStatement, StatesStatement
+from snakeproof.rigorous.statement.content import LoopStatement
+from snakeproof.rigorous.statement.states_content import StatesStatement
+from snakeproof.rigorous.statement.states_wording import worded_states
 
 _SIGNS = {"*": r"\,", "->": r"\to", ">=": r"\ge", "...": r"\dots"}
 _WORDS = {"exp": r"\exp", "cos": r"\cos", "pi": r"\pi", "infinity": r"\infty"}
@@ -48,6 +49,9 @@ class _Latex:
     def term(self, words: str) -> str:
         return f"\\emph{{{words}}}"
 
+    def text(self, words: str) -> str:
+        return _with_typewriter(words)
+
 
 def _with_typewriter(sentence: str) -> str:
     """Escape a sentence of the terminal's, and set its `commands` in typewriter type."""
@@ -77,7 +81,7 @@ def loop_latex(statement: LoopStatement, segments: int, short_segments: int, sha
     )
 
 
-def states_latex(statement: StatesStatement, files: Sequence[str]) -> str:
-    """Return the theorem about single states. `files` names the table of each."""
-    worded = wording.worded_states(statement, list(map(formulas.text, files)), _Latex(statement.model))
-    return filled("states.tex", model=statement.model, worded=worded)
+def states_latex(statement: StatesStatement) -> str:
+    """Return the theorem about single states."""
+    worded = worded_states(statement, _Latex(statement.model))
+    return filled("states.tex", model=statement.model, worded=worded, is_verified=statement.products_on_cpu)

@@ -7,9 +7,16 @@ from fractions import Fraction
 from snakeproof.bridge.input.formula import as_text, parse_number
 from snakeproof.rigorous.certificate.content import Certificate
 from snakeproof.rigorous.certificate.decimals import interval
+from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 
 Value = str | int | float | Fraction
+
+
+def parsed_value(model: Model, value: Value) -> Fraction:
+    """Read a value of the model's parameter exactly, or raise `InputError`."""
+    place = f"the value of {model.printed_names[2]}"
+    return parse_number(as_text(value, place), {}, place)
 
 
 def exact_value(certificate: Certificate, value: Value, what: str) -> Fraction:
@@ -18,7 +25,7 @@ def exact_value(certificate: Certificate, value: Value, what: str) -> Fraction:
     `what` names the things that such a value would not tell apart.
     """
     name = certificate.model.printed_names[2]
-    alpha = parse_number(as_text(value, f"the value of {name}"), {}, f"the value of {name}")
+    alpha = parsed_value(certificate.model, value)
     assert certificate.claims is not None
     for _, (low, high) in certificate.claims.folds:
         if low <= alpha <= high:

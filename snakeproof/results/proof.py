@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +13,8 @@ from snakeproof.results.display import as_html
 from snakeproof.results.loop import Loop, loop_of
 from snakeproof.results.parameter_value import Value
 from snakeproof.results.profile import Profile, place_of, profile_of
-from snakeproof.results.state import States
-from snakeproof.results.states_at_value import states_of
+from snakeproof.results.states import States
+from snakeproof.results.states_at_value import Request, folder_for, states_of
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
@@ -51,7 +51,7 @@ class Proof:
     seconds: dict[str, float]
     """The time of each stage, and the "total"."""
     verdict: str = NOT_PROVED
-    """"snaking", "isolas" or "not proved"."""
+    """"snaking", "isolas" or "not proved". For a certificate of single states, "states" or "not proved"."""
     reason: str | None = None
     winding: int | None = None
     """How often the fronts' phase turns along the loop. It is 0 for a stack of isolas."""
@@ -118,9 +118,11 @@ class Proof:
         """Return the theorem with a line on the run, or else the reason why there is no theorem."""
         if self.reason is not None:
             return terminal.not_proved_text(self._model, self.reason)
+        return f"{terminal.loop_text(self._statement(), self.segments)}\n\n{self._run_text()}"
+
+    def _run_text(self) -> str:
         device = self.products_on.upper()
-        run = f"Backend {self.backend}, products on the {device}, {self.seconds['total']:.1f} s."
-        return f"{terminal.loop_text(self._statement(), self.segments)}\n\n{run}"
+        return f"Backend {self.backend}, products on the {device}, {self.seconds['total']:.1f} s."
 
     @one_at_a_time
     def profile(
@@ -141,18 +143,33 @@ class Proof:
         theorem = self._proved()
         return loop_of(theorem, steps, caveats(theorem.products_on_cpu, self.resumed_segments))
 
+    def _request(self, value: Value, peaks: int, all_symmetries: bool, stability: bool) -> Request:
+        return Request(self._proved().certificate, value, peaks, all_symmetries, stability)
+
     @one_at_a_time
-    def states(self, value: Value, peaks: int = 9, *, backend: str = "auto") -> States:
-        """Look for the even states with up to so many peaks, and prove each that is found at this value.
+    def states(
+        self,
+        value: Value,
+        peaks: int = 9,
+        *,
+        all: bool = False,
+        stability: bool = True,
+        output: Location | None = None,
+        backend: str = "auto",
+        workers: int | str = 1,
+    ) -> States:
+        """Look for the states with up to so many peaks, and prove each that is found at this value.
 
         The value is exact. It may lie outside the pinning region, if short states reach it. There may be
-        other states. One that is expected and not proved is left out, with a warning.
+        other states. One that is expected and not proved is left out, with a warning. The other arguments
+        are those of `snakeproof.states`.
         """
-        with resources(backend, progress=False) as using:
-            found = states_of(self._proved().certificate, value, peaks, using)
+        request = replace(self._request(value, peaks, all, stability), output=output)
+        with folder_for(output), resources(backend, progress=False, workers=workers) as using:
+            found = states_of(request, using)
         for sentence in found.unproved:
             warnings.warn(sentence, stacklevel=2)
-        return States(found.model, found.states)
+        return found
 
     @one_at_a_time
     def report(self, folder: Location, *, norm: str = "l2") -> list[Path]:

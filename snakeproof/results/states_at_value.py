@@ -1,146 +1,188 @@
-"""`states`: finding, proving and stating the even localized states at one exact value of the parameter."""
+"""`states`: finding and proving the localized states at one exact value of the parameter."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from snakeproof.accel.curves.states import StateSearch
-from snakeproof.accel.curves.stored_loop import StoredLoop
-from snakeproof.accel.points.front import Front
-from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.pipeline.single_state import prove_state
-from snakeproof.reports.theorem import states_latex
+from snakeproof.accel.branches.data import Guess
+from snakeproof.bridge.execution.progress import Progress
+from snakeproof.bridge.input.problem import Problem
+from snakeproof.bridge.pipeline.state_guesses import (
+    NEAR_A_FOLD,
+    Guesses,
+    StateGuess,
+    Wanted,
+    guesses_from_diagram,
+    guesses_from_loop,
+)
+from snakeproof.bridge.pipeline.state_jobs import NewState, prove_guesses, prove_with_count
+from snakeproof.bridge.storage.text_files import require_folder
 from snakeproof.results.display import counted
-from snakeproof.results.parameter_value import Value, exact_value, require_in_pinning_region
+from snakeproof.results.parameter_value import Value, exact_value, parsed_value, require_in_pinning_region
 from snakeproof.results.state import State, state_of
+from snakeproof.results.states import States
+from snakeproof.results.states_folder import StatesFolder
 from snakeproof.rigorous.certificate.content import Certificate
+from snakeproof.rigorous.certificate.state_claims import proved_state_claims
+from snakeproof.rigorous.certificate.states_content import StatesCertificate, StoredState
+from snakeproof.rigorous.certificate.states_reader import MOST_DIGITS_OF_VALUE, is_storable
+from snakeproof.rigorous.certificate.states_verdict import CheckedState, judge_states
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError, NotProved
-from snakeproof.rigorous.statement.content import StatesStatement, states_statement
-from snakeproof.rigorous.statement.terminal import states_text
-from snakeproof.rigorous.theorems.single_state import EvenState
 from snakeproof.runtime.resources import Resources
+from snakeproof.runtime.sources import Location
 
 MOST_PEAKS = 200
-_LIKELY_CAUSE = "it may be too near a fold"
 _NO_SHORT_STATE = ", and no short state was found there"
 
 
 @dataclass(frozen=True)
-class StatesAtValue:
-    """The outcome of `states`. `str` gives the theorem about the saved states, and then what went wrong."""
+class Request:
+    """What the user asks of `states`. The arguments of that function have the same meaning."""
 
-    model: Model
-    alpha: Fraction
-    states: list[State]
-    """By their centre, and then the shortest first."""
-    unproved: list[str]
-    """A sentence on each state that was expected and is not proved, or on why none is listed."""
+    source: Certificate | Problem
+    """A loop of fronts or a problem, which supplies the equations and the guesses."""
+    value: Value
+    peaks: int
+    all_symmetries: bool
+    stability: bool
+    output: Location | None = None
+    auto: bool = False
+    guess: Guess | None = None
+    """For a problem, a state whose branch is to be followed too."""
 
-    def saved(self, folder: Path, for_auto: bool) -> StatesAtValue:
-        """Write a CSV file for each state, and return this outcome with the names of those files.
-
-        With `for_auto`, each gets a data file for AUTO beside it.
-        """
-        named = []
-        for number, state in enumerate(self.states, start=1):
-            path = folder / f"state-{number:02}-{state.centre}-{state.peaks}-peaks.csv"
-            state.save(path)
-            if for_auto:
-                state.save_auto(path.with_suffix(".dat"))
-            named.append(replace(state, file=str(path)))
-        return replace(self, states=named)
-
-    def _statement(self) -> StatesStatement:
-        return states_statement(self.model, self.alpha, [state._proof for state in self.states])
-
-    def as_latex(self) -> str:
-        """Return the theorem about one or more saved states, to be input into a paper."""
-        return states_latex(self._statement(), [Path(str(state.file)).name for state in self.states])
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return what `states --json` prints, except for the value as it was typed."""
-        states = [state.as_dict() for state in self.states]
-        return {"states": states, "unproved": self.unproved, "problem": self.model.table()}
-
-    def __str__(self) -> str:
-        theorem = "No state is proved."
-        if self.states:
-            theorem = states_text(self._statement(), [str(state.file) for state in self.states])
-        return "\n\n".join([theorem, *self.unproved])
+    def exact_value(self) -> Fraction:
+        """Return the value exactly, or raise `InputError` if it or another argument cannot be used."""
+        if type(self.peaks) is not int or not 0 <= self.peaks <= MOST_PEAKS:
+            raise InputError(f"the number of peaks must be a whole number from 0 to {MOST_PEAKS}")
+        if self.auto and self.output is None:
+            raise InputError("the files for AUTO need an output folder")
+        if isinstance(self.source, Certificate):
+            alpha = exact_value(self.source, self.value, "states")
+        else:
+            alpha = parsed_value(self.source.model, self.value)
+        if not is_storable(alpha):
+            raise InputError(
+                f"the value must be a fraction with at most {MOST_DIGITS_OF_VALUE} digits a side"
+            )
+        return alpha
 
 
-def checked_request(certificate: Certificate, value: Value, peaks: int) -> Fraction:
-    """Return the value exactly, or raise `InputError` if it or the number of peaks cannot be used."""
-    if type(peaks) is not int or not 0 <= peaks <= MOST_PEAKS:
-        raise InputError(f"the number of peaks must be a whole number from 0 to {MOST_PEAKS}")
-    return exact_value(certificate, value, "states")
+class _Collection:
+    """The states that are proved so far, and a sentence on each guess that gave none."""
+
+    def __init__(self, model: Model, alpha: Fraction, folder: StatesFolder | None) -> None:
+        self._model = model
+        self._alpha = alpha
+        self._folder = folder
+        self._checked: list[CheckedState] = []
+        self._stored: list[StoredState] = []
+        self._states: list[State] = []
+        self.failures: list[str] = []
+
+    def _certificate(self) -> StatesCertificate:
+        return StatesCertificate(self._model, self._alpha, tuple(self._stored))
+
+    def add(self, guess: StateGuess, result: NewState | str) -> None:
+        """Keep and save the proof of a guess if its state is new, or else say why not."""
+        if isinstance(result, str):
+            hint = f"; {guess.likely_cause}" if guess.likely_cause else ""
+            self.failures.append(f"{guess.subject} is not proved: {result.removesuffix('.')}{hint}.")
+            return
+        checked = result.checked
+        if not all(checked.state.differs_from(other.state) for other in self._checked):
+            self.failures.append(f"{guess.subject} may be one of the others; {NEAR_A_FOLD}.")
+            return
+        tube = checked.state.tube
+        claims = proved_state_claims(checked.state, checked.count).rounded()
+        stored = StoredState(tube.segment, tube.radii, result.choices, guess.peaks, guess.has_dips, claims)
+        self._checked.append(checked)
+        self._stored.append(stored)
+        state = state_of(checked, stored, result.table)
+        self._states.append(state if self._folder is None else self._folder.add(state, self._certificate()))
+
+    def finished(self, not_found: list[str], notes: list[str]) -> States:
+        """Have the states judged together, and return them."""
+        unproved = not_found + self.failures
+        if not self._states:
+            return States(self._model, self._alpha, unproved=unproved, notes=notes)
+        theorem = judge_states(self._certificate(), lambda _: self._checked)
+        states = States(self._model, self._alpha, theorem, self._states, unproved, notes)
+        if self._folder is not None:
+            self._folder.finish(states, theorem.certificate)
+        return states
+
+
+@contextmanager
+def folder_for(output: Location | None) -> Iterator[None]:
+    """Make the output folder, if there is one. A refusal of the input leaves no new empty folder behind."""
+    if output is None:
+        yield
+        return
+    folder = Path(output)
+    is_new = not folder.exists()
+    require_folder(folder)
+    try:
+        yield
+    except InputError:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+
+
+def _guesses(request: Request, alpha: Fraction, progress: Progress) -> Guesses:
+    """Return the numerical states. Raise `InputError` if a loop shows no sign of one outside its range."""
+    symmetries = ("even", "odd", "asymmetric") if request.all_symmetries else ("even",)
+    wanted = Wanted(float(alpha), request.peaks, symmetries)
+    if isinstance(request.source, Problem):
+        return guesses_from_diagram(request.source, wanted, progress, request.guess)
+    guesses = guesses_from_loop(request.source, wanted, progress)
+    if not guesses.has_any_sign_of_a_state:
+        require_in_pinning_region(request.source, request.value, alpha, _NO_SHORT_STATE)
+    return guesses
+
+
+def _not_found(guesses: Guesses, peaks: int) -> list[str]:
+    """Return a sentence on each state that the search missed, and one on why it has no guess at all."""
+    if guesses.found:
+        return guesses.missed
+    if guesses.fewest_peaks is not None:
+        too_long = (
+            f"Each state that was found here has more than {counted(peaks, 'peak')}. The shortest has "
+            f"{guesses.fewest_peaks}, so ask for at least that many: --peaks {guesses.fewest_peaks}."
+        )
+        return [*guesses.missed, too_long]
+    return guesses.missed or ["No state was found here. That does not show that there is none."]
 
 
 @np.errstate(all="ignore")
-def states_of(certificate: Certificate, value: Value, peaks: int, using: Resources) -> StatesAtValue:
-    """Prove each state that is found. Each has a proof of its own, and the loop only supplies guesses.
+def states_of(request: Request, using: Resources) -> States:
+    """Prove each state that is found. Each has a proof of its own, and the source only supplies guesses.
 
-    Raises `InputError` if the value lies outside the pinning region, and there is no sign of a state.
+    Each is saved as soon as it is proved, if the request has an output folder, which must exist.
     """
-    alpha = checked_request(certificate, value, peaks)
-    assert certificate.claims is not None
-    model = certificate.model
+    alpha = request.exact_value()
+    model = Model.read(request.source.model.table())
+    folder = None if request.output is None else StatesFolder(Path(request.output), alpha, request.auto)
+    collection = _Collection(model, alpha, folder)
+    guesses = Guesses()
+    not_found = []
     try:
-        runner = using.runner(gpu_products=False)
-        runner.progress.status("looking for the states")
-        loop = StoredLoop(certificate.segments)
-        search = StateSearch(loop, certificate.claims.winding, float(alpha), peaks)
-        guesses = search.found()
-        if search.fewest_peaks is None and not search.missed:
-            require_in_pinning_region(certificate, value, alpha, _NO_SHORT_STATE)
-        proved, failures = _proved_states(model, alpha, guesses, runner)
+        runner = using.runner(gpu_products=True)
+        runner.expect(prove_with_count)
+        guesses = _guesses(request, alpha, runner.progress)
+        not_found = _not_found(guesses, request.peaks)
+        in_order = guesses.in_order()
+        results = prove_guesses(model, alpha, [guess.state for guess in in_order], request.stability, runner)
+        for guess, result in zip(in_order, results, strict=True):
+            collection.add(guess, result)
     except NotProved as failure:
-        return StatesAtValue(model, alpha, [], [str(failure)])
-    states = [state_of(model, state, search.peaks(guess)) for guess, state in proved]
-    states.sort(key=lambda state: state.centre)
-    return StatesAtValue(model, alpha, states, _not_found(search, guesses, peaks) + failures)
-
-
-def _not_found(search: StateSearch, guesses: list[Front], peaks: int) -> list[str]:
-    """Return a sentence on each state that the search missed, and one on why it has no guess at all."""
-    sentences = [
-        f"No state was found near the half-length {length:.4g}; {_LIKELY_CAUSE}, or not exist."
-        for length in search.missed
-    ]
-    if not guesses and search.fewest_peaks is not None:
-        sentences.append(
-            f"Each state that was found here has more than {counted(peaks, 'peak')}. The shortest has "
-            f"{search.fewest_peaks}, so ask for at least that many: --peaks {search.fewest_peaks}."
-        )
-    elif not guesses and not sentences:
-        sentences.append("No state was found here. That does not show that there is none.")
-    return sentences
-
-
-def _proved_states(
-    model: Model, alpha: Fraction, guesses: list[Front], runner: Runner
-) -> tuple[list[tuple[Front, EvenState]], list[str]]:
-    """Return each guess that gives a new proved state, with that state, and a sentence on each other one."""
-    jobs = {number: (model, alpha, guess) for number, guess in enumerate(guesses)}
-    results: dict[int, EvenState | str] = {}
-    for number, result in runner.each(prove_state, jobs):
-        results[number] = result
-        runner.progress.status("proving states", len(results), len(guesses))
-    proved: list[tuple[Front, EvenState]] = []
-    failures = []
-    for number, guess in enumerate(guesses):
-        state = results[number]
-        subject = f"The state of half-length {guess['length']:.4g}"
-        if isinstance(state, str):
-            failures.append(f"{subject} is not proved: {state}; {_LIKELY_CAUSE}.")
-        elif not all(state.differs_from(other) for _, other in proved):
-            failures.append(f"{subject} may be one of the others; {_LIKELY_CAUSE}.")
-        else:
-            proved.append((guess, state))
-    return proved, failures
+        collection.failures.append(str(failure))
+    return collection.finished(not_found, guesses.notes)

@@ -52,7 +52,7 @@ def test_a_certificate_that_changes_while_it_is_read_gets_no_hash(stored_format_
         return stored
 
     (tmp_path / "c.zip").write_bytes(stored_format_2.read_bytes())
-    monkeypatch.setattr("snakeproof.api.certificate_files.read_certificate", read_and_replace)
+    monkeypatch.setattr("snakeproof.api.certificate_files.read_any_certificate", read_and_replace)
     with pytest.raises(snakeproof.InputError, match="changed while it was read"):
         snakeproof.verify(tmp_path / "c.zip")
 

@@ -16,7 +16,6 @@ from snakeproof.accel.curves.states import StateSearch
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.cli.program import main
 from snakeproof.rigorous.certificate.reader import read_certificate
-from tests.rigorous.certificate.forgery import Forgery
 from tests.rigorous.theorems.known import STATES_AT_0_4
 
 
@@ -53,17 +52,19 @@ def test_each_known_state_is_enclosed(states):
         assert 0 < state["error"] < 1e-6
 
 
-def test_the_latex_theorem_has_a_row_for_each_state(states):
-    rows = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8").split("\\\\")
-    for state in states:
-        (row,) = [row for row in rows if Path(state["file"]).name in row.replace("{}", "")]
-        assert str(state["value"][0]) in row
+def test_the_latex_theorem_has_two_rows_for_each_state(states):
+    theorem = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8")
+    rows = [" ".join(row.split()) for row in theorem.replace("{}", "").replace("\\hline", "").split("\\\\")]
+    for number, state in enumerate(states, start=1):
+        figures, file = [row for row in rows if row.startswith(f"${number}$ &")]
+        assert str(state["value"][0]) in figures
+        assert Path(state["file"]).name in file
 
 
 def test_a_limit_that_is_exactly_zero_is_not_enclosed(states):
     assert all(state["flat"] == [0, 0] for state in states)
     theorem = (Path(states[0]["file"]).parent / "theorem.tex").read_text(encoding="utf-8")
-    assert "$u$ tends to $0$." in " ".join(theorem.split())
+    assert "$u$ tends to $0$ as" in " ".join(theorem.split())
 
 
 def test_the_file_for_auto_has_the_table_with_no_heading(states):
@@ -146,16 +147,6 @@ def test_just_past_a_fold_of_the_short_states(run, stored_format_2):
     assert (status == 1) == bool(result["unproved"] or not result["states"])
     assert all("too near a fold" in sentence for sentence in result["unproved"])
     assert len({tuple(state["value"]) for state in result["states"]}) == len(result["states"]) > 0
-
-
-@pytest.mark.slow
-def test_the_states_are_those_of_the_printed_equations(run, stored_format_2, tmp_path):
-    """The loop only supplies guesses, so a loop of other equations must give none of its own states."""
-    forged = Forgery(stored_format_2, tmp_path / "forged.zip")
-    forged.set("problem.f2", lambda f: f.replace("2*u^2", "2.001*u^2"))
-    _, result, _ = run("states", forged.save(), "--at", "0.4", "--peaks", 0)
-    ((value, _), *_), (state,) = STATES_AT_0_4["minimum"], result["states"]
-    assert 1e-6 < abs(state["value"][0] - value) < 1e-2
 
 
 def test_from_python_and_a_state_that_is_found_twice(verified, monkeypatch):

@@ -12,8 +12,10 @@ import snakeproof
 from snakeproof.reports import latex, references
 from snakeproof.reports.theorem import loop_latex, states_latex
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.statement.content import ShortCurve, Snake, loop_statement, states_statement
+from snakeproof.rigorous.statement.content import ShortCurve, Snake, loop_statement
+from snakeproof.rigorous.statement.states_content import StateFile
 from snakeproof.rigorous.statement.terminal import loop_text
+from tests.rigorous.statement.test_states_statement import made_up_statement
 from tests.rigorous.theorems import made_up_state
 
 HOSTILE = r"100% $x_1^2$ & \input{nothing} #~<alpha>α–é 雪"
@@ -87,7 +89,7 @@ def test_what_is_not_proved_stays_out_of_the_theorems(statement):
     tex = written(statement, {"distinct": False, "centres_proved": False})
     assert not re.search("share no|At the centre", claimed(tex))
     assert "has a fold of the same kind" not in written(statement, folds=())
-    assert "on snake 2. That is numerical too." in tex
+    assert "on snake 2. That is numerical too," in tex
 
 
 def test_the_forcing_theorem_is_cited_for_what_is_taken_from_it(statement):
@@ -153,8 +155,9 @@ def test_any_model_compiles_in_a_paper_with_bibtex(theorem, statement, tmp_path)
         loop_latex(changed(of_model(statement, name), **changes), 7, 3, "f" * 64)
         for name, changes in variants
     )
-    states = states_statement(made_up_state.MODEL, made_up_state.ALPHA, [made_up_state.state_of()])
-    body += states_latex(replace(states, states=80 * states.states), 80 * [HOSTILE])
+    states = made_up_statement(made_up_state.state_of())
+    many = {"states": 80 * states.states, "stability_notes": 80 * (HOSTILE,)}
+    body += states_latex(replace(states, **many, files=80 * (StateFile(HOSTILE, 1e-7),)))
     assert body.count("$[2.4999999, 2.5000001]$") == 80
     assert r"\input" not in body
     table = latex.bounds(theorem.as_dict()["segments"] * 12)

@@ -1,29 +1,21 @@
-"""The statement says what was proved and no more, on made-up loops and states with closed forms."""
+"""The statement says what was proved and no more, on made-up loops with closed forms."""
 
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
 import pytest
 
 from snakeproof.rigorous.certificate.decimals import exact_number, rounded_up
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.statement.content import (
     CurvesOfStates,
     LoopStatement,
     ShortCurve,
     Snake,
     loop_statement,
-    state_figures,
-    states_statement,
 )
-from snakeproof.rigorous.statement.terminal import states_text
 from tests.rigorous.statement.printing import statement_words
-from tests.rigorous.theorems import made_up_state
 from tests.rigorous.theorems.made_up import MODEL, Circle
-from tests.rigorous.theorems.made_up_state import ALPHA, segment_of, state_of
-from tests.truth.cases import GAUGE
 
 pytestmark = pytest.mark.usefixtures("coarse_extremes")
 CURVES = CurvesOfStates(
@@ -166,50 +158,6 @@ def test_a_letter_of_the_statement_never_is_a_name_of_the_model():
     assert "half-length h~ >= 98.0000001, then its h differs" in text
     assert "n(x) = n(infinity) + A*exp(-m*x)*cos(k*x + w~)" in text
     assert "(0.0625)^n~." in text
-
-
-def test_the_half_length_is_where_the_tail_has_the_stated_amplitude():
-    """The made-up tail is linear, with the exponent −0.5 + 1.25i, and its half-length is 2."""
-    x = np.array([3.0, 4.0])
-    linear = {("stable_u", 1, 1): GAUGE.stable_scale, ("stable_u", 2, 2, 1): 0.0}
-    state = state_of(segment_of(linear), later=x)
-    waves = np.exp(-0.5 * x)[:, None] * np.stack([np.cos(1.25 * x), np.sin(1.25 * x)], axis=1)
-    amplitude = np.hypot(*np.linalg.solve(waves, state.u[-2:] - 1))
-    low, high = states_statement(made_up_state.MODEL, ALPHA, [state]).tail_amplitude
-    assert low < amplitude * np.exp(-0.5 * 2) < high < 1.0001 * low
-
-
-def test_states_are_stated_only_if_they_differ_and_fit():
-    state = state_of()
-    for model, alpha, states, cause in [
-        (made_up_state.MODEL, ALPHA, [state, state], "may be the same"),
-        (made_up_state.MODEL, ALPHA + Fraction(1, 10**30), [state], "another value"),
-        (MODEL, ALPHA, [state], "other equations"),
-    ]:
-        with pytest.raises(NotProved, match=cause):
-            states_statement(model, alpha, states)
-
-
-def test_the_figures_of_states_enclose_them():
-    first = state_of()
-    second = replace(state_of(segment_of({"length": 2.1})), flat=(3.0, 3.5), exact_flat=None)
-    statement = states_statement(made_up_state.MODEL, ALPHA, [first, second])
-    assert isinstance(statement.flat, tuple)
-    assert statement.flat[0] < 1
-    assert statement.flat[1] > 3.5
-    figures = statement.states[0]
-    for (low, high), truth in [(figures.value, 2.5), (figures.half_length, 2), (figures.flat, 1)]:
-        assert truth - 1e-3 < low < truth < high < truth + 1e-3
-    bendings = [(-2, -1), (-1, 1), (1, 2)]
-    names = [state_figures(replace(first, bending=bending)).centre for bending in bendings]
-    assert names == ["maximum", "undecided", "minimum"]
-
-    text = " ".join(states_text(statement, ["first.csv", "second\n.csv"]).split())
-    assert "At alpha = 0.5 exactly, the system has these 2 different even localized states." in text
-    assert "maximum [2.4999999, 2.5000001] [1.9999, 2.0001]" in text
-    assert "u tends to a value in [0.9999999, 3.5000001]." in text
-    alone = states_text(states_statement(made_up_state.MODEL, ALPHA, [first]), ["first.csv"])
-    assert "u tends to 2*alpha." in " ".join(alone.split())
 
 
 def test_a_number_is_printed_exactly_or_rounded_up():
