@@ -8,7 +8,7 @@ from math import ceil
 import numpy as np
 
 from snakeproof.accel.stability.basis import balanced_basis
-from snakeproof.accel.stability.flat_spectrum import SampledResolvent, essential_edge
+from snakeproof.accel.stability.flat_spectrum import SampledResolvent, essential_edge, slowest_decay
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.equations.evolution import STAGE
 from snakeproof.rigorous.failure import NotProved, require
@@ -32,6 +32,8 @@ MORE_MODES = 1.25
 
 _DECAY_LENGTHS = 5.0
 """The short circle reaches so many decay lengths beyond the state's orbit, and as many more each retry."""
+_SLOWEST_DECAY_LENGTHS = 2.0
+"""It also reaches so many decay lengths of the most extended eigenfunction that there could be."""
 _FIRST_STEP = 0.1
 """The first spacing of the grid that is tried, times the flat state's wavenumber."""
 _ROUGH_FIT = 1e-6
@@ -62,7 +64,7 @@ class Scales:
     def of(state: StateToCount) -> Scales:
         halves = [state.right] if state.left is None else [state.right, state.left]
         return Scales(
-            core=max(half.length.upper().item() for half in halves),
+            core=max(half.end.upper().item() for half in halves),
             decay=min(-half.decay.mid.item() for half in halves),
             wavenumber=float(np.hypot(state.right.decay.mid, state.right.spin.mid)),
         )
@@ -191,6 +193,10 @@ def survey_operator(potential: SampledPotential, scales: Scales, basis: Basis) -
     # A PDE that is not well posed has no rectangle, and that is the better reason.
     flat = potential.flat_resolvent(_GAP_OF_EDGE * abs(edge) if edge < 0 else 0.0)
     require(edge < 0, STAGE, "the flat state is numerically unstable, and with it the essential spectrum")
+    # With dispersion, an eigenfunction that oscillates in time decays much more slowly than the state.
+    reach = scales.core + _SLOWEST_DECAY_LENGTHS / slowest_decay(potential.operator, flat.rectangle)
+    if reach > potential.circle.half_length:
+        potential = _resampled(potential, potential.operator, scales, reach - potential.circle.half_length)
     on_line = SampledResolvent.of(flat, 0.0)
     low_wavenumber = max(on_line.first_below(_TAIL_COUPLING / TAIL_SLACK / potential.size), scales.wavenumber)
 
@@ -218,11 +224,11 @@ def too_near_the_axis(gap: float) -> str:
     )
 
 
-def survey(state: StateToCount) -> Survey:
+def survey(state: StateToCount, least_half_length: float = 0.0) -> Survey:
     """Return what a count of this state will need, or raise NotProved with the reason why it has none."""
     scales = Scales.of(state)
     operator = linearisation(state)
-    half_length = scales.core + _DECAY_LENGTHS / scales.decay
+    half_length = max(scales.core + _DECAY_LENGTHS / scales.decay, least_half_length)
     potential = _sampled(operator, scales, half_length, _FIRST_STEP / scales.wavenumber)
     basis = SAME_BASIS
     if operator.components == 2 and operator.dispersion is None:

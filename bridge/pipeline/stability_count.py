@@ -18,7 +18,7 @@ from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.stability.choices import Choices
 from snakeproof.rigorous.stability.circle_count import DenseAlgebra
 from snakeproof.rigorous.stability.count import Count, NoCount, proved_count
-from snakeproof.rigorous.stability.inequalities import Shortfall
+from snakeproof.rigorous.stability.inequalities import Lack, Shortfall
 from snakeproof.rigorous.stability.state import StateToCount
 from snakeproof.rigorous.stability.taylor import GridTooCoarse
 
@@ -59,7 +59,11 @@ def _counted(state: StateToCount, engine: Engine) -> Counted:
         try:
             return _attempt(state, plan, engine)
         except Shortfall as shortfall:
-            plan = plan.after(shortfall)
+            if shortfall.lack == Lack.GAP:
+                # The short circle has misplaced an eigenvalue.
+                plan = Plan.first(survey(state, plan.choices().half_length))
+            else:
+                plan = plan.after(shortfall)
         except GridTooCoarse:
             plan = plan.with_finer_grid()
     return _attempt(state, plan, engine)

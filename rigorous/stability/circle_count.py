@@ -12,7 +12,7 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.device import CPU, Device
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Indices, frozen
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, Indices, doubles, frozen
 from snakeproof.rigorous.equations.evolution import STAGE
 from snakeproof.rigorous.failure import NotProved, require
 from snakeproof.rigorous.stability.galerkin import Waves, block
@@ -78,7 +78,7 @@ def _scaled(basis: ApproxEigenbasis, closeness: Array, first: Indices) -> tuple[
 
 def _scaled_normal_form(basis: ApproxEigenbasis, closeness: Array, first: Indices) -> Matrix:
     """Enclose ΔΛ, where Δ has the diagonal `closeness`."""
-    normal_form = np.diag(basis.real)
+    normal_form = np.diag(doubles(basis.real))
     normal_form[first, first + 1] = basis.imaginary[first]
     normal_form[first + 1, first] = basis.imaginary[first + 1]
     return Matrix.exact(normal_form).with_rows_times(closeness)

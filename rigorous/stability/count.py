@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -46,6 +46,12 @@ class Count:
     gap: float
     products_on_cpu: bool
     """False if a device computed the products of matrices, so that the count assumes its arithmetic."""
+    seal: str = field(default="", repr=False, compare=False)
+    """The digest of the state that was counted, so that a count that was misplaced on its way is noticed."""
+
+    def is_of(self, state: StateToCount) -> bool:
+        """Return whether this is the count of that very state."""
+        return self.seal == state.digest()
 
 
 @dataclass(frozen=True)
@@ -124,13 +130,9 @@ def proved_count(state: StateToCount, choices: Choices, algebra: DenseAlgebra = 
         require_sound_arithmetic(algebra.device, "GPU")
     operator = linearisation(state, (choices.basis_shear, choices.basis_scale))
     eigenvalues = count_eigenvalues(operator, choices, algebra)
-    require(
-        eigenvalues.central == 1,
-        STAGE,
-        f"{eigenvalues.central} eigenvalues lie within {choices.gap:.1e} of the imaginary axis, "
-        "where only that of translation should",
-    )
-    return Count(eigenvalues.unstable, choices.gap, products_on_cpu)
+    if eigenvalues.central != 1:
+        raise Shortfall(Lack.GAP, eigenvalues.central)
+    return Count(eigenvalues.unstable, choices.gap, products_on_cpu, seal=state.digest())
 
 
 def count_unstable(state: StateToCount, choices: Choices, algebra: DenseAlgebra = ON_CPU) -> Count | NoCount:

@@ -25,6 +25,7 @@ class Lack(Enum):
     LOW_MODES = "too few Fourier modes are diagonalised"
     FIT = "the linearisation is not known accurately enough for eigenvalues so near the imaginary axis"
     CIRCLE = "the interval on which the eigenvalues are counted is too short"
+    GAP = "the eigenvalue 0 of translation is not shown to be the only one near the imaginary axis"
     CUT = "the state's tails are cut off too early"
 
 
@@ -35,6 +36,9 @@ class Shortfall(NotProved):
         super().__init__(STAGE, lack.value)
         self.lack = lack
         self.ratio = ratio
+
+    def __reduce__(self) -> tuple[type[Shortfall], tuple[Lack, float]]:
+        return Shortfall, (self.lack, self.ratio)
 
 
 def _geometric_sum(ratio: Bound, lack: Lack) -> Bound:

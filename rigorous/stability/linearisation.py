@@ -76,9 +76,8 @@ def covered_evolution(model: Model) -> Evolution:
 
 
 def _moving_frame(evolution: Evolution, state: StateToCount) -> list[Expression]:
-    """Return the right-hand sides at the state's parameter, with the term c·u_x of a frame that moves."""
-    at_alpha = {"alpha": Expression.term(state.alpha)}
-    rates = [rate.substituted(at_alpha) for rate in evolution.rates]
+    """Return the right-hand sides, with the term c·u_x of a frame that moves with the state."""
+    rates = list(evolution.rates)
     if state.speed is None:
         return rates
     velocities = evolution.derivatives[1]
@@ -127,7 +126,9 @@ def _operator(state: StateToCount, evolution: Evolution, basis: Basis) -> Operat
     rates = _moving_frame(evolution, state)
     components = len(rates)
     by_order = [_in_basis(_jacobian(rates, names), basis) for names in evolution.derivatives]
-    scalars = {} if state.speed is None else {_SPEED: state.speed}
+    scalars = {"alpha": state.parameter}
+    if state.speed is not None:
+        scalars[_SPEED] = state.speed
 
     flat = {}
     at_rest = dict.fromkeys(VELOCITIES, Expression())
@@ -155,4 +156,4 @@ def linearisation(state: StateToCount, basis: Basis = SAME_BASIS) -> Operator:
     try:
         return _operator(state, evolution, basis)
     except Undefined as error:
-        raise NotProved(STAGE, f"the PDE cannot be linearised at this value: {error}") from None
+        raise NotProved(STAGE, f"the PDE cannot be linearised: {error}") from None

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.device import Device
+from snakeproof.rigorous.arithmetic.device import CPU, Device
 from snakeproof.rigorous.arithmetic.rounding import UNIT, Array, Bound, gamma, up
+from snakeproof.rigorous.failure import DeviceFailure, require
 
+_SPOT_CHECK_MARGIN = 16
 _SQUARINGS = 2
 """A 2-norm is read from (M Mᵀ)², which overestimates it by at most the eighth root of the number of rows."""
 
@@ -21,6 +23,18 @@ def frobenius(matrix: Array) -> Bound:
     """Return a bound of the Frobenius norm of a matrix of doubles."""
     squared_rows = up(np.einsum("ij,ij->i", matrix, matrix), matrix.shape[1])
     return Bound(squared_rows).sum().root()
+
+
+def _spot_check(left: Array, right: Array, product: Array, rounding: Bound) -> None:
+    """Try a device's product on a random vector. This detects faults, and proves nothing."""
+    vector = np.random.default_rng().normal(size=right.shape[1])
+    # The device's product and the three with a vector each round by about the bound.
+    allowed = _SPOT_CHECK_MARGIN * rounding.value * np.linalg.norm(vector)
+    fits = product.shape == (len(left), len(vector)) and product.dtype == np.float64
+    # NaN is no fault of the device, and fails the count anyway.
+    agrees = fits and not np.linalg.norm(product @ vector - left @ (right @ vector)) > allowed
+    cause = "a product from the device breaks the rounding bound"
+    require(agrees, "device check", cause, "Run again with --backend numpy.", DeviceFailure)
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,8 @@ class Matrix:
         size = frobenius(self.mid)
         other_size = frobenius(other.mid)
         rounding = Bound.of(gamma(self.mid.shape[1])) * size * other_size
+        if device is not CPU:
+            _spot_check(self.mid, other.mid, mid, rounding)
         spread = size * other.error + self.error * (other_size + other.error)
         return Matrix(mid, rounding + spread)
 

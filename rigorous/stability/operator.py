@@ -2,7 +2,8 @@
 
     𝓛 = 𝓛∞ + V,    𝓛∞ = Σ B_j ∂^j with constant matrices B_j,    V = Σ V_j(x) ∂^j.
 
-𝓛∞ has the order 2r, and V an order d ≤ r. The *potential* V tends to 0 as |x| grows.
+𝓛∞ has the order 2r, with no B_j for r < j < 2r, and V has an order d ≤ r.
+ The *potential* V tends to 0 as |x| grows.
 """
 
 from __future__ import annotations

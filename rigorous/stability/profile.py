@@ -6,6 +6,7 @@ A *point* is (u, u', v, v') in the model's own variables, on the last axis of an
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -17,14 +18,14 @@ from snakeproof.rigorous.arithmetic.complex_balls import (
     real_powers,
     times,
 )
-from snakeproof.rigorous.arithmetic.constants import elementary, geometric_suprema, rational
+from snakeproof.rigorous.arithmetic.constants import elementary, geometric_suprema
 from snakeproof.rigorous.arithmetic.rounding import Bound, spans
 from snakeproof.rigorous.equations.evaluation import Balls, Evaluation
 from snakeproof.rigorous.equations.evolution import STAGE
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.sequences.space import Lattice
 from snakeproof.rigorous.stability.operator import Circle
-from snakeproof.rigorous.stability.state import Half, StateToCount
+from snakeproof.rigorous.stability.state import Half, Plateau, Series, StateToCount
 
 _REVERSER = (1, -1, 1, -1)
 _POINTS_AT_ONCE = 512
@@ -44,8 +45,8 @@ def _slopes_of_orbit(half: Half) -> Bound:
 
 
 def _on_orbit(half: Half, x: Ball) -> Ball:
-    """Enclose (p, p', q, q') at each x, if it lies between 0 and the true length."""
-    t = Ball.exact(2.0) * x * elementary("reciprocal", half.length) - Ball.exact(1.0)
+    """Enclose (p, p', q, q') at each x, if it lies between the true ends of the orbit."""
+    t = Ball.exact(2.0) * (x - half.start) * elementary("reciprocal", half.length) - Ball.exact(1.0)
     # The series are summed at cos ϑ, for any ϑ, and the distance from there to t is paid for.
     angle = Ball.exact(np.arccos(np.clip(t.mid, -1, 1)))
     cos = elementary("cos", angle)
@@ -58,9 +59,9 @@ def _on_orbit(half: Half, x: Ball) -> Ball:
     return values.widened(from_shift + half.orbit.errors)
 
 
-def _level_ratio(half: Half) -> Fraction:
-    """Return |level|/ν_T, which a standing condition of the state's proof keeps below 1."""
-    return abs(Fraction(half.level)) / Fraction(half.manifold.weights.taylor)
+def _largest_order(manifold: Series, level: float) -> Bound:
+    """Bound m·(|level|/ν_T)^m for all m. The state's proof has kept the ratio below 1."""
+    return geometric_suprema(abs(Fraction(level)) / Fraction(manifold.weights.taylor), 1, [0])[0]
 
 
 def _speed_on_manifold(half: Half) -> Bound:
@@ -68,16 +69,18 @@ def _speed_on_manifold(half: Half) -> Bound:
     return half.decay.size().modulus(half.spin.size())
 
 
-def _on_manifold(half: Half, x: Ball) -> Ball:
-    """Enclose (p, p', q, q') at each x, if it is at least the true length."""
-    elapsed = x - half.length
-    angle = half.spin * elapsed
-    turn = complex_of(elementary("cos", angle), elementary("sin", angle))
-    phase = times(half.phase[None], turn)
-    level = Ball.exact(half.level) * elementary("exp", half.decay * elapsed)
+def _turned(phase: Ball, angles: Ball) -> Ball:
+    """Enclose phase·exp(i·angle) for each angle."""
+    return times(phase[None], complex_of(elementary("cos", angles), elementary("sin", angles)))
 
+
+def _sums(manifold: Series, phase: Ball, level: Ball, rate: Ball, frequency: Ball, first_order: int) -> Ball:
+    """Enclose the centres of a manifold's series from an order on, as (p, p', q, q').
+
+    Along x the level grows at the `rate`, and the phase turns at the `frequency`.
+    """
     # Re(c·z) = Re c·Re z − Im c·Im z, so each part of a mode meets that part of the conjugate power.
-    space = half.manifold.space
+    space = manifold.space
     n, m, part = space.coordinates
     phase_powers = conjugate(complex_powers(phase, space.box[1]))
     level_powers = real_powers(level, space.box[0])[:, m]
@@ -85,37 +88,74 @@ def _on_manifold(half: Half, x: Ball) -> Ball:
     # The derivative of z^n in the angle is i·n·z^n, whose conjugate has the two parts exchanged.
     turned_basis = phase_powers[:, 1 - part, n].signed(1 - 2 * part) * level_powers
 
-    modes = half.manifold.centres * Ball.exact(space.multiplicity)
-    rate = half.decay * Ball.exact(m)
-    frequency = half.spin * Ball.exact(n)
-    largest_factor = geometric_suprema(_level_ratio(half), 1, [0])[0] * _speed_on_manifold(half)
     columns = []
     for component in range(2):
-        error = half.manifold.errors[component]
-        value = basis @ modes[component]
-        slope = basis @ (rate * modes[component]) + turned_basis @ (frequency * modes[component])
-        columns += [value.widened(error), slope.widened(largest_factor * error)]
+        modes = manifold.centres[component].signed(m >= first_order) * Ball.exact(space.multiplicity)
+        slope = basis @ (rate * Ball.exact(m) * modes) + turned_basis @ (frequency * Ball.exact(n) * modes)
+        columns += [basis @ modes, slope]
     return Ball.stack(columns, axis=1)
 
 
+def _interleaved(values: Bound, slopes: Bound) -> Bound:
+    """Return bounds of (p, p', q, q') from those of (p, q) and of (p', q')."""
+    return Bound(np.stack([values.value, slopes.value], axis=1).ravel())
+
+
+def _on_manifold(half: Half, x: Ball) -> Ball:
+    """Enclose (p, p', q, q') at each x, if it lies beyond the true end of the orbit."""
+    elapsed = x - half.end
+    phase = _turned(half.phase, half.spin * elapsed)
+    level = Ball.exact(half.level) * elementary("exp", half.decay * elapsed)
+    errors = half.manifold.errors
+    slope_errors = errors * _largest_order(half.manifold, half.level) * _speed_on_manifold(half)
+    return _sums(half.manifold, phase, level, half.decay, half.spin, 0).widened(
+        _interleaved(errors, slope_errors)
+    )
+
+
+def _on_plateau(plateau: Plateau, x: Ball) -> Ball:
+    """Enclose (p, p', q, q') at each x, if it lies between 0 and the true end of the plateau."""
+    manifold = plateau.manifold
+    elapsed = x - plateau.length
+    phase = _turned(plateau.phase, plateau.frequency * elapsed)
+    level = Ball.exact(plateau.level) * elementary("exp", plateau.rate * elapsed)
+    direct = _sums(manifold, phase, level, plateau.rate, plateau.frequency, 0)
+    # The mirror image is the orders from 1 on, at the conjugate phase and the level ε/σ.
+    mirrored_level = Ball.exact(plateau.sign * plateau.level) * elementary(
+        "exp", -plateau.rate * (x + plateau.length)
+    )
+    mirrored = _sums(manifold, conjugate(phase), mirrored_level, -plateau.rate, -plateau.frequency, 1)
+
+    errors = Bound.of(2.0) * manifold.errors
+    largest_index = geometric_suprema(1 / Fraction(manifold.weights.fourier), 1, [0])[0]
+    largest_factor = (
+        plateau.rate.size() * _largest_order(manifold, plateau.level)
+        + plateau.frequency.size() * largest_index
+    )
+    return (direct + mirrored).widened(_interleaved(errors, errors * largest_factor))
+
+
 def _along(half: Half, x: Ball) -> Ball:
-    """Enclose (p, p', q, q') at some x ≥ 0. Where it is open which formula holds, both are enclosed."""
-    may_be_on_orbit = ~(x.lower() > half.length.upper())
-    may_be_on_manifold = ~(x.upper() < half.length.lower())
-    # Each point gets two enclosures, which are the same one if only one formula can hold there.
-    mid = np.zeros((2, x.shape[0], 4))
-    rad = np.zeros((2, x.shape[0], 4))
-    if may_be_on_orbit.any():
-        on_orbit = _on_orbit(half, x[may_be_on_orbit])
-        mid[:, may_be_on_orbit] = on_orbit.mid
-        rad[:, may_be_on_orbit] = on_orbit.rad
-    if may_be_on_manifold.any():
-        on_manifold = _on_manifold(half, x[may_be_on_manifold])
-        mid[1, may_be_on_manifold] = on_manifold.mid
-        rad[1, may_be_on_manifold] = on_manifold.rad
-    mid[0, ~may_be_on_orbit] = mid[1, ~may_be_on_orbit]
-    rad[0, ~may_be_on_orbit] = rad[1, ~may_be_on_orbit]
-    return Ball(mid, rad).hull()
+    """Enclose (p, p', q, q') at some x ≥ 0. Each formula that may hold at a point is enclosed."""
+    is_before_start = x.upper() < half.start.lower()
+    is_after_start = x.lower() > half.start.upper()
+    is_before_end = x.upper() < half.end.lower()
+    is_after_end = x.lower() > half.end.upper()
+    formulas = [
+        (~is_before_start & ~is_after_end, partial(_on_orbit, half)),
+        (~is_before_end, partial(_on_manifold, half)),
+    ]
+    if half.plateau is not None:
+        formulas.append((~is_after_start, partial(_on_plateau, half.plateau)))
+
+    lower = np.full((x.shape[0], 4), np.inf)
+    upper = -lower
+    for may_hold, formula in formulas:
+        if may_hold.any():
+            points = formula(x[may_hold])
+            lower[may_hold] = np.minimum(lower[may_hold], points.lower())
+            upper[may_hold] = np.maximum(upper[may_hold], points.upper())
+    return Ball.exact(np.stack([lower, upper])).hull()
 
 
 def _outward(half: Half, circle: Circle) -> Ball:
@@ -127,7 +167,7 @@ def _outward(half: Half, circle: Circle) -> Ball:
 
 def _in_model_variables(state: StateToCount, points: Ball) -> Ball:
     """Return (u, u', v, v') for these (p, p', q, q')."""
-    at_alpha = Evaluation(Balls(), {"alpha": rational(state.alpha)})
+    at_alpha = Evaluation(Balls(), {"alpha": state.parameter})
     u_offset = at_alpha(state.model.equilibrium[0]) + Ball.exact(state.origin[0])
     v_offset = at_alpha(state.model.equilibrium[1]) + Ball.exact(state.origin[1])
     shear = Ball.exact(state.shear)
@@ -167,7 +207,7 @@ def flat_point(state: StateToCount) -> Ball:
 
 def _deviation_of_half(half: Half, cut: float) -> Bound:
     """Bound how far (p, p', q, q') is from its limit, for all x ≥ `cut`. Only the orders m ≥ 1 count."""
-    elapsed = Ball.exact(cut) - half.length
+    elapsed = Ball.exact(cut) - half.end
     require(elapsed.lower() >= 0, STAGE, "the potential is cut off before the end of the state's orbit")
     shrinkage = elementary("exp", half.decay * elapsed)
     space = half.manifold.space
@@ -178,9 +218,8 @@ def _deviation_of_half(half: Half, cut: float) -> Bound:
     # For m ≥ 1, the power m of the shrinkage is at most the shrinkage itself.
     error = half.manifold.errors * shrinkage.size()
     values = terms.where(m >= 1).sum(axis=1) + error
-    slopes = terms @ Bound.of(m) + error * geometric_suprema(_level_ratio(half), 1, [0])[0]
-    slopes = slopes * _speed_on_manifold(half)
-    return Bound(np.stack([values.value, slopes.value], axis=1).ravel())
+    slopes = terms @ Bound.of(m) + error * _largest_order(half.manifold, half.level)
+    return _interleaved(values, slopes * _speed_on_manifold(half))
 
 
 def deviation_beyond(state: StateToCount, cut: float) -> Bound:

@@ -83,6 +83,9 @@ def _largest_coefficient(operator: Operator, hull: Ball, order: int) -> Bound:
 def _dissipative_bounds(operator: Operator, hull: Ball, gap: float) -> tuple[Bound, Bound]:
     """Bound Re λ and |Im λ| where the highest derivative damps short waves (Lemma S7)."""
     half_order = operator.order // 2
+    orders = {*operator.flat, *range(hull.shape[1])} - {2 * half_order}
+    is_covered = half_order >= 1 and max(orders) <= half_order and hull.shape[1] <= half_order + 1
+    require(is_covered, STAGE, "a lower term has more than half the order of the highest")
     # D is B_2 for an equation of second order, and −B_4 for one of fourth order.
     diffusion = operator.flat[operator.order].signed((-1) ** (half_order + 1))
     damping, skew = _hermitian_and_skew(diffusion)

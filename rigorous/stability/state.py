@@ -6,6 +6,8 @@ is U(−x) for x ≥ 0, so that both run outward from the centre to the flat sta
 
 from __future__ import annotations
 
+import hashlib
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -13,11 +15,12 @@ from typing import Any, Literal
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.chebyshev import Polynomials
+from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Polynomials
+from snakeproof.rigorous.arithmetic.constants import rational
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.problems.layout import ORBIT, STABLE, FamilyKey, Manifold
+from snakeproof.rigorous.problems.layout import FamilyKey, Manifold
 from snakeproof.rigorous.sequences.space import Space
 from snakeproof.rigorous.sequences.weights import Weights
 
@@ -36,11 +39,32 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Plateau:
+    """The part of a half that lies near a roll, on its manifold W with the mirror image (Lemma 27).
+
+    At x, with y = x − ωℓ ≤ 0, it is W(θ·exp(i·frequency·y), level·exp(rate·y)). The true phase θ has the
+    modulus 1, the rate is positive, and ε = sign·level²·exp(−2·rate·ωℓ).
+    """
+
+    length: Ball
+    """Encloses ωℓ. If that is negative, the half starts part of the way along its orbit."""
+    manifold: Series
+    rate: Ball
+    """Encloses λ/ω."""
+    frequency: Ball
+    """Encloses 1/ω."""
+    phase: Ball
+    level: float
+    sign: int
+
+
+@dataclass(frozen=True)
 class Half:
     """Half of a state, in the proof's variables p and q, as a function of the distance x from the centre.
 
-    Up to x = L it is the orbit at t = 2x/L − 1. From there on it is P(φ·exp(i·spin·y), level·exp(decay·y)),
-    with y = x − L. The true phase φ has the modulus 1, and P has no mode outside the cone |n| ≤ m.
+    From its `start` to its `end`, which lie L apart, it is the orbit as t goes from −1 to 1. At y beyond the
+    end it is P(φ·exp(i·spin·y), level·exp(decay·y)). The true phase φ has the modulus 1, and P has no mode
+    outside the cone |n| ≤ m.
     """
 
     length: Ball
@@ -53,22 +77,33 @@ class Half:
     phase: Ball
     """The real and the imaginary part of φ."""
     level: float
+    plateau: Plateau | None = None
+    """What comes before the orbit, unless that starts at the centre."""
+
+    @property
+    def start(self) -> Ball:
+        return Ball.exact(0.0) if self.plateau is None else self.plateau.length
+
+    @property
+    def end(self) -> Ball:
+        return self.start + self.length
 
     @staticmethod
     def of(
-        tube: Tube[Any], orbit: FamilyKey, manifold: Manifold, level: float, length: str = "length"
+        tube: Tube[Any], orbit: FamilyKey, manifold: Manifold, level: float, piece: int = PIECES // 2
     ) -> Half:
-        """Return the half that these unknowns of the tube describe, at s = 0.
+        """Return the half that these unknowns of the tube describe, where one of its pieces starts.
 
-        The two keys name the blocks and the scalars. Each block may belong to a family of any name.
+        The two keys name the blocks and the scalars. By default the place is s = 0.
         """
+        zero = Zero(tube, piece)
         return Half(
-            length=scalar_of(tube, length),
-            orbit=_series_of(tube, orbit.blocks),
-            manifold=_series_of(tube, manifold.blocks),
-            decay=scalar_of(tube, manifold.rate),
-            spin=scalar_of(tube, manifold.frequency),
-            phase=Ball.stack([scalar_of(tube, name) for name in manifold.phase]),
+            length=zero.scalar("length"),
+            orbit=zero.series(orbit),
+            manifold=zero.series(manifold),
+            decay=zero.scalar(manifold.rate),
+            spin=zero.scalar(manifold.frequency),
+            phase=zero.phase(manifold),
             level=level,
         )
 
@@ -82,7 +117,8 @@ class StateToCount:
     """
 
     model: Model
-    alpha: Fraction
+    alpha: Fraction | Ball
+    """The value of the parameter, or a ball that holds it."""
     origin: tuple[float, float]
     shear: float
     symmetry: Symmetry
@@ -93,33 +129,41 @@ class StateToCount:
     speed: Ball | None = None
     """Encloses c, which is positive for a drift to the right. It is None if the state stands still."""
 
+    @property
+    def parameter(self) -> Ball:
+        return self.alpha if isinstance(self.alpha, Ball) else rational(self.alpha)
 
-def _centre(tube: Tube[Any], block: str) -> Ball:
-    """Enclose the block's coordinates in x̄(0), the centre of the tube. These lack the tube's error."""
-    # The middle of two pieces is s = 0.
-    point = Polynomials.through(tube.segment.nodes).values(2, np.array([1]))[0]
-    return point[tube.segment.problem.unknowns.slices[block]]
-
-
-def scalar_of(tube: Tube[Any], name: str) -> Ball:
-    """Enclose a scalar unknown of the tube's true zero at s = 0."""
-    return _centre(tube, name)[0].widened(tube.error(name))
+    def digest(self) -> str:
+        """Return a hash of all the fields, by which a count names its state."""
+        with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
+            return hashlib.sha256(repr(self).encode()).hexdigest()
 
 
-def _series_of(tube: Tube[Any], blocks: tuple[str, ...]) -> Series:
-    """Return the series of these blocks, which must lie in one family."""
-    segment = tube.segment
-    (family,) = [family for family in segment.problem.families if set(blocks) <= set(family.blocks)]
-    return Series(
-        centres=Ball.stack([_centre(tube, block) for block in blocks]),
-        errors=Bound(np.array([tube.error(block).value for block in blocks])),
-        space=family.space,
-        weights=segment.nu[family.name],
-    )
+class Zero:
+    """The true zero of a tube, where one of the pieces of Lemma 5 starts."""
 
+    def __init__(self, tube: Tube[Any], piece: int) -> None:
+        self._tube = tube
+        self._point = Polynomials.through(tube.segment.nodes).values(PIECES, np.array([piece]))[0]
 
-def symmetric_state(model: Model, alpha: Fraction, tube: Tube[Any], symmetry: Symmetry) -> StateToCount:
-    """Return the description of an even or odd state, from the tube of its one half (Theorem 30)."""
-    problem = tube.segment.problem
-    half = Half.of(tube, ORBIT, STABLE, problem.gauge.stable_level)
-    return StateToCount(model, alpha, problem.system.origin, problem.system.shear, symmetry, half)
+    def _centre(self, block: str) -> Ball:
+        """Enclose the block's coordinates in x̄(s), the centre of the tube. These lack the tube's error."""
+        return self._point[self._tube.segment.problem.unknowns.slices[block]]
+
+    def scalar(self, name: str) -> Ball:
+        return self._centre(name)[0].widened(self._tube.error(name))
+
+    def phase(self, manifold: Manifold) -> Ball:
+        """Enclose the real and the imaginary part of the phase at which the orbit meets the manifold."""
+        return Ball.stack([self.scalar(name) for name in manifold.phase])
+
+    def series(self, key: FamilyKey) -> Series:
+        """Return the series of the key's blocks, which must lie in one family of any name."""
+        segment = self._tube.segment
+        (family,) = [family for family in segment.problem.families if set(key.blocks) <= set(family.blocks)]
+        return Series(
+            centres=Ball.stack([self._centre(block) for block in key.blocks]),
+            errors=Bound(np.array([self._tube.error(block).value for block in key.blocks])),
+            space=family.space,
+            weights=segment.nu[family.name],
+        )

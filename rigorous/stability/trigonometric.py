@@ -11,7 +11,9 @@ import numpy as np
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.complex_balls import real_powers
 from snakeproof.rigorous.arithmetic.constants import cosines, rational
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, spans
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, doubles, spans
+from snakeproof.rigorous.equations.evolution import STAGE
+from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.stability.operator import OVERHANG, STENCIL, Circle, Samples
 from snakeproof.rigorous.unproved.approx_spectrum import approx_modes
 
@@ -75,7 +77,9 @@ class TrigonometricPotential:
 def fitted(samples: Samples, circle: Circle, degree: int, symmetric: bool) -> TrigonometricPotential:
     """Return a V̄ of this degree near the samples, with exact parities if `symmetric`. Any would be sound."""
     one_turn = samples.values.mid[OVERHANG : OVERHANG + 2 * circle.steps]
-    cosine_modes, sine_modes = approx_modes(one_turn, degree)
+    cosine_modes, sine_modes = map(doubles, approx_modes(one_turn.copy(), degree))
+    shape = (degree + 1, *one_turn.shape[1:])
+    require(cosine_modes.shape == sine_modes.shape == shape, STAGE, "the fit lacks some of its modes")
     if symmetric:
         sine_modes[:, 0::2] = 0.0
         cosine_modes[:, 1::2] = 0.0

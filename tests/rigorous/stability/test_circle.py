@@ -8,13 +8,13 @@ import pytest
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.stability import circle_count
+from snakeproof.rigorous.stability import circle_count, trigonometric
 from snakeproof.rigorous.stability.circle_count import CircleOperator, DenseAlgebra
 from snakeproof.rigorous.stability.galerkin import Waves, block, invariant_phases
 from snakeproof.rigorous.stability.operator import Circle, Operator, Samples, Weight
 from snakeproof.rigorous.stability.rectangle import Rectangle
 from snakeproof.rigorous.stability.trigonometric import TrigonometricPotential, convex_hull, fit_error, fitted
-from snakeproof.rigorous.unproved.approx_spectrum import approx_eigenbasis
+from snakeproof.rigorous.unproved.approx_spectrum import ApproxEigenbasis, approx_eigenbasis
 from tests.rigorous.stability.known import diffusive, exactly
 
 BOTH = (0, 1)
@@ -167,6 +167,20 @@ def test_eigenvalues_that_do_not_pair_up_or_lie_on_the_contour_are_refused(monke
 
     with pytest.raises(NotProved, match="eigenvalue"):
         diagonalised(monkeypatch, eigensolver)
+
+
+def test_the_normal_form_keeps_its_imaginary_parts_whatever_the_type_of_its_real_ones():
+    basis = ApproxEigenbasis(np.array([1, 1]), np.array([0.9, -0.9]), np.eye(2), np.eye(2))
+    assert circle_count._scaled_normal_form(basis, np.ones(2), np.array([0])).mid.tolist() == [
+        [1, 0.9],
+        [-0.9, 1],
+    ]
+
+
+def test_a_fit_that_lacks_an_order_is_refused(monkeypatch):
+    monkeypatch.setattr(trigonometric, "approx_modes", lambda *_: np.zeros((2, 4, 1, 2, 2)))
+    with pytest.raises(NotProved, match="lacks some"):
+        fitted(samples_of(np.zeros((39, 2, 2, 2))), CIRCLE, 3, symmetric=False)
 
 
 def samples_of(values, second=0.0, eighth=0.0):

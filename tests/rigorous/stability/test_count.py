@@ -1,10 +1,12 @@
 """Theorems S13 and S14 on operators whose spectrum is known, and attempts to prove a false count."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.rigorous.stability import count, inequalities
@@ -15,6 +17,7 @@ from snakeproof.rigorous.stability.inequalities import Lack, Shortfall
 from snakeproof.rigorous.unproved.approx_spectrum import approx_eigenbasis
 from tests.rigorous import devices
 from tests.rigorous.stability.known import diffusive, dispersive, exactly, fourth_order
+from tests.rigorous.stability.made_up import STATE
 
 CHOICES = Choices(gap=0.125, strip=0.6, cut=9.0, half_length=18.0, low_modes=45, degree=64, steps=400)
 LONG = replace(CHOICES, strip=0.2, half_length=36.0, low_modes=90, degree=128, steps=800)
@@ -53,6 +56,13 @@ def test_an_eigenvalue_on_the_contour_gives_no_count(damping):
 def test_an_essential_spectrum_that_reaches_the_contour_gives_no_count(damping):
     with pytest.raises(NotProved, match="essential spectrum"):
         count_eigenvalues(diffusive(damping), CHOICES)
+
+
+def test_a_third_derivative_gives_no_count():
+    """S(1) = 0.5 − 1000i is unstable essential spectrum, far above any rectangle that leaves B_3 out."""
+    operator = fourth_order(-2.0, 0.5)
+    with pytest.raises(NotProved, match="more than half the order"):
+        count_eigenvalues(replace(operator, flat=operator.flat | exactly({3: 1000.0})), FOURTH_ORDER)
 
 
 def test_the_operator_with_time_reversed_gives_no_count():
@@ -174,7 +184,7 @@ def count_of(monkeypatch):
 
     def counted(operator, *algebra):
         monkeypatch.setattr(count, "linearisation", lambda *_: operator)
-        return count_unstable(None, CHOICES, *algebra)
+        return count_unstable(STATE, CHOICES, *algebra)
 
     return counted
 
@@ -188,10 +198,21 @@ def with_one_well(damping, other_damping):
 
 def test_a_state_has_a_count_only_if_its_zero_is_simple(count_of):
     assert count_of(with_one_well(1.0, 2.0)) == Count(unstable=1, gap=0.125, products_on_cpu=True)
-    for operator, central in ((diffusive(1.0), 2), (diffusive(1.5), 0)):
-        result = count_of(operator)
-        assert isinstance(result, NoCount)
-        assert result.reason.startswith(f"{central} eigenvalues lie within 1.2e-01 of the imaginary axis")
+    assert count_of(diffusive(1.0)) == count_of(diffusive(1.5)) == NoCount(Lack.GAP.value)
+
+
+def test_a_count_names_its_state(count_of):
+    counted = count_of(with_one_well(1.0, 2.0))
+    assert counted.is_of(STATE)
+    assert not counted.is_of(replace(STATE, alpha=2 * STATE.alpha))
+    orbit = STATE.left.orbit
+    nudged = replace(orbit, centres=Ball.exact(np.nextafter(orbit.centres.mid, 9)))
+    assert not counted.is_of(replace(STATE, left=replace(STATE.left, orbit=nudged)))
+
+
+def test_a_shortfall_can_cross_processes():
+    shortfall = pickle.loads(pickle.dumps(Shortfall(Lack.CUT, 2.0)))
+    assert (shortfall.lack, shortfall.ratio) == (Lack.CUT, 2.0)
 
 
 def test_a_count_says_that_a_device_made_its_products_and_probes_it(count_of):

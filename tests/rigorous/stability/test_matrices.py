@@ -8,7 +8,9 @@ import pytest
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.device import CPU
 from snakeproof.rigorous.arithmetic.rounding import Bound
+from snakeproof.rigorous.failure import DeviceFailure
 from snakeproof.rigorous.stability.matrices import Matrix
+from tests.rigorous import devices
 
 exact = np.vectorize(Fraction, otypes=[object])
 
@@ -32,6 +34,14 @@ def test_each_operation_passes_on_the_errors_of_its_operands():
     assert holds(three.with_rows_times(np.array([4.0])), Fraction(14))
     assert three.norm(CPU).value >= 3.5
     assert three.rough_norm().value >= 3.5
+
+
+@pytest.mark.parametrize("product", [devices.float32, lambda a, b: (a @ b)[1:]])
+def test_a_device_whose_product_is_wrong_is_noticed(product):
+    matrix = Matrix.exact(np.random.default_rng(0).normal(size=(6, 6)))
+    assert holds(matrix.times(matrix, devices.Device()), exact(matrix.mid) @ exact(matrix.mid))
+    with pytest.raises(DeviceFailure, match="breaks the rounding bound"):
+        matrix.times(matrix, devices.Device(product))
 
 
 @pytest.mark.parametrize("shape", [(40, 40), (3, 50), (50, 3), (1, 9), (9, 1)])

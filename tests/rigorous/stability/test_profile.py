@@ -1,7 +1,6 @@
 """Lemma S3 on made-up halves, against their sums in floating point."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -9,40 +8,37 @@ from numpy.polynomial.chebyshev import chebval
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Bound
-from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.sequences.space import Lattice, Space
 from snakeproof.rigorous.sequences.weights import Weights
 from snakeproof.rigorous.stability.operator import Circle
 from snakeproof.rigorous.stability.profile import deviation_beyond, flat_point, points_at_nodes
-from snakeproof.rigorous.stability.state import Half, Series, StateToCount
+from snakeproof.rigorous.stability.state import Plateau, Series
+from tests.rigorous.stability.made_up import CONE, RIGHT, STATE
 
-MODEL = Model.read({"f1": "u - alpha", "f2": "v - 2", "equilibrium": ["alpha", "2"]})
 CIRCLE = Circle(8.0, 32)
 NODES = CIRCLE.node_numbers / 4
-CONE = Space(Lattice.CONE, (0, 1, 2, 3, 4))
 
 
-def made_up_half(seed, length=2.1):
-    random = np.random.default_rng(seed)
-    orbit = Ball.exact(random.normal(size=(4, 7)))
-    manifold = Ball.exact(random.normal(size=(2, CONE.size)))
-    return Half(
-        length=Ball.exact(length),
-        orbit=Series(orbit, Bound.of(np.zeros(4)), Space(Lattice.COSINES, (6,)), Weights(1.0)),
-        manifold=Series(manifold, Bound.of(np.zeros(2)), CONE, Weights(1.0, 1.0)),
-        decay=Ball.exact(-0.5),
-        spin=Ball.exact(2.5),
-        phase=Ball.exact([0.6, 0.8]),
-        level=0.875,
-    )
-
-
-RIGHT = made_up_half(0)
-STATE = StateToCount(MODEL, Fraction(1, 2), (0.25, -1.0), 3.0, "asymmetric", RIGHT, made_up_half(1, 3.3))
+def on_plateau(plateau, x):
+    """W and its mirror image, as Lemma 27 writes them."""
+    space = plateau.manifold.space
+    n, m, part = space.coordinates
+    elapsed = (x - plateau.length.mid)[:, None]
+    turns = (complex(*plateau.phase.mid) * np.exp(1j * plateau.frequency.mid * elapsed)) ** n
+    sigma = plateau.level * np.exp(plateau.rate.mid * elapsed)
+    epsilon = plateau.sign * plateau.level**2 * np.exp(-2 * plateau.rate.mid * plateau.length.mid)
+    direct = 1j**part * turns * sigma**m
+    mirrored = (-1j) ** part * turns * (epsilon / sigma) ** m * (m >= 1)
+    slopes = 1j * n * plateau.frequency.mid * (direct + mirrored) + m * plateau.rate.mid * (direct - mirrored)
+    modes = (plateau.manifold.centres.mid * space.multiplicity).T
+    return np.stack([((direct + mirrored) @ modes).real, (slopes @ modes).real], axis=2).reshape(-1, 4)
 
 
 def along(half, x):
+    if half.plateau is not None:
+        later = along(replace(half, plateau=None), x - half.plateau.length.mid)
+        return np.where((x < half.plateau.length.mid)[:, None], on_plateau(half.plateau, x), later)
     orbit = half.orbit.centres.mid * half.orbit.space.multiplicity
     inner = chebval(2 * x / half.length.mid - 1, orbit.T).T
     n, m, part = CONE.coordinates
@@ -115,6 +111,40 @@ def test_the_points_allow_for_the_error_of_each_series(family, coordinate):
     uncertain, moved = with_error(family, coordinate)
     assert holds(points_at_nodes(uncertain, CIRCLE), truth(moved))
     assert holds(flat_point(uncertain), truth(moved, np.array([200.0]))[0])
+
+
+ROLL = Space(Lattice.ALL, (3, 3, 2))
+
+
+def with_plateau(centres, errors=0.0, length=3.1, sign=1, rate=0.25, frequency=1.5, length_error=0.0):
+    manifold = Series(Ball.exact(centres), Bound.of([errors] * 2), ROLL, Weights(1.0625, 1.0))
+    length = Ball.exact(length).widened(Bound.of(length_error))
+    plateau = Plateau(
+        length, manifold, Ball.exact(rate), Ball.exact(frequency), Ball.exact([1.0, 0.0]), 0.96, sign
+    )
+    return replace(STATE, symmetry="even", right=replace(RIGHT, plateau=plateau))
+
+
+@pytest.mark.parametrize(("length", "sign"), [(3.1, 1), (3.1, -1), (-0.55, 1)])
+def test_the_points_of_a_half_with_a_plateau(length, sign):
+    centres = np.random.default_rng(4).normal(size=(2, ROLL.size))
+    state = with_plateau(centres, length=length, sign=sign)
+    points = points_at_nodes(state, CIRCLE)
+    assert holds(points, truth(state))
+    assert points.rad.max() < 1e-9
+    uncertain = points_at_nodes(with_plateau(centres, length=length, sign=sign, length_error=0.2), CIRCLE)
+    for change in (-0.2, 0.2):
+        assert holds(uncertain, truth(with_plateau(centres, length=length + change, sign=sign)))
+    assert_deviation_holds(state, state, length + 2.125)
+
+
+@pytest.mark.parametrize(("rate", "frequency"), [(0.01, 9.0), (9.0, 0.01)])
+def test_a_plateau_allows_for_the_error_of_each_mode(rate, frequency):
+    motion = {"length": 0.26, "rate": rate, "frequency": frequency}
+    points = points_at_nodes(with_plateau(np.zeros((2, ROLL.size)), errors=0.01, **motion), CIRCLE)
+    n, _, _ = ROLL.coordinates
+    for mode in 0.01 * np.eye(ROLL.size) / ROLL.multiplicity / 1.0625**n:
+        assert holds(points, truth(with_plateau(np.stack([mode, mode]), **motion)))
 
 
 def assert_deviation_holds(state, true_state, cut):
