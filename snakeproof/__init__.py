@@ -11,11 +11,11 @@ The names exported here and the command line are the public interface. Every sub
     doctor          describe this machine, and test its arithmetic
 
 Each name is imported when it is first used. The program `snakeproof-verify` passes through this file
-on its way to `rigorous`, and must load no other code of ours.
+on its way to `rigorous`, and must load no other code of ours. Nothing slow may be imported here, since
+neither program can catch a Ctrl-C until this file has run.
 """
 
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -64,10 +64,7 @@ _MODULE_OF = {
 }
 """The submodule that defines each exported name."""
 
-try:
-    __version__ = version("snakeproof")
-except PackageNotFoundError:
-    __version__ = "unknown"
+__version__: str
 
 __all__ = [
     "Diagram",
@@ -94,8 +91,19 @@ __all__ = [
 ]
 
 
+def _installed_version() -> str:
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return version("snakeproof")
+    except PackageNotFoundError:
+        return "unknown"
+
+
 def __getattr__(name: str) -> Any:
     """Import an exported name from its submodule, and return it."""
+    if name == "__version__":
+        return _installed_version()
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'snakeproof' has no attribute {name!r}")
     module = import_module(f"snakeproof.{_MODULE_OF[name]}")

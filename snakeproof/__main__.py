@@ -1,6 +1,6 @@
 """Lets `python -m snakeproof` run the command line."""
 
-from snakeproof.cli.program import main
+from snakeproof.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

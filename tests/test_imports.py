@@ -22,8 +22,8 @@ ALLOWED = {
     },
 }
 ORDER = {
-    "rigorous": "interrupts failure arithmetic equations sequences contraction problems unproved stability theorems "
-    "certificate statement program command",
+    "rigorous": "interrupts failure arithmetic equations sequences contraction problems unproved "
+    "stability theorems certificate statement program command",
     "accel": "settings floats field points search curves tuning branches stability",
     "bridge": "input storage execution pipeline",
     "snakeproof": "problems runtime reports results api bench cli __main__",

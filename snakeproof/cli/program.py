@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import os
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -32,9 +31,8 @@ _COMMANDS_WITH_VERDICT = ("prove", "verify")
 _COMMANDS_THAT_RESUME = ("prove", "sweep")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, by default that of `sys.argv`, and return the exit status."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
+def main(words: Sequence[str]) -> int:
+    """Run the command line that consists of these words, and return the exit status."""
     with streams.owned_by_command(words):
         # argparse would print the answer to --help or --version itself, and ignore a failure to write it.
         answer = io.StringIO()
@@ -49,6 +47,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(args)
 
 
+def report_interruption(words: Sequence[str]) -> int:
+    """Report a Ctrl-C that came before or after the command's own work, and return the exit status."""
+    with streams.owned_by_command(words):
+        return _fail(_guess_request(words), _INTERRUPTED, "interrupted")
+
+
 @dataclass(frozen=True)
 class _Request:
     """As much of a command line as is needed to report its failure."""
@@ -57,8 +61,8 @@ class _Request:
     wants_json: bool
 
 
-def _guess_request(words: list[str]) -> _Request:
-    """Pick the command and --json out of a command line that could not be parsed."""
+def _guess_request(words: Sequence[str]) -> _Request:
+    """Pick the command and --json out of a command line that has not been parsed."""
     if "--" in words:
         # Nothing after this word is an option.
         words = words[: words.index("--")]
@@ -80,16 +84,30 @@ def _run(args: Namespace) -> int:
     except InputError as error:
         return _fail(request, _BAD_INPUT, str(error))
     except KeyboardInterrupt:
-        if args.command in _COMMANDS_THAT_RESUME:
-            return _fail(request, _INTERRUPTED, "interrupted; the same command resumes")
-        return _fail(request, _INTERRUPTED, "interrupted")
+        return _interrupted(request)
     except OSError as error:
         return _fail(request, _BAD_INPUT, f"{error.filename or 'a file'}: {error.strerror or error}")
     except Exception as error:
+        if _comes_from_interruption(error):
+            return _interrupted(request)
         if os.environ.get("SNAKEPROOF_TRACEBACK"):
             raise
         detail = f"{type(error).__name__}: {error}"
         return _fail(request, _FAILED, f"internal error ({detail}). Set SNAKEPROOF_TRACEBACK=1 to see where.")
+
+
+def _comes_from_interruption(error: BaseException | None) -> bool:
+    """Return whether the error arose while a Ctrl-C was handled, as an interrupted import's errors do."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__context__
+    return error is not None
+
+
+def _interrupted(request: _Request) -> int:
+    """Report a Ctrl-C during the command's work, and return the exit status."""
+    if request.command in _COMMANDS_THAT_RESUME:
+        return _fail(request, _INTERRUPTED, "interrupted; the same command resumes")
+    return _fail(request, _INTERRUPTED, "interrupted")
 
 
 def _fail(request: _Request, status: int, message: str, heading: str = "snakeproof") -> int:
