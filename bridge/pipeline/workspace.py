@@ -21,7 +21,7 @@ from snakeproof.accel.tuning.tolerances import FamilyTolerances, Tolerances
 from snakeproof.bridge.execution.machine import code_fingerprint
 from snakeproof.bridge.pipeline.arc_proof import Proved
 from snakeproof.bridge.pipeline.plan import Plan
-from snakeproof.bridge.storage.files import write_archive
+from snakeproof.bridge.storage.files import remove_abandoned, write_archive
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
@@ -48,10 +48,12 @@ class Workspace:
     """The saved work of one task: files in `folder`, or nothing if that is None.
 
     Only `prove` reads them, never `verify`. Their names hold a hash of the task and of the source code.
+    A run that proves the `whole` snakes shares its work with one that does not, but only it can finish it.
     """
 
-    def __init__(self, folder: Path | None, task: str) -> None:
+    def __init__(self, folder: Path | None, task: str, whole: bool = False) -> None:
         self._folder = folder
+        self._whole = whole
         self._key = hashlib.sha256(f"{task} {code_fingerprint()}".encode()).hexdigest()[:_KEY_DIGITS]
 
     def load(self, name: str) -> Any:
@@ -64,18 +66,20 @@ class Workspace:
         with suppress(InputError, KeyError), open_archive(self._folder / self._file_name(name)) as archive:
             label, tree = archive.manifest()
             if label == [self._key, name]:
-                return _decoded(tree, archive)
+                return _Decoder(archive).decoded(tree)
         return None
 
     def save(self, name: str, value: object) -> None:
         """Save the value under `name`, in place of whatever was there."""
         if self._folder is None:
             return
-        arrays: dict[str, Array] = {}
-        tree = _encoded(value, arrays)
+        encoder = _Encoder()
+        tree = encoder.encoded(value)
         label = [self._key, name]
         self._folder.mkdir(exist_ok=True)
-        write_archive(self._folder / self._file_name(name), [label, tree], arrays)
+        if self._whole:
+            self._mark_of_whole(self._folder).touch()
+        write_archive(self._folder / self._file_name(name), [label, tree], encoder.arrays)
 
     def kept(self, name: str, compute: Callable[[], Saved]) -> Saved:
         """Return what was saved under `name`. If there is nothing, compute it and save it."""
@@ -86,59 +90,95 @@ class Workspace:
         return value
 
     def clear(self) -> None:
-        """Remove this task's files, half-written ones too, and the folder if nothing else is in it."""
+        """Remove this task's files, unless they are still needed, and the folder if it is then empty."""
         if self._folder is None:
             return
         with suppress(OSError):
-            for path in [*self._folder.glob(f"{self._key}-*"), *self._folder.glob(f".{self._key}-*")]:
+            remove_abandoned(self._folder, "*")
+            if self.is_still_needed:
+                return
+            for path in list(self._folder.glob(f"{self._key}-*")):
                 path.unlink()
             self._folder.rmdir()
+
+    @property
+    def is_still_needed(self) -> bool:
+        """Whether this run leaves out the short states, and one that proves them has unfinished work here."""
+        return self._folder is not None and not self._whole and self._mark_of_whole(self._folder).exists()
+
+    def _mark_of_whole(self, folder: Path) -> Path:
+        """Return the empty file which says that a run for the whole snakes has saved work of this task."""
+        return folder / f"{self._key}-whole"
 
     def _file_name(self, name: str) -> str:
         return f"{self._key}-{name}.zip"
 
 
-def _encoded(value: Any, arrays: dict[str, Array]) -> Any:
-    """Return the value as a tree that JSON can hold. Its arrays are added to `arrays`, under file names.
+class _Encoder:
+    """Turns a value into a tree that JSON can hold, and collects its `arrays` under file names.
 
     A number, a string or None stands for itself. Anything else becomes a list that starts with a tag.
 
-    >>> _encoded({"third": Fraction(1, 3)}, {})
+    >>> _Encoder().encoded({"third": Fraction(1, 3)})
     ['dict', ['tuple', 'third', ['fraction', 1, 3]]]
     """
-    if isinstance(value, Call):
-        return ["call", value.function, _encoded(value.argument, arrays)]
-    if is_dataclass(value):
-        parts = [_encoded(getattr(value, field.name), arrays) for field in fields(value)]
-        return [type(value).__name__, *parts]
-    if isinstance(value, np.ndarray):
-        file_name = f"{len(arrays)}.npy"
-        arrays[file_name] = value
-        return ["array", file_name, value.shape]
-    if isinstance(value, dict):
-        return ["dict", *(_encoded(item, arrays) for item in value.items())]
-    if isinstance(value, tuple | list):
-        return ["tuple", *(_encoded(item, arrays) for item in value)]
-    if isinstance(value, Fraction):
-        return ["fraction", value.numerator, value.denominator]
-    return value
 
+    def __init__(self) -> None:
+        self.arrays: dict[str, Array] = {}
+        self._number_of_call: dict[Call, int] = {}
 
-def _decoded(tree: Any, archive: Archive) -> Any:
-    """Return the value that `_encoded` turned into this tree. An unknown tag raises `KeyError`."""
-    if not isinstance(tree, list):
+    def encoded(self, value: Any) -> Any:
+        if isinstance(value, Call):
+            return self._call(value)
+        if is_dataclass(value):
+            parts = [self.encoded(getattr(value, field.name)) for field in fields(value)]
+            return [type(value).__name__, *parts]
+        if isinstance(value, np.ndarray):
+            file_name = f"{len(self.arrays)}.npy"
+            self.arrays[file_name] = value
+            return ["array", file_name, value.shape]
+        if isinstance(value, dict):
+            return ["dict", *map(self.encoded, value.items())]
+        if isinstance(value, tuple | list):
+            return ["tuple", *map(self.encoded, value)]
+        if isinstance(value, Fraction):
+            return ["fraction", value.numerator, value.denominator]
+        return value
+
+    def _call(self, call: Call) -> Any:
+        """Write a call out once, and later by its number. Else sin(sin(…)²)² would double at each level."""
+        if call in self._number_of_call:
+            return ["earlier call", self._number_of_call[call]]
+        tree = ["call", call.function, self.encoded(call.argument)]
+        self._number_of_call[call] = len(self._number_of_call)
         return tree
-    tag, *items = tree
-    if tag == "array":
-        file_name, shape = items
-        return archive.array(file_name, tuple(shape))
-    parts = tuple(_decoded(item, archive) for item in items)
-    if tag == "tuple":
-        return parts
-    if tag == "dict":
-        return dict(parts)
-    if tag == "fraction":
-        return Fraction(*parts)
-    if tag == "call":
-        return Call(*parts)
-    return _RECORDS[tag](*parts)
+
+
+class _Decoder:
+    """Returns the value that an `_Encoder` turned into a tree, given the archive with its arrays."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._call_of_number: dict[int, Call] = {}
+
+    def decoded(self, tree: Any) -> Any:
+        """Return the tree's value. An unknown tag raises `KeyError`."""
+        if not isinstance(tree, list):
+            return tree
+        tag, *items = tree
+        if tag == "array":
+            file_name, shape = items
+            return self._archive.array(file_name, tuple(shape))
+        parts = tuple(map(self.decoded, items))
+        if tag == "tuple":
+            return parts
+        if tag == "dict":
+            return dict(parts)
+        if tag == "fraction":
+            return Fraction(*parts)
+        if tag == "call":
+            return self._call_of_number.setdefault(len(self._call_of_number), Call(*parts))
+        if tag == "earlier call":
+            (number,) = parts
+            return self._call_of_number[number]
+        return _RECORDS[tag](*parts)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import fcntl
+import glob
 import json
 import os
 import secrets
@@ -19,6 +21,9 @@ from snakeproof.rigorous.failure import InputError
 
 _LONGEST_STEM = 50
 """A temporary name keeps this many characters of the final one, so that it fits in 255 bytes."""
+_TOKEN_BYTES = 4
+_ANY_TOKEN = "[0-9a-f]" * (2 * _TOKEN_BYTES)
+"""A pattern for the random part of a temporary name."""
 _LITTLE_ENDIAN_FLOAT64 = "<f8"
 
 
@@ -43,25 +48,57 @@ def require_distinct(output: Path, source: Path) -> None:
         raise InputError(f"{output} is the input itself, which the output would replace")
 
 
+def remove_abandoned(folder: Path, stem: str) -> None:
+    """Remove the half-written files that killed runs have left in the folder, if they fit the pattern `stem`.
+
+    A writer holds a lock on its file, which ends with its process. So a file that is being written stays.
+    """
+    for partial in folder.glob(f".{stem}.{_ANY_TOKEN}.partial"):
+        with suppress(OSError):
+            if partial.is_file():
+                with partial.open("rb") as file:
+                    fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                    partial.unlink()
+
+
+@contextmanager
+def _locked_partial(folder: Path, stem: str) -> Iterator[BinaryIO]:
+    """Yield a new hidden file, which is locked. It is removed afterwards, unless it has been renamed."""
+    while True:
+        partial = folder / f".{stem}.snakeproof.{secrets.token_hex(_TOKEN_BYTES)}.partial"
+        try:
+            with partial.open("xb") as file:
+                with suppress(OSError):  # On a file system with no locks, nobody removes the file either.
+                    fcntl.flock(file, fcntl.LOCK_EX)
+                # Until it was locked, another run could take it for abandoned.
+                if partial.exists():
+                    yield file
+                    return
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Yield a new file to write to, which takes the place of `path` once it is complete on the disk.
 
     Until then it has a hidden name in the same folder. After any error or interruption it is removed, and
-    the old file stays. An `OSError` names `path`, and not the hidden file.
+    the old file stays. After a kill, the next write in that folder removes it. An `OSError` names `path`,
+    and not the hidden file.
     """
-    partial = path.with_name(f".{path.name[:_LONGEST_STEM]}.{secrets.token_hex(4)}.partial")
+    stem = path.name[:_LONGEST_STEM]
     try:
-        with partial.open("xb") as file:
+        remove_abandoned(path.parent, "*.snakeproof")
+        # Earlier releases did not mark the name as ours, so theirs are known only by the final name.
+        remove_abandoned(path.parent, glob.escape(stem))
+        with _locked_partial(path.parent, stem) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+            Path(file.name).replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def write_archive(

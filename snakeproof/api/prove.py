@@ -125,7 +125,7 @@ def prove_loaded(
     front over, `origin` identifies where the front comes from. That keeps the saved work of different
     starts apart, and the certificate records it.
     """
-    workspace = _workspace(problem, output, seed, origin)
+    workspace = _workspace(problem, output, seed, origin, whole)
 
     def work(runner: Runner) -> tuple[Theorem, int]:
         return prove_problem(problem, seed, runner, workspace, whole)
@@ -145,11 +145,15 @@ def prove_loaded(
         return proof
     _write_certificate(output, theorem, proof, recorded_choices(problem, origin))
     workspace.clear()
+    if workspace.is_still_needed:
+        using.progress.note(f"The saved work of an unfinished `prove --whole` stays in {output}.work.")
     using.progress.note(f"The certificate is {output}.")
     return replace(proof, certificate_sha256=sha256_of(output))
 
 
-def _workspace(problem: Problem, output: Path | None, seed: Seed, origin: str | None) -> Workspace:
+def _workspace(
+    problem: Problem, output: Path | None, seed: Seed, origin: str | None, whole: bool
+) -> Workspace:
     """Return the store for this proof's finished work: the folder `output` + ".work", or none.
 
     Its key is a hash of the problem and of the start, so work that was saved for others is not used.
@@ -159,7 +163,7 @@ def _workspace(problem: Problem, output: Path | None, seed: Seed, origin: str | 
         for path in candidate_files(seed):
             task.update(path.read_bytes())
     folder = None if output is None else output.with_name(output.name + ".work")
-    return Workspace(folder, task.hexdigest())
+    return Workspace(folder, task.hexdigest(), whole)
 
 
 def _missing_short_states(proof: Proof) -> list[str]:

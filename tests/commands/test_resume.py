@@ -12,6 +12,7 @@ import pytest
 from snakeproof.bridge.pipeline import arc_jobs, loop_trace, workspace
 from snakeproof.bridge.pipeline.workspace import Workspace
 from snakeproof.rigorous.arithmetic.rounding import Bound
+from snakeproof.rigorous.equations.expression import Expression
 from tests.known import assert_proves
 
 
@@ -73,3 +74,43 @@ def test_renamed_or_damaged_work_is_not_used(folder):
     assert Workspace(folder, "task").load("other") is None
     path.write_bytes(path.read_bytes()[:-40])
     assert Workspace(folder, "task").load("item") is None
+
+
+def test_a_plain_proof_leaves_the_work_of_an_interrupted_whole_one(
+    run, tmp_path, monkeypatch, judged, stored_format_2
+):
+    found = []
+
+    def prove_problem(problem, seed, runner, saved, whole):
+        found.append((saved.load("arc-0"), saved.load("foot-0")))
+        if len(found) == 1:
+            saved.save("arc-0", "loop")
+            saved.save("foot-0", "short")
+            raise KeyboardInterrupt
+        saved.save("arc-1", "more")
+        return judged(stored_format_2), 0
+
+    monkeypatch.setattr("snakeproof.api.prove.prove_problem", prove_problem)
+    command = ["prove", "sh-snaking", "-o", "c.zip", "--backend", "numpy"]
+    assert run(*command, "--whole")[0] == 130
+    status, _, error = run(*command)
+    assert status == 0
+    assert "unfinished `prove --whole` stays in c.zip.work" in error
+    assert run(*command, "--whole")[0] == 0
+    assert found[1:] == [("loop", "short")] * 2
+    assert [path.name for path in tmp_path.iterdir()] == ["c.zip"]
+
+
+def test_half_written_work_of_any_task_is_removed(folder):
+    (folder / ".another-task-arc-3.zip.0123abcd.partial").touch()
+    Workspace(folder, "task").clear()
+    assert not folder.exists()
+
+
+def test_nested_powers_of_functions_are_saved_once_each(folder):
+    nested = Expression.term(1, "u")
+    for _ in range(24):
+        nested = nested.apply("sin") * nested.apply("sin")
+    Workspace(folder, "task").save("nested", nested)
+    loaded = Workspace(folder, "task").load("nested")
+    assert (loaded, loaded.calls, loaded.variables) == (nested, nested.calls, ("u",))
