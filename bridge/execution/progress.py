@@ -38,3 +38,12 @@ class Stopwatch:
             yield
         finally:
             self.add(name, time.perf_counter() - start)
+
+    @contextmanager
+    def pause(self, name: str) -> Iterator[None]:
+        """Leave the time that the `with` block takes out of this stage, within which it lies."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.add(name, start - time.perf_counter())

@@ -130,20 +130,23 @@ def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:
     Some figures of the long states are computed from the bounds. If the quick bounds close every segment
     and the theorem still fails, the certificate may have left them no room, and it gets the sharp ones.
     """
+    stopwatch = runner.engine.stopwatch
     every_segment_closes = False
 
-    def quick_bounds(candidates: Sequence[Candidate]) -> list[SegmentBounds[Connection]]:
+    def bounds_of(candidates: Sequence[Candidate], sharp: bool) -> list[SegmentBounds[Connection]]:
         nonlocal every_segment_closes
-        bounds = bounds_anew(runner, candidates)
+        with stopwatch.pause("loop"):
+            bounds = bounds_anew(runner, candidates, sharp=sharp)
         every_segment_closes = True
         return bounds
 
-    try:
-        return judge(certificate, quick_bounds)
-    except NotProved:
-        if not every_segment_closes or certificate.epsilon is None:
-            raise
-    return judge(certificate, partial(bounds_anew, runner, sharp=True))
+    with stopwatch.stage("loop"):
+        try:
+            return judge(certificate, partial(bounds_of, sharp=False))
+        except NotProved:
+            if not every_segment_closes or certificate.epsilon is None:
+                raise
+        return judge(certificate, partial(bounds_of, sharp=True))
 
 
 @np.errstate(all="ignore")
