@@ -9,5 +9,5 @@
   for a terminal. `printed_title` makes the title harmless.
 
 `declarations` tells both directions what a name means. `expression` holds exact expressions, and
-`evaluation` computes their values.
+`evaluation` computes their values. `sizes` counts the terms of an operation before it is done.
 """

@@ -31,7 +31,7 @@ _MOST_FACTORS = 4 * HIGHEST_DEGREE
 """The most factors in one term. Unlike the degree, this counts calls, `i` and `d` too."""
 _MOST_CALLS = 24
 """The most calls inside one call, at any depth. That bounds every recursion over an expression."""
-_MOST_WORK = 200_000
+MOST_WORK = 200_000
 """The most operations on terms, for a whole model. That many take a few seconds."""
 _CHARACTERS_PER_OPERATION = 10
 """Forming a call also forms its text. This many characters of it are charged as one operation."""
@@ -46,7 +46,7 @@ HALF = Expression.term(Fraction(1, 2))
 
 def real_part(value: Expression) -> Expression:
     """Return a for the value a + i b. Every name but `i` is real, and so is every call."""
-    return value.substituted({"i": Expression()})
+    return Expression(tuple(term for term in value.terms if "i" not in term[0]))
 
 
 def imaginary_part(value: Expression) -> Expression:
@@ -56,13 +56,18 @@ def imaginary_part(value: Expression) -> Expression:
 
 def conjugate(value: Expression) -> Expression:
     """Return a − i b for the value a + i b."""
-    return value.substituted({"i": -IMAGINARY})
+    real = real_part(value)
+    return real - (value - real)
+
+
+def size_of(value: Expression) -> int:
+    """Return how many characters the factors of all terms have."""
+    return sum(len(factor) for monomial, _ in value.terms for factor in monomial)
 
 
 def within_size(value: Expression) -> Expression:
     """Return the value, or raise Undefined if its factors have more text than a formula may have."""
-    characters = sum(len(factor) for monomial, _ in value.terms for factor in monomial)
-    if characters > LONGEST:
+    if size_of(value) > LONGEST:
         raise Undefined("the formula is too large to expand")
     return value
 
@@ -106,13 +111,14 @@ class ExactAlgebra:
     def __init__(self, derivative_names: Mapping[str, str]) -> None:
         self._derivative_names = derivative_names
         self._work = 0
+        self._calls_along_x: dict[Call, Expression] = {}
         self.singular: set[Call] = set()
         """Each call formed so far that is not defined everywhere."""
 
     def spend(self, work: int) -> None:
         """Charge that many operations to the model's budget."""
         self._work += work
-        if self._work > _MOST_WORK:
+        if self._work > MOST_WORK:
             raise Undefined("the formula is too large to expand")
 
     def _collect(self, terms: Iterable[Term]) -> Expression:
@@ -194,7 +200,7 @@ class ExactAlgebra:
 
     def along_x(self, value: Expression) -> Expression:
         """Return the total derivative of the value in x."""
-        self.spend(len(value.terms))
+        self.spend(max(len(value.terms), 1))
         return self.sum(self._product_rule(value))
 
     def _product_rule(self, value: Expression) -> Iterator[Expression]:
@@ -205,13 +211,11 @@ class ExactAlgebra:
                 yield self.times(rest, self._factor_along_x(factor))
 
     def _factor_along_x(self, factor: str) -> Expression:
-        """Return the x-derivative of a name, or of a call by the chain rule."""
+        """Return the x-derivative of a name, or of a call by the chain rule, which is applied once."""
         if isinstance(factor, Call):
-            inner_derivative = self.along_x(factor.argument)
-            self.spend(len(factor) // _CHARACTERS_PER_OPERATION)
-            if not inner_derivative.terms:
-                return Expression()
-            return self.times(factor.slope(), inner_derivative)
+            if factor not in self._calls_along_x:
+                self._calls_along_x[factor] = self._chain_rule(factor)
+            return self._calls_along_x[factor]
         if factor in ("alpha", "i"):
             return Expression()
         if factor not in self._derivative_names:
@@ -220,6 +224,13 @@ class ExactAlgebra:
                 "fourth order, or two real equations or a complex one of second order"
             )
         return Expression.term(1, self._derivative_names[factor])
+
+    def _chain_rule(self, call: Call) -> Expression:
+        inner_derivative = self.along_x(call.argument)
+        self.spend(len(call) // _CHARACTERS_PER_OPERATION)
+        if not inner_derivative.terms:
+            return Expression()
+        return self.times(call.slope(), inner_derivative)
 
     def operate(self, operator: Expression, value: Expression) -> Expression:
         """Apply an operator to the value. It is a polynomial in D_BY_DX, with coefficients free of x."""
@@ -235,14 +246,16 @@ class ExactAlgebra:
 
     def substituted(self, expression: Expression, values: Mapping[str, Expression]) -> Expression:
         """Return the expression with all names in `values` replaced at once, inside calls too."""
+        return self._substituted(expression, dict(values))
+
+    def _substituted(self, expression: Expression, known: dict[str, Expression]) -> Expression:
+        """Substitute, and add the new value of each call to `known`, so that it is worked out only once."""
         terms = []
         for monomial, coefficient in expression.terms:
             product = Expression.term(coefficient)
             for factor in monomial:
-                if isinstance(factor, Call):
-                    new_factor = self.call(factor.function, self.substituted(factor.argument, values))
-                else:
-                    new_factor = values.get(factor, Expression.term(1, factor))
-                product = self.times(product, new_factor)
+                if isinstance(factor, Call) and factor not in known:
+                    known[factor] = self.call(factor.function, self._substituted(factor.argument, known))
+                product = self.times(product, known.get(factor, Expression.term(1, factor)))
             terms.append(product)
         return within_size(self.sum(terms))

@@ -15,6 +15,7 @@ from snakeproof.rigorous.equations.expansion import (
     conjugate,
     imaginary_part,
     real_part,
+    size_of,
     within_size,
 )
 from snakeproof.rigorous.equations.expression import ONE, PI, Expression, Undefined
@@ -25,6 +26,10 @@ FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", 
 _UNAPPLIED = "an operator such as d_xx needs constant coefficients, and a variable after it to act on"
 _LONGEST_EXPONENT = 5
 """The most characters after the e of a number. A longer exponent is refused before it is converted."""
+_NAMES_PER_OPERATION = 10
+"""Each node looks through the different names below it. So many of them are charged as one operation."""
+_COPIED_PER_OPERATION = 100
+"""Each use of a constant handles its whole value. So many characters of that are charged as one operation."""
 
 
 def _number(text: str) -> Fraction:
@@ -97,7 +102,7 @@ class Meaning:
         A single value also passes through `exactly.sum`, which counts its work and checks its limits.
         """
         exactly = self.exactly
-        exactly.spend(1)
+        exactly.spend(1 + len(node.names) // _NAMES_PER_OPERATION)
         match node.kind:
             case "number":
                 return exactly.sum([Expression.term(_number(node.text))])
@@ -131,6 +136,7 @@ class Meaning:
     def _name(self, name: str) -> Expression:
         """Return the value of a declared name, a built-in one, a variable's derivative or an operator."""
         if name in self.known:
+            self.exactly.spend(size_of(self.known[name]) // _COPIED_PER_OPERATION)
             return self.known[name]
         if name in self._built_in:
             return self._built_in[name]

@@ -13,6 +13,7 @@ from snakeproof.rigorous.equations.printed_model import PrintedModel, printed_mo
 from snakeproof.rigorous.equations.printed_text import formula_text, model_text
 from snakeproof.rigorous.equations.printed_title import safe_title
 from snakeproof.rigorous.equations.reduction import reduced
+from snakeproof.rigorous.equations.sizes import require_few_derivative_terms
 from snakeproof.rigorous.equations.stated import MOST_CONSTANTS as MOST_CONSTANTS
 from snakeproof.rigorous.equations.stated import NAME_RULE as NAME_RULE
 from snakeproof.rigorous.equations.stated import StatedProblem, read_table
@@ -65,6 +66,7 @@ class Model:
             equilibrium, system = reduced(problem)
         except Undefined as error:
             raise InputError(f"in solving the equations about the equilibrium: {error}") from None
+        require_few_derivative_terms((system.f1, system.f2))
         return Model(
             name=problem.title,
             names=problem.names,

@@ -29,6 +29,8 @@ _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?"
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{_NAME})|[^ ]|\Z")
 """A token is a number, a name, any other character but a space, or the empty end of the text."""
+_OWN_NODE = re.compile(rf"{_NUMBER}|{_NAME}(?: *\()?|[-(/^]")
+"""A number, a name or a call, an opening bracket, or a sign that becomes a node of its own."""
 _END = ""
 _MISLEADING = "ˆ\u115f\u1160\u3164\uffa0"
 """Letters that print as ^, or as nothing."""
@@ -78,9 +80,11 @@ class Node:
 
     def walk(self) -> Iterator[Node]:
         """Yield this node and every node below it."""
-        yield self
-        for part in self.parts:
-            yield from part.walk()
+        waiting = [self]
+        while waiting:
+            node = waiting.pop()
+            yield node
+            waiting.extend(reversed(node.parts))
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -210,6 +214,15 @@ class _Parser:
             return node
         subscript = self._advance()
         return Node("_", (node,), subscript.group().removeprefix("_"), subscript.start())
+
+
+def least_nodes(text: str) -> int:
+    """Return a lower bound of the number of nodes in a formula's tree, much faster than it can be parsed.
+
+    >>> least_nodes("2*sin(u) - (v)^2")
+    8
+    """
+    return len(_OWN_NODE.findall(text))
 
 
 def parse(typed: Typed) -> Node:

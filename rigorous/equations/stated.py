@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from snakeproof.rigorous.equations.expansion import MOST_WORK
 from snakeproof.rigorous.equations.expression import Expression
-from snakeproof.rigorous.equations.notation import Node, Typed, is_name, parse, printable
+from snakeproof.rigorous.equations.notation import Node, Typed, is_name, least_nodes, parse, printable
 from snakeproof.rigorous.equations.system import VARIABLES
 from snakeproof.rigorous.failure import InputError
 
@@ -17,6 +18,8 @@ MOST_CONSTANTS = 100
 NAME_RULE = "a name is a letter followed by letters, digits or _, and has at most 40 characters"
 _KEYS = ("name", "variables", "parameter", "complex", "equations", "f1", "f2", "equilibrium", "constants")
 _LONGEST_TITLE = 200
+_MOST_CHARACTERS = 1_000_000
+"""The limit on all the formulas together. It is nearly four times the size of the largest problem file."""
 
 
 class Formula(NamedTuple):
@@ -98,15 +101,16 @@ def read_table(table: Mapping[str, Any]) -> StatedProblem:
     constants = table.get("constants", {})
     _require_texts(parameter, constants)
     _require_distinct_names([*variables, parameter, *constants], is_complex)
-    equations = _equations(table, len(variables), is_solved)
+    equations = _equation_texts(table, len(variables), is_solved)
     equilibrium = _texts(table.get("equilibrium", ["0", "0"]), [2], "equilibrium must list two values")
+    _require_moderate_size([*equations, *equilibrium, *constants.values()])
     return StatedProblem(
         title=printable(title[:_LONGEST_TITLE]).strip() or "problem",
         variables=variables,
         parameter=parameter,
         is_complex=is_complex,
         is_solved=is_solved,
-        equations=equations,
+        equations=_equations(equations, is_solved),
         equilibrium=tuple(_formula(text, "equilibrium") for text in equilibrium),
         constants={name: _formula(text, f"the constant {name}") for name, text in constants.items()},
         gives_equilibrium="equilibrium" in table,
@@ -166,14 +170,30 @@ def _require_distinct_names(names: list[str], is_complex: bool) -> None:
         raise InputError("the variables, the parameter, the constants and a complex i need different names")
 
 
-def _equations(table: Mapping[str, Any], count: int, is_solved: bool) -> tuple[Formula, ...]:
-    """Return f1 and f2, or else the `count` entries of `equations`, which alone may hold an "="."""
-    cause = "give f1 and f2, or one of the equations for each variable"
+def _equation_texts(table: Mapping[str, Any], count: int, is_solved: bool) -> tuple[str, ...]:
+    """Return f1 and f2, or else the `count` entries of `equations`."""
+    texts = [table.get("f1"), table.get("f2")] if is_solved else table["equations"]
+    return _texts(texts, [count], "give f1 and f2, or one of the equations for each variable")
+
+
+def _require_moderate_size(texts: Sequence[str]) -> None:
+    """Refuse formulas that are too much work together, before any of them is parsed.
+
+    Expanding charges at least one operation for each node, so it would refuse too many nodes anyway.
+    """
+    if sum(map(len, texts)) > _MOST_CHARACTERS:
+        raise InputError(f"the formulas together are longer than the limit of {_MOST_CHARACTERS} characters")
+    if sum(map(least_nodes, texts)) > MOST_WORK:
+        raise InputError(f"the formulas together take more work than the limit of {MOST_WORK} operations")
+
+
+def _equations(texts: Sequence[str], is_solved: bool) -> tuple[Formula, ...]:
+    """Parse f1 and f2, or else the entries of `equations`, which alone may hold an "="."""
     if is_solved:
-        f1, f2 = _texts([table.get("f1"), table.get("f2")], [count], cause)
+        f1, f2 = texts
         return _formula(f1, "f1"), _formula(f2, "f2")
     equations = []
-    for number, text in enumerate(_texts(table["equations"], [count], cause), 1):
+    for number, text in enumerate(texts, 1):
         typed = Typed(text, f"equation {number}")
         equations.append(Formula(parse(typed), typed))
     return tuple(equations)

@@ -8,15 +8,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.rounding import Floats
 from snakeproof.rigorous.contraction.bounds import bound_segment
-from snakeproof.rigorous.contraction.problem import Family, ZeroProblem
+from snakeproof.rigorous.contraction.problem import Family, View, ZeroProblem
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.contraction.terms import border_nodes, series_nodes
+from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.unproved.approx_inverse import approx_inverse
 
@@ -55,11 +56,15 @@ class _SeriesCost:
     """How many modes the longest of these products has."""
 
 
-def _approx_series_cost(segment: Segment[ZeroProblem], family: Family) -> _SeriesCost:
-    """Count the products of series in the family's equations, and in the arguments of their functions."""
-    calls = {call for row in family.rows for call in row.calls}
-    expressions = [*family.rows, *(call.argument for call in calls)]
-    series_names = {view.name for view in family.views} | calls
+@lru_cache(maxsize=64)
+def _approx_products(rows: tuple[Expression, ...], views: tuple[View, ...]) -> tuple[int, int]:
+    """Return the number and the highest degree of the products of series in the rows, inside calls too.
+
+    All the segments of a certificate share the result.
+    """
+    calls = {call for row in rows for call in row.calls}
+    expressions = [*rows, *(call.argument for call in calls)]
+    series_names = {view.name for view in views} | calls
 
     # Terms that differ only in their scalar factors count as one product of series.
     monomials = set()
@@ -70,7 +75,11 @@ def _approx_series_cost(segment: Segment[ZeroProblem], family: Family) -> _Serie
     multiplications = sum(len(monomial) - 1 for monomial in monomials if monomial)
     products_a_node = multiplications + _PRODUCTS_A_CALL * len(calls) + 1
     least_degree = _DEGREE_OF_A_CALL if calls else 1
-    degree = max([least_degree, *map(len, monomials)])
+    return products_a_node, max([least_degree, *map(len, monomials)])
+
+
+def _approx_series_cost(segment: Segment[ZeroProblem], family: Family) -> _SeriesCost:
+    products_a_node, degree = _approx_products(family.rows, family.views)
     return _SeriesCost(
         products=float(series_nodes(segment, family)) * products_a_node,
         modes=math.prod(1 + degree * (length - 1) for length in family.space.box),
