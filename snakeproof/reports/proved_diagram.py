@@ -77,15 +77,19 @@ class ProvedDiagram:
         self._theorem = theorem
         self._model = theorem.certificate.model
         self._loop = StoredLoop(theorem.certificate.segments)
-        self._pinning_region = (theorem.claims.alpha_min[0], theorem.claims.alpha_max[1])
+        self._width = theorem.claims.alpha_max[1] - theorem.claims.alpha_min[0]
         self._greatest_norm = max(point.norm for branch in stored for point in branch.points)
         self._matches = [self._match(branch) for branch in stored]
 
+    def _proved_region(self) -> tuple[float, float] | None:
+        """Return the inner ends of the enclosures of the loop's extremes, unless those enclosures overlap."""
+        _, least = self._theorem.claims.alpha_min
+        greatest, _ = self._theorem.claims.alpha_max
+        return (least, greatest) if least < greatest else None
+
     def _in_plane(self, alpha: Any, norm: Any) -> Array:
         """Return a row for each point, in which the whole diagram has about the size 1 both ways."""
-        return np.column_stack(
-            [np.divide(alpha, np.ptp(self._pinning_region)), np.divide(norm, self._greatest_norm)]
-        )
+        return np.column_stack([np.divide(alpha, self._width), np.divide(norm, self._greatest_norm)])
 
     def _match(self, stored: LocalizedBranch) -> _Match | None:
         """Return the computed even branch that runs along the stored one, if there is one."""
@@ -192,7 +196,7 @@ class ProvedDiagram:
             states=(),
             flat_is_zero=not (self._theorem.claims.flat or any(one.terms for one in self._model.equilibrium)),
             proved=[self._stretch(points, norm_name) for points in proved],
-            pinning_region=self._pinning_region,
+            pinning_region=self._proved_region(),
             top=self.top if cuts_off else None,
         )
 

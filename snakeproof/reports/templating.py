@@ -16,8 +16,8 @@ from snakeproof.reports import formulas
 from snakeproof.rigorous.certificate.decimals import interval
 from snakeproof.rigorous.statement.document import Display, Enclosures
 
-_ROWS_A_TABLE = 36
-"""So many rows fit a page, with the caption."""
+_ROWS_A_TABLE = 28
+"""So many rows fit a small page at 12 points, with the caption."""
 _LINE_LENGTH = 110
 
 _ENVIRONMENT = Environment(
