@@ -10,12 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
+from snakeproof.rigorous.certificate.budget import Budget, require_few_terms
 from snakeproof.rigorous.certificate.claims import Claims, Folds, Localized
 from snakeproof.rigorous.certificate.content import Candidate, Certificate, ShortPart
 from snakeproof.rigorous.certificate.manifest import Entry
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.expression import Undefined
 from snakeproof.rigorous.equations.model import Model
+from snakeproof.rigorous.equations.sizes import require_few_derivative_terms
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.connection import Connection
@@ -30,7 +32,6 @@ from snakeproof.rigorous.problems.layout import (
     weight_names,
 )
 from snakeproof.rigorous.sequences.weights import Weights
-from snakeproof.rigorous.unproved.work import work
 
 FORMAT = 3
 """The newest format. A certificate of single states has it."""
@@ -44,12 +45,6 @@ REQUIRED_WEIGHTS = ("fourier", "taylor")
 
 MOST_SEGMENTS = 10_000
 MOST_UNKNOWNS = 20_000
-MOST_WORK = 3e14
-"""The limit on the floating-point operations for one segment.
-
-It lies above the work for the most unknowns and the highest degrees that `prove` takes. The sum over the
-segments needs no limit, since each segment is paid for only when those before it are proved.
-"""
 
 # These limits keep a stranger's file from exhausting time or memory. No theorem depends on their values.
 _MOST_FOLDS = 10_000
@@ -132,10 +127,11 @@ def loop_in(archive: Archive, manifest: Entry) -> Certificate:
         raise InputError("it says format 1, and holds what only format 2 has")
 
     template = _front_template(proof, system, gauge)
-    segments, radii = _read_chain(archive, LOOP_FOLDER, proof, template)
+    budget = Budget()
+    segments, radii = _read_chain(archive, LOOP_FOLDER, proof, template, budget)
     epsilon = None if epsilon_entry is None else epsilon_entry.number()
     short_parts = tuple(
-        _read_short_part(archive, short_folder(number), entry, template)
+        _read_short_part(archive, short_folder(number), entry, template, budget)
         for number, entry in enumerate(short_entries, 1)
     )
     return Certificate(model, segments, radii, claims, epsilon, short_parts)
@@ -173,15 +169,17 @@ def read_model(problem: Entry) -> Model:
 def read_system(proof: Entry, model: Model) -> System:
     """Return the model's equations in the variables of the proof, which have an origin and a shear.
 
-    Both are 0 if they are absent. They are refused if they make a coefficient too large.
+    Both are 0 if they are absent. They are refused if they make the equations or a coefficient too large.
     """
     origin = proof["origin"].pair() if proof.has("origin") else (0.0, 0.0)
     shear = proof["shear"].number() if proof.has("shear") else 0.0
     system = replace(model.system, origin=origin, shear=shear)
     try:
+        require_few_terms(system)
         right_hand_sides = system.f
+        require_few_derivative_terms(right_hand_sides)
         arguments = [call.argument for side in right_hand_sides for call in side.calls]
-    except Undefined as error:
+    except (Undefined, InputError) as error:
         raise InputError(f"{proof.place}.shear and origin cannot be applied: {error}") from None
     for expression in (*right_hand_sides, *arguments):
         if any(abs(coefficient) > _LARGEST_COEFFICIENT for _, coefficient in expression.terms):
@@ -218,24 +216,27 @@ def _front_template(proof: Entry, system: System, gauge: Gauge) -> Connection:
 # The segments.
 
 
-def _read_short_part(archive: Archive, folder: str, entry: Entry, front_template: Connection) -> ShortPart:
+def _read_short_part(
+    archive: Archive, folder: str, entry: Entry, front_template: Connection, budget: Budget
+) -> ShortPart:
     """Return the segments of short states at the bottom of one snake, and where they join the loop."""
     epsilon_sign = -1 if entry["negative_epsilon"].boolean() else 1
     layout = front_template.layout.as_kind(PASSAGES[epsilon_sign])
     # The file counts the loop's segments from 1, and `ShortPart` counts them from 0.
     joint = entry["joint"].integer(1, MOST_SEGMENTS) - 1
-    segments, radii = _read_chain(archive, folder, entry, replace(front_template, layout=layout))
+    segments, radii = _read_chain(archive, folder, entry, replace(front_template, layout=layout), budget)
     return ShortPart(joint, segments, radii)
 
 
 def _read_chain(
-    archive: Archive, folder: str, entry: Entry, template: Connection
+    archive: Archive, folder: str, entry: Entry, template: Connection, budget: Budget
 ) -> tuple[tuple[Segment[Connection], ...], tuple[Radii, ...]]:
     """Return the segments that `entry` lists, and the radii of each. Their arrays lie in `folder`."""
     segments = []
     all_radii = []
     for number, segment_entry in enumerate(entry["segments"].items(1, MOST_SEGMENTS), 1):
         segment, radii = _read_segment(archive, member_names(folder, number), segment_entry, template)
+        budget.charge(segment, segment_entry.place)
         segments.append(segment)
         all_radii.append(radii)
     return tuple(segments), tuple(all_radii)
@@ -260,7 +261,6 @@ def _read_segment(
 
     nu, radii = read_norms(entry, layout)
     segment = Segment(replace(template, layout=layout), nu, nodes, eta, inverse_degree, cut_degree)
-    refuse_too_much_work(segment, entry.place)
     return segment, radii
 
 
@@ -299,16 +299,6 @@ def _read_weights(nu: Entry, family: FamilyKey) -> Weights:
         if field in REQUIRED_WEIGHTS or nu.get(name) is not None:
             given[field] = nu[name].number()
     return Weights(**given)
-
-
-def refuse_too_much_work(segment: Segment[Connection], place: str) -> None:
-    """Refuse a segment whose bounds would take more than `MOST_WORK` operations, by our estimate."""
-    try:
-        operations = work(segment)
-    except Undefined as error:
-        raise InputError(f"in differentiating its equations: {error}") from None
-    if operations > MOST_WORK:
-        raise InputError(f"{place} takes more work than the limit of {MOST_WORK:.0e} operations")
 
 
 # The claims.

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
+from snakeproof.rigorous.certificate.budget import Budget
 from snakeproof.rigorous.certificate.content import Certificate
 from snakeproof.rigorous.certificate.manifest import Entry
 from snakeproof.rigorous.certificate.reader import (
@@ -23,7 +24,6 @@ from snakeproof.rigorous.certificate.reader import (
     read_norms,
     read_subject,
     read_system,
-    refuse_too_much_work,
 )
 from snakeproof.rigorous.certificate.state_claims import StateClaims
 from snakeproof.rigorous.certificate.states_content import StatesCertificate, StoredState
@@ -83,10 +83,12 @@ def _states_in(archive: Archive, manifest: Entry) -> StatesCertificate:
     manifest.allow_only(("format", "subject", "problem", "at", "states", "machine"))
     model = read_model(manifest["problem"])
     alpha = _read_value(manifest["at"])
-    states = [
-        _read_state(archive, state_member(number), entry, model, alpha)
-        for number, entry in enumerate(manifest["states"].items(1, MOST_STATES), start=1)
-    ]
+    budget = Budget()
+    states = []
+    for number, entry in enumerate(manifest["states"].items(1, MOST_STATES), start=1):
+        state = _read_state(archive, state_member(number), entry, model, alpha)
+        budget.charge(state.segment, entry.place)
+        states.append(state)
     return StatesCertificate(model, alpha, tuple(states))
 
 
@@ -115,7 +117,6 @@ def _read_state(archive: Archive, member: str, entry: Entry, model: Model, alpha
     eta = np.zeros((1, len(problem.scalars)))
     nu, radii = read_norms(existence, problem.layout)
     segment = Segment(problem, nu, nodes, eta, inverse_degree=0, cut_degree=0)
-    refuse_too_much_work(segment, entry.place)
     return StoredState(segment, radii, choices, peaks, dips, claims)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from snakeproof.rigorous.equations.evolution import evolution_of
 from snakeproof.rigorous.equations.expression import Expression, Undefined
 from snakeproof.rigorous.equations.model import Model
@@ -10,6 +12,7 @@ from snakeproof.rigorous.equations.system import SPEED, RightHandSides
 from snakeproof.rigorous.failure import InputError, NotProved
 
 
+@lru_cache(maxsize=4)
 def travelling_equations(model: Model) -> RightHandSides:
     """Return u'' and v'' of a wave that moves to the right at the speed w, in the variables of `system.f1`.
 

@@ -9,8 +9,10 @@ import pytest
 
 from snakeproof.accel.points.spectrum import MOST_UNKNOWNS
 from snakeproof.cli.program import main
-from snakeproof.rigorous.certificate.reader import MOST_WORK, read_certificate
+from snakeproof.rigorous.certificate.budget import MOST_WORK
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.verdict import judge
+from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.rigorous.unproved import work as works
 from snakeproof.rigorous.unproved.screening import screen
@@ -107,6 +109,63 @@ def test_too_much_work(forgery, refusal):
     with pytest.raises(InputError, match=r"segments\[0\] takes more work than the limit of 3e\+14"):
         read_certificate(costly(padded(forgery, 2200)).save())
     assert refusal(forgery.path)[0] == 2
+
+
+def repeated(forgery, count):
+    """The first segment, so many times."""
+    for number in range(2, count + 1):
+        for name in (X, ETA):
+            forgery.put(name.replace("1", str(number)), forgery.members[name])
+    return forgery.set("proof.segments", lambda segments: segments[:1] * count)
+
+
+def test_too_much_work_in_all(forgery):
+    costly(padded(forgery, 1800))
+    assert len(read_certificate(repeated(forgery, 7).save()).segments) == 7
+    with pytest.raises(InputError, match=r"the work in all is over the limit of 3e\+16"):
+        read_certificate(repeated(forgery, 200).save())
+
+
+def test_many_long_constants(forgery_2, refusal):
+    constants = {f"c{number}": "+".join("1" * 49_000) for number in range(80)}
+    forgery_2.set("problem.constants", constants)
+    forgery_2.set("problem.f2", lambda f: f"{f} + 0*({' + '.join(constants)})")
+    status, reason = refusal(forgery_2.save(zipfile.ZIP_DEFLATED))
+    assert status == 2
+    assert "the formulas together are longer than the limit" in reason
+
+
+def test_a_shear_that_multiplies_the_terms_is_refused_before_it_is_applied(forgery_2, monkeypatch):
+    moved = System.moved
+
+    def unless_sheared(system, expression):
+        assert not system.shear
+        return moved(system, expression)
+
+    monkeypatch.setattr(System, "moved", unless_sheared)
+    more = " + ".join(f"sin({k}*v^6*v_x^6)" for k in range(1, 100))
+    forgery_2.set("problem.f2", lambda f: f"{f} + {more}").set("proof.shear", 0.3)
+    with pytest.raises(InputError, match="more terms than the limit of 50000"):
+        read_certificate(forgery_2.save())
+
+
+def test_a_shear_that_multiplies_the_derivatives(forgery_2):
+    forgery_2.set("problem.f2", lambda f: f"{f} + sin(v^9*sin(v^9*sin(v^9)))")
+    read_certificate(forgery_2.save())
+    with pytest.raises(InputError, match="shear and origin cannot be applied: the second derivatives"):
+        read_certificate(forgery_2.set("proof.shear", 0.5).save())
+
+
+def test_the_terms_are_counted_on_every_segment(forgery, monkeypatch):
+    monkeypatch.setattr("snakeproof.rigorous.certificate.budget._MOST_TERMS_IN_ALL", 60)
+    # Swift-Hohenberg has six terms.
+    with pytest.raises(InputError, match=r"segments\[10\], the equations have more terms in all"):
+        read_certificate(repeated(forgery, 12).save())
+
+
+def test_the_largest_polynomial_of_the_first_release_is_read(forgery):
+    forgery.set("problem.f2", lambda f: f"{f} + u*(1 + u + v + alpha)^11/10^30").set("proof.shear", 0.3)
+    assert read_certificate(forgery.save()).system.f[1].degree == 12
 
 
 def test_the_limit_is_above_the_largest_segment_that_prove_takes(loop):

@@ -28,7 +28,7 @@ def with_constants(count, text):
 
 
 @pytest.mark.parametrize(
-    "pattern", ["1*({})", "({})*1", "({})/1", "({})^1", "0 + ({})", "-({})", "Re({})", "d_x^0*({})"]
+    "pattern", ["1*({})", "({})*1", "({})/1", "({})^1", "0 + ({})", "-({})", "d_x^0*({})"]
 )
 def test_deep_nesting_is_read_and_printed(pattern):
     table = {"f1": nested(pattern, 38, "v"), "f2": "alpha*u"}

@@ -1,0 +1,75 @@
+"""The limits on the work that one certificate may ask for. No theorem depends on their values.
+
+The readers apply them to estimates, so that too much work is refused before any of it is done. The limits
+on the formulas are those of `equations`.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from snakeproof.rigorous.contraction.segment import Segment
+from snakeproof.rigorous.equations.expression import Undefined
+from snakeproof.rigorous.equations.sizes import terms_of_substitution
+from snakeproof.rigorous.equations.system import System
+from snakeproof.rigorous.failure import InputError
+from snakeproof.rigorous.problems.connection import Connection
+from snakeproof.rigorous.unproved.work import work
+
+MOST_WORK = 3e14
+"""The limit on the floating-point operations for one segment or state.
+
+It lies above the work for the most unknowns and the highest degrees that `prove` takes.
+"""
+_MOST_WORK_IN_ALL = 3e16
+_MOST_TERMS = 50_000
+"""The limit on `_terms_in_frame`. Every polynomial of degree 12 in u, v and alpha stays below half of it."""
+_MOST_TERMS_IN_ALL = 1_000_000
+"""The limit on the sum of those terms over the segments or states, each of which handles them all."""
+
+
+@lru_cache(maxsize=16)
+def _terms_in_frame(system: System) -> int:
+    """Count the terms that are formed in writing the equations in the proof's variables, on a manifold.
+
+    There a first derivative is a sum of two series.
+    """
+    u_origin, v_origin = system.origin
+    summands = {"u": 2 if u_origin else 1, "v": 2 if v_origin else 1, "du": 2, "dv": 2}
+    if system.shear:
+        summands["v"] += 1
+        summands["dv"] += summands["du"]
+    return terms_of_substitution((system.f1, system.f2), summands)
+
+
+def require_few_terms(system: System) -> None:
+    """Raise an InputError if `system.f` would be too large to form."""
+    if _terms_in_frame(system) > _MOST_TERMS:
+        raise InputError(f"the equations would have more terms than the limit of {_MOST_TERMS}")
+
+
+class Budget:
+    """Adds up the work of the segments or states of one certificate, as they are read."""
+
+    def __init__(self) -> None:
+        self._operations = 0.0
+        self._terms = 0
+
+    def charge(self, segment: Segment[Connection], place: str) -> None:
+        """Add the segment at this place of the manifest. Raise an InputError if a limit is then passed."""
+        self._terms += _terms_in_frame(segment.problem.system)
+        if self._terms > _MOST_TERMS_IN_ALL:
+            raise InputError(
+                f"up to {place}, the equations have more terms in all than the limit of {_MOST_TERMS_IN_ALL}"
+            )
+        try:
+            operations = work(segment)
+        except Undefined as error:
+            raise InputError(f"in differentiating its equations: {error}") from None
+        if operations > MOST_WORK:
+            raise InputError(f"{place} takes more work than the limit of {MOST_WORK:.0e} operations")
+        self._operations += operations
+        if self._operations > _MOST_WORK_IN_ALL:
+            raise InputError(
+                f"up to {place}, the work in all is over the limit of {_MOST_WORK_IN_ALL:.0e} operations"
+            )
