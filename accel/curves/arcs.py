@@ -79,9 +79,12 @@ class Arc:
 
 
 def blend(start: Array, end: Array, degree: int) -> Array:
-    """Return the straight line between two vectors at the Lobatto nodes. It is exact at both ends."""
+    """Return the straight line between two vectors at the Lobatto nodes.
+
+    It is exact at both ends, and in each entry in which the vectors agree.
+    """
     share = (lobatto(degree)[:, None] + 1) / 2
-    return (1 - share) * start + share * end
+    return np.where(start == end, start, (1 - share) * start + share * end)
 
 
 class Track(Generic[Problem]):
@@ -108,14 +111,15 @@ class Track(Generic[Problem]):
         self._scalars = CubicSpline(places, rows[:, :count], bc_type=ends)  # type: ignore[call-overload]
 
     def cuts(self, count: int | None = None) -> Array:
-        """Return the places at which equally demanding arcs start: `count` of them, or as many as needed.
+        """Return the places at which equally demanding arcs start: `count` of them, or as many as needed."""
+        return self.cuts_between(0.0, self.length, count)
 
-        An arc is demanding if it is long, or if its tangent turns far.
-        """
-        places = np.linspace(0, self.length, _CUT_SAMPLES)
+    def cuts_between(self, start: float, end: float, count: int | None = None) -> Array:
+        """Return the cuts of a part of the track. An arc is demanding if it is long, or if it turns far."""
+        places = np.linspace(start, end, _CUT_SAMPLES)
         curvature = np.linalg.norm(self._scalars(places, 2) / self.units, axis=1)
         arcs_a_length = np.maximum(curvature / _MOST_TURN, 1 / _MOST_LENGTH)
-        demand = np.cumsum(arcs_a_length) * places[1]
+        demand = np.cumsum(arcs_a_length) * (places[1] - start)
         count = count or int(demand[-1]) + 1
         return np.interp(np.linspace(0, demand[-1], count, endpoint=False), demand, places)
 

@@ -44,6 +44,11 @@ def passage_from_front(front: Front, plateau: float, sign: int) -> Front:
     return passage.with_scalars({EPSILON: epsilon, PLATEAU: plateau})
 
 
+def largest_provable_epsilon(sigma0: float, taylor: float) -> float:
+    """Return about up to which |ε| the bounds can hold, for this level σ0 and this weight ν_T of the roll."""
+    return min(_LARGEST_RATIO * taylor**2, _HIGHEST_MIRROR * abs(sigma0) * taylor)
+
+
 def _descent(start: Position, largest_epsilon: float) -> Iterator[Front]:
     """Yield the states after `start`, until |ε| reaches `largest_epsilon` or the orbit has no length left."""
     last = start
@@ -71,7 +76,7 @@ def trace_short_states(top: Front, arrival: Plane, taylor: float) -> list[Front]
     how far down the snake is within reach.
     """
     start = Position.solved(top, Plane(arrival.point, -arrival.normal))
-    largest_epsilon = min(_LARGEST_RATIO * taylor**2, _HIGHEST_MIRROR * abs(top.gauge.sigma0) * taylor)
+    largest_epsilon = largest_provable_epsilon(top.gauge.sigma0, taylor)
     downward = [start.front]
     with suppress(Diverged, NotProved):
         for state in _descent(start, largest_epsilon):

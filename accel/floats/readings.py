@@ -6,7 +6,8 @@ A `Reading` is the value of a series, or of a derivative of it, at one point:
 
 The sum over m is taken first, with the *order weights* m^m_power level^m. The sum over n ≥ 0 follows, with
 the *mode weights* (in)^n_power z^n, doubled for n > 0, and its real part is the reading. A mirrored family
-adds a second such sum for its negative orders, c[n, −m] = ε^m conj c[n, m].
+adds a second such sum for its negative orders, c[n, −m] = ε^m conj c[n, m]. A spread puts its
+factor g_n(y) into the mode weights.
 
 A `Functional` is a fixed combination of a few coordinates. Both are linear in their series.
 """
@@ -17,11 +18,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from snakeproof.accel.floats.batch import PointBatch, coordinates, mode_tables
 from snakeproof.rigorous.arithmetic.rounding import Array, frozen
 from snakeproof.rigorous.contraction.inputs import entries_of
-from snakeproof.rigorous.contraction.problem import Family, Functional, Reading
+from snakeproof.rigorous.contraction.problem import Family, Functional, Reading, Spread
+from snakeproof.rigorous.contraction.spreads import chebyshev_coefficients
 from snakeproof.rigorous.sequences.space import Space
 
 
@@ -70,12 +73,22 @@ class Readings:
         z_derivative = 1 if reading.slope == real_name else 1j
         return factors * n * z ** np.maximum(n - 1, 0) * z_derivative
 
+    def _spread_factors(self, space: Space, spread: Spread, differentiated: bool) -> Any:
+        """Return the factor of a spread, or its derivative, indexed by point and n."""
+        _, width = space.box
+        chebyshev = chebvander(self._batch.scalars[spread.scalar], width - 1)
+        factors = chebyshev @ chebyshev_coefficients(spread.factor, width, differentiated)
+        return 1j * factors if spread.factor.is_sine else factors
+
     def _mode_weights(self, space: Space, reading: Reading) -> Any:
         """Return the reading's mode weights, which are computed once for all readings that share them."""
-        key = (space, reading.phase, reading.n_power, reading.slope)
+        key = (space, reading.phase, reading.n_power, reading.slope, reading.spread)
         weights = self._known_mode_weights.get(key)
         if weights is None:
             weights = self._new_mode_weights(space, reading)
+            if reading.spread is not None:
+                differentiated = reading.slope == reading.spread.scalar
+                weights = weights * self._spread_factors(space, reading.spread, differentiated)
             self._known_mode_weights[key] = weights
         return weights
 

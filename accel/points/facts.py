@@ -7,19 +7,26 @@ new family, or a new scalar, needs one line in these tables.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from snakeproof.rigorous.equations.system import SPEED
 from snakeproof.rigorous.problems.layout import (
+    ASYMMETRY,
     EPSILON,
     FRICTION,
     LEFT_ORBIT,
     LEFT_STABLE,
+    LENGTH_OFFSET,
     ORBIT,
+    PAIR_ORBIT,
+    PHI_SPREAD,
     PLATEAU,
     ROLL,
     STABLE,
+    THETA_MEAN,
+    THETA_OFFSET,
+    THETA_SPREAD,
     FamilyKey,
     Widths,
 )
@@ -52,6 +59,7 @@ FAMILY_FACTS: Mapping[FamilyKey, FamilyFacts] = {
     ROLL: FamilyFacts(("u", "v"), least_widths=(4, BUNDLE_MODES + 1, 2, 1, 0, 1), largest_box=(64, 121)),
     ORBIT: _ORBIT_FACTS,
     LEFT_ORBIT: _ORBIT_FACTS,
+    PAIR_ORBIT: replace(_ORBIT_FACTS, components=2 * _ORBIT_FACTS.components),
     STABLE: _STABLE_FACTS,
     LEFT_STABLE: _STABLE_FACTS,
 }
@@ -81,6 +89,8 @@ SCALAR_UNITS: Mapping[str, Unit] = {
     "omega": Unit.ITSELF,
     "floquet": Unit.EXPONENT,
     "length": Unit.LENGTH,
+    LENGTH_OFFSET: Unit.LENGTH,
+    **dict.fromkeys((ASYMMETRY, THETA_SPREAD, PHI_SPREAD, THETA_OFFSET, THETA_MEAN), Unit.ONE),
     **dict.fromkeys((STABLE.rate, STABLE.frequency, LEFT_STABLE.rate, LEFT_STABLE.frequency), Unit.RATE),
     **dict.fromkeys((FRICTION, SPEED), Unit.EFFECT),
     **dict.fromkeys((*ROLL.phase, *STABLE.phase, *LEFT_STABLE.phase, EPSILON, PLATEAU), Unit.ONE),

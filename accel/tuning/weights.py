@@ -106,9 +106,13 @@ class Weighing:
         self.root = spectral_radius(self._z)
         """The Perron root of Z. No norm gives a smaller ‖Z‖."""
 
+    def with_units(self, units: Array) -> NormChoice:
+        """Return the norm with these units, and the segment's bounds in it."""
+        return self._norm(self._y0, units)
+
     def given(self, mu: Sequence[float]) -> NormChoice:
         """Return the norm with the user's weights μ, or give up if the radii polynomial has no root in it."""
-        norm = self._norm(self._y0, 1 / np.array(mu))
+        norm = self.with_units(1 / np.array(mu))
         cause = f"with the given mu, Z = {norm.z:.3g} and it has no positive root"
         require(norm.margin > 1, "radii polynomial", cause, "Leave mu out of [proof].")
         return norm

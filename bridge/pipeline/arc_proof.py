@@ -37,7 +37,7 @@ from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.rigorous.arithmetic.rounding import Floats
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.contraction.segment import Problem, Radii, Segment
-from snakeproof.rigorous.failure import FunctionNotEnclosed
+from snakeproof.rigorous.failure import DeviceFailure, FunctionNotEnclosed, NotProved
 from snakeproof.rigorous.problems.layout import Layout
 
 _REHEARSED_ABOVE = 1300
@@ -70,6 +70,20 @@ def prove_arc(job: tuple[Plan[Problem], int], engine: Engine) -> list[Proved[Pro
         may_split=not plan.choices.settings.segments,
     )
     return _prove_between(plan, start, end, stretch, engine)
+
+
+def try_arc(job: tuple[Plan[Problem], int], engine: Engine) -> list[Proved[Problem]] | NotProved:
+    """Return the arc's segments or its failure, for a curve without which the rest of the theorem stands.
+
+    A failure of the hardware is raised, and ends the whole proof.
+    """
+    try:
+        return prove_arc(job, engine)
+    except DeviceFailure:
+        raise
+    except NotProved as failure:
+        # A fresh one has no traceback, which would keep the attempt's matrices alive.
+        return NotProved(failure.stage, failure.cause)
 
 
 def _prove_between(

@@ -13,16 +13,15 @@ from snakeproof.accel.curves.passage import exactly_on, passage_from_front, trac
 from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.points.front import Front
 from snakeproof.accel.tuning.weights import joined_radii
-from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
-from snakeproof.bridge.pipeline.arc_jobs import ArcJob, ArcJobs
-from snakeproof.bridge.pipeline.arc_proof import Proved, prove_arc
+from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
+from snakeproof.bridge.pipeline.arc_proof import Proved, try_arc
 from snakeproof.bridge.pipeline.plan import Plan, solve_joints
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
-from snakeproof.rigorous.failure import DeviceFailure, NotProved
+from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.long_states import LongStates, Start
@@ -68,7 +67,7 @@ def short_parts(long: LongStates, loop: Plan[Connection], jobs: ArcJobs) -> list
         for snake, plan in plans.items()
         for number in range(plan.arc_count)
     }
-    results = jobs.run("proving the short states", _try_arc, arcs)
+    results = jobs.run("proving the short states", try_arc, arcs)
 
     parts = []
     for snake, plan in plans.items():
@@ -127,20 +126,6 @@ def _last_joint(track: Track[Connection], plane: Plane) -> Joint[Connection]:
     scalars = exactly_on(plane, joint.point.scalars, track.units)
     point = joint.point.with_scalars(dict(zip(joint.point.layout.scalars, scalars, strict=True)))
     return replace(joint, point=point)
-
-
-def _try_arc(job: ArcJob[Connection], engine: Engine) -> _ArcResult:
-    """Return the arc's segments, or its failure, which only shortens the proved part of the snake.
-
-    A failure of the hardware is raised, and ends the whole proof.
-    """
-    try:
-        return prove_arc(job, engine)
-    except DeviceFailure:
-        raise
-    except NotProved as failure:
-        # A fresh one has no traceback, which would keep the attempt's matrices alive.
-        return NotProved(failure.stage, failure.cause)
 
 
 def _unbroken_from_top(

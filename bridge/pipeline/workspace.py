@@ -14,6 +14,7 @@ import numpy as np
 
 from snakeproof.accel.curves.arcs import Joint
 from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.pair import PairPoint
 from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning.choices import Choices
@@ -21,6 +22,7 @@ from snakeproof.accel.tuning.tolerances import FamilyTolerances, Tolerances
 from snakeproof.bridge.execution.machine import code_fingerprint
 from snakeproof.bridge.pipeline.arc_proof import Proved
 from snakeproof.bridge.pipeline.plan import Plan
+from snakeproof.bridge.pipeline.rung_plans import RungPlan
 from snakeproof.bridge.storage.files import remove_abandoned, write_archive
 from snakeproof.rigorous.arithmetic.rounding import Array, Bound
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
@@ -32,6 +34,7 @@ from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.problems.layout import FamilyKey, Kind, Layout, Manifold
+from snakeproof.rigorous.problems.pair import PairProblem
 from snakeproof.rigorous.sequences.weights import Weights
 
 Saved = TypeVar("Saved")
@@ -40,7 +43,10 @@ _KEY_DIGITS = 24
 _OF_PROBLEMS = (Connection, System, Expression, Gauge, Layout, Kind, FamilyKey, Manifold)
 _OF_PLANS = (Plan, Front, Joint, Spectrum, Choices, Tolerances, FamilyTolerances, Settings, Weights)
 _OF_SEGMENTS = (Proved, SegmentBounds, Segment, Radii, Bound)
-_RECORDS: dict[str, Any] = {record.__name__: record for record in (*_OF_PROBLEMS, *_OF_PLANS, *_OF_SEGMENTS)}
+_OF_RUNGS = (PairProblem, PairPoint, RungPlan)
+_RECORDS: dict[str, Any] = {
+    record.__name__: record for record in (*_OF_PROBLEMS, *_OF_PLANS, *_OF_SEGMENTS, *_OF_RUNGS)
+}
 """The only dataclasses that saved work can build, by name. There is no pickle."""
 
 

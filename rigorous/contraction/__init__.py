@@ -4,6 +4,7 @@ Read the files in this order:
 
     problem, structure       what a zero problem is, and the form that it must have
     segment                  a candidate curve x̄(s), and the radii that are claimed for it
+    spreads                  the factors by which one reading serves two phases
     inputs, readings, terms  F and DF along the candidate
     picks, assembly          the finite block of DF as a matrix
     products                 the products of that matrix with the approximate inverse A

@@ -95,7 +95,7 @@ def _moduli_of_difference(first: Array, second: Array) -> Bound:
     return parts[0].modulus(parts[1])
 
 
-def _dominates(larger: Weights, smaller: Weights) -> bool:
+def dominates(larger: Weights, smaller: Weights) -> bool:
     """Return whether each ν and slope of `larger` is at least that of `smaller`. Then so is its norm."""
     return bool(np.greater_equal(astuple(larger), astuple(smaller)).all())
 
@@ -117,7 +117,7 @@ def distance(inner: tuple[AnyTube, int], outer: tuple[AnySegment, int]) -> Bound
         moduli = _moduli_of_difference(inner_centre, outer_centre)
         if block not in segment.problem.family_of:
             between_centres = moduli.max()
-        elif _dominates(tube.segment.weights(block), segment.weights(block)):
+        elif dominates(tube.segment.weights(block), segment.weights(block)):
             between_centres = segment.weights(block).norm(moduli)
         else:
             between_centres = Bound.of(np.inf)

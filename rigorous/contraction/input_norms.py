@@ -20,6 +20,7 @@ from snakeproof.rigorous.contraction.extent import Extent, as_fraction
 from snakeproof.rigorous.contraction.inputs import entries_of, views_along
 from snakeproof.rigorous.contraction.mirror import mirror_ratio, ratio_per_mirror
 from snakeproof.rigorous.contraction.problem import SINE, Family, Functional, Reading, View
+from snakeproof.rigorous.contraction.spreads import growth, size_on_interval
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.sequences.functions import Functions, SeriesEvaluation
 from snakeproof.rigorous.sequences.space import grid
@@ -166,7 +167,7 @@ class Neighbourhood:
         return InputNorms(norm * self.block(block).size, {block: norm})
 
     def reading(self, reading: Reading) -> InputNorms:
-        """Bound a reading, by Lemma 13(4), and by Lemma 31(3) if its family has a mirror.
+        """Bound a reading, by Lemma 13(4), with Lemma 31(3) for a mirror and Lemma R1 for a spread.
 
         It is linear in its series. So a derivative in scalars alone is bounded by a size M, and one that
         is also in the series by a norm E.
@@ -177,13 +178,18 @@ class Neighbourhood:
         phase = self._phase(reading)
 
         @cache
-        def of_orders(in_phase: int, in_mirror: int) -> _ReadingBounds:
-            return self._reading_bounds(reading, phase, in_phase, in_mirror)
+        def of_orders(in_phase: int, in_mirror: int, in_spread: int) -> _ReadingBounds:
+            if reading.spread is None:
+                return self._reading_bounds(reading, phase, in_phase, in_mirror)
+            power, constant = size_on_interval(reading.spread.factor, in_spread)
+            norm, size = self._reading_bounds(reading, phase, in_phase + power, in_mirror)
+            return _ReadingBounds(constant * norm, constant * size)
 
         def derivative(*scalars: str) -> _ReadingBounds:
             in_phase = [name for name in scalars if name in reading.phase_scalars]
             in_mirror = [name for name in scalars if name == mirror]
-            return of_orders(len(in_phase), len(in_mirror))
+            in_spread = [name for name in scalars if name in reading.spread_scalars]
+            return of_orders(len(in_phase), len(in_mirror), len(in_spread))
 
         first = {block: derivative().norm}
         second = {}
@@ -196,7 +202,7 @@ class Neighbourhood:
         return InputNorms(derivative().size, first, second)
 
     def _phase(self, reading: Reading) -> Fraction:
-        """Return ϱ ≥ 1, which bounds the modulus of the phase on the ball.
+        """Return ϱ ≥ 1, which bounds the modulus of the phase on the ball, times the growth of any spread.
 
         Raise NotProved if the phase is an unknown, and may reach ν_F.
         """
@@ -204,6 +210,8 @@ class Neighbourhood:
         modulus = self._extent.phase(reading)
         for name in reading.phase_scalars:
             modulus += self.reach[name]
+        if reading.spread is not None:
+            modulus *= growth(reading.spread.factor, self.scalars[reading.spread.scalar].size())
         phase = as_fraction(modulus)
         if reading.phase_scalars:
             cause = f"the phase on the {family.name} manifold may leave the disc where its series converges"
@@ -235,7 +243,8 @@ class Neighbourhood:
         """Bound a reading after `in_phase` derivatives in parts of its phase and `in_mirror` in its mirror.
 
         `phase` bounds the modulus of the phase, and is at least 1. So each derivative in a part of the phase
-        costs at most a factor |n|. Each one in the mirror costs a factor m.
+        costs at most a factor |n|. Each one in the mirror costs a factor m. The powers of |n| that a
+        spread brings are counted in `in_phase`.
         """
         extent = self._extent
         block = reading.block

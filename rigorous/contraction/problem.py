@@ -15,6 +15,7 @@ from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from snakeproof.rigorous.contraction.spreads import Factor
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.sequences.space import POINT, Blocks, Box, Space
 
@@ -71,6 +72,13 @@ class View(Symbol):
         return self.n_power == 0 and self.m_power == 0
 
 
+class Spread(NamedTuple):
+    """A further factor g_n(y) on each mode of a reading, where y is the unknown `scalar` (Lemma R1)."""
+
+    factor: Factor
+    scalar: str
+
+
 @dataclass(frozen=True)
 class Reading(Symbol):
     """The number Σ (in)^n_power m^m_power c[n, m] z^(n) level^m, where c is the unknown `block`.
@@ -86,6 +94,12 @@ class Reading(Symbol):
     n_power: int = 0
     m_power: int = 0
     slope: str | None = None
+    spread: Spread | None = None
+
+    @property
+    def spread_scalars(self) -> tuple[str, ...]:
+        """The name of the scalar in the reading's spread, if it has one."""
+        return () if self.spread is None else (self.spread.scalar,)
 
     @property
     def phase_scalars(self) -> tuple[str, ...]:
@@ -348,10 +362,10 @@ class ZeroProblem(ABC):
         return _series_terms(without_spaces, (*self.scalars, *self.parameters), self.mirrored_orders(family))
 
     def moves_with(self, reading: Reading | Functional) -> tuple[str, ...]:
-        """Return the scalars on which a reading depends: the parts of its phase, and its family's mirror."""
+        """Return the scalars on which a reading depends: its phase, its spread and its family's mirror."""
         if isinstance(reading, Functional):
             return ()
-        scalars = reading.phase_scalars
+        scalars = reading.phase_scalars + reading.spread_scalars
         mirror = self.family_of[reading.block].mirror
         if mirror is not None:
             scalars += (mirror,)

@@ -22,19 +22,22 @@ from snakeproof.rigorous.arithmetic.chebyshev import nodes_to_zeros
 from snakeproof.rigorous.arithmetic.complex_balls import complex_powers, conjugate, real_powers, times_i
 from snakeproof.rigorous.arithmetic.constants import powers, rational
 from snakeproof.rigorous.contraction.inputs import entries_of
-from snakeproof.rigorous.contraction.problem import Functional, Reading, ZeroProblem
+from snakeproof.rigorous.contraction.problem import Functional, Reading, Spread, ZeroProblem
 from snakeproof.rigorous.contraction.segment import Segment
+from snakeproof.rigorous.contraction.spreads import factor_values
 
 
 def degree_of(reading: Reading | Functional, problem: ZeroProblem) -> int:
     """Return a bound of the degree of a reading, as a polynomial in the coordinates of x̄.
 
     It is linear in its series. An unknown phase z adds the highest power of z, and an unknown mirror ε
-    the highest power of ε.
+    the highest power of ε. A spread adds the degree of its factor, which is at most |n|.
     """
     family = problem.family_of[reading.block]
     degree = 1 + problem.mirrored_orders(family)
     if isinstance(reading, Reading) and reading.phase_scalars:
+        degree += family.space.box[1] - 1
+    if isinstance(reading, Reading) and reading.spread is not None:
         degree += family.space.box[1] - 1
     return degree
 
@@ -66,6 +69,7 @@ class Readings:
         self._cached_turns = cache(self._turns)
         self._cached_levels = cache(self._levels)
         self._cached_phase_powers = cache(self._phase_powers)
+        self._cached_spread_factors = cache(self._spread_factors)
         self._cached_sum_over_orders = cache(self._sum_over_orders)
 
     def value(self, reading: Reading | Functional) -> Ball:
@@ -121,10 +125,16 @@ class Readings:
         columns = [self._problem.scalars.index(name) for name in phase]
         return complex_powers(self._scalars[:, columns], width)
 
+    def _spread_factors(self, spread: Spread, width: int, differentiated: bool) -> Ball:
+        """Enclose g_n(y) or its derivative for n < width. The axes are the zero, one of length 1, and n."""
+        y = self._scalars[:, self._problem.scalars.index(spread.scalar)]
+        return factor_values(spread.factor, y, width, differentiated)[:, None]
+
     def _turns(self, reading: Reading) -> Ball:
         """Enclose turn[n] = (in)^n_power zⁿ, doubled for n > 0 to count the mode −n.
 
         If the reading is a derivative in Re z, then n z^(n−1) stands for zⁿ. For Im z it is in z^(n−1).
+        A spread multiplies turn[n] by g_n(y) or its derivative, and by i if it is a sine.
         """
         width = self._problem.family_of[reading.block].space.box[1]
         n = np.arange(width)
@@ -137,6 +147,11 @@ class Readings:
             if reading.slope == reading.phase_scalars[1]:
                 power_of_i += 1
         turns = self._cached_phase_powers(reading.phase, width)[..., exponents]
+        if reading.spread is not None:
+            differentiated = reading.slope == reading.spread.scalar
+            turns = turns * self._cached_spread_factors(reading.spread, width, differentiated)
+            if reading.spread.factor.is_sine:
+                power_of_i += 1
         for _ in range(power_of_i):
             turns = times_i(turns)
         multiplicity = np.where(n > 0, 2, 1)

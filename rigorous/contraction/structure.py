@@ -238,6 +238,8 @@ def _check_reading(problem: ZeroProblem, reading: Reading) -> None:
     )
     _require(reading.slope is None, f"a reading of {block} is a derivative in a scalar, which only DF may be")
     cause = f"the phase of a reading of {block} must be ±1, or two different unknown scalars"
+    if reading.spread is not None:
+        _check_spread(problem, reading, reading.spread.scalar)
     if isinstance(reading.phase, int):
         _require(reading.phase in (-1, 1), cause)
         return
@@ -247,6 +249,17 @@ def _check_reading(problem: ZeroProblem, reading: Reading) -> None:
     _require(
         problem.family_of[block].mirror not in parts,
         f"the mirror of {block} must not be a part of the phase at which it is read",
+    )
+
+
+def _check_spread(problem: ZeroProblem, reading: Reading, spread: str) -> None:
+    """Check S6 for the spread of a reading. Lemma R1 differentiates its factor alone in that scalar."""
+    block = reading.block
+    _require(bool(reading.phase_scalars), f"a reading of {block} has a spread, and so needs an unknown phase")
+    other_roles = (*reading.phase_scalars, problem.family_of[block].mirror)
+    _require(
+        spread in problem.scalars and spread not in other_roles,
+        f"the spread of a reading of {block} must be an unknown scalar, other than its phase and its mirror",
     )
 
 

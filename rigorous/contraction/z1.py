@@ -16,6 +16,7 @@ from snakeproof.rigorous.contraction.extent import Extent, as_fraction
 from snakeproof.rigorous.contraction.gains import Gains
 from snakeproof.rigorous.contraction.mirror import mirror_size_at_centre, reflection_norm, with_image
 from snakeproof.rigorous.contraction.problem import Family, Reading, View
+from snakeproof.rigorous.contraction.spreads import growth, size_on_interval
 from snakeproof.rigorous.contraction.terms import Term, Terms
 from snakeproof.rigorous.equations.evaluation import Balls, Evaluation
 from snakeproof.rigorous.sequences.space import cropped, grid
@@ -126,9 +127,16 @@ def convolved_columns(terms: Terms, extent: Extent, gains: Gains) -> Bound:
 def _reading_on_tail(extent: Extent, reading: Reading) -> Bound:
     """Bound the norm of a reading as a functional on the tail of its block: the E_tail of Lemma 8(2)."""
     family = extent.problem.family_of[reading.block]
-    phase = as_fraction(extent.phase(reading))
+    modulus = extent.phase(reading)
+    n_power = reading.n_power
+    if reading.spread is not None:  # Lemma R1
+        factor, spread = reading.spread
+        modulus *= growth(factor, extent.scalars[spread].size())
+        more_power, _ = size_on_interval(factor, derivatives=0)
+        n_power += more_power
+    phase = as_fraction(modulus)
     level = Fraction(abs(reading.level))
-    powers = (reading.n_power, reading.m_power)
+    powers = (n_power, reading.m_power)
     norm = extent.summing_norm(reading.block, phase, level, powers, family.space.corners)
 
     mirror_size = mirror_size_at_centre(extent, family)

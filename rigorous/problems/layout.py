@@ -85,6 +85,13 @@ LEFT_STABLE = Manifold(
 """The mirror image of the flat state's unstable manifold. It differs from P only if the state drifts."""
 
 
+OFFSET_BLOCKS = ("offset_u", "offset_du", "offset_v", "offset_dv")
+"""For each block of the orbit, the series O in which the two halves of a state on a rung differ."""
+
+PAIR_ORBIT = FamilyKey(ORBIT.name, (*ORBIT.blocks, *OFFSET_BLOCKS))
+"""The two orbits E ± aO of a state on a rung. The mean E has the names of a single orbit."""
+
+
 def pairs_of(orbit: FamilyKey) -> tuple[tuple[str, str], ...]:
     """Return for u and for v the orbit's block of the variable and that of its derivative."""
     u, du, v, dv = orbit.blocks
@@ -178,6 +185,37 @@ DRIFTING_STATE = Kind(
 STATE_KINDS = {kind.name: kind for kind in (SINGLE_STATE, ODD_STATE, STANDING_STATE, DRIFTING_STATE)}
 """The kinds of a state that is proved at one value of the parameter, by their names."""
 
+ASYMMETRY = "asymmetry"
+"""The scalar b = a², where a is the sine of half the angle between the phases φ± of two halves."""
+THETA_SPREAD = "theta_spread"
+PHI_SPREAD = "phi_spread"
+"""The cosines of half the angles between θ± and between φ±. An odd pair has those of the whole angles."""
+THETA_OFFSET = "theta_offset"
+"""The scalar ψ. The sine of half the angle between θ± is aψ."""
+THETA_MEAN = "theta_mean"
+"""The scalar χ of an odd pair. The cosine of half the angle between θ± is κχ, where κ² = 1 − b."""
+LENGTH_OFFSET = "length_offset"
+"""The scalar τ. The two orbits have the lengths L ± aτ, or L ± aκτ in an odd pair."""
+
+_PAIR_FAMILIES = (ROLL, PAIR_ORBIT, STABLE)
+_PAIR_SCALARS = (*SCALARS, ASYMMETRY, THETA_SPREAD, PHI_SPREAD, THETA_OFFSET, LENGTH_OFFSET, FRICTION)
+
+PAIRS = {
+    0: Kind("pair of fronts", _PAIR_FAMILIES, _PAIR_SCALARS),
+    1: Kind("pair of passages", _PAIR_FAMILIES, (*_PAIR_SCALARS, EPSILON, PLATEAU), 1),
+    -1: Kind("pair of negative passages", _PAIR_FAMILIES, (*_PAIR_SCALARS, EPSILON, PLATEAU), -1),
+}
+"""Both halves of a state on a rung between even states, by the sign of ε. It is 0 where ε is a parameter."""
+
+ODD_PAIRS = {
+    0: Kind("odd pair of fronts", _PAIR_FAMILIES, (*_PAIR_SCALARS, THETA_MEAN)),
+    1: Kind("odd pair of passages", _PAIR_FAMILIES, (*_PAIR_SCALARS, THETA_MEAN, EPSILON, PLATEAU), 1),
+}
+"""The same for odd equations, whose rungs run from an even state to an odd one."""
+
+PAIR_KINDS = {kind.name: kind for kind in (*PAIRS.values(), *ODD_PAIRS.values())}
+"""The kinds of the segments of a rung, by their names."""
+
 Widths = tuple[int, ...]
 """For each Taylor order m, the largest |n| that is kept. A Chebyshev series has the order 0 alone."""
 
@@ -238,7 +276,8 @@ class Layout:
     @property
     def orbit_modes(self) -> int:
         """The highest Chebyshev mode of the orbit that is kept."""
-        return self.widths[ORBIT][0]
+        orbit = PAIR_ORBIT if PAIR_ORBIT in self.families else ORBIT
+        return self.widths[orbit][0]
 
     @cached_property
     def _spaces(self) -> dict[FamilyKey, Space]:
@@ -248,6 +287,7 @@ class Layout:
             ROLL: Lattice.ALL if self.orientable else Lattice.EVEN,
             ORBIT: Lattice.COSINES,
             LEFT_ORBIT: Lattice.COSINES,
+            PAIR_ORBIT: Lattice.COSINES,
             STABLE: cone,
             LEFT_STABLE: cone,
         }
