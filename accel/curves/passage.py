@@ -28,8 +28,8 @@ _HIGHEST_MIRROR = 0.58
 """How far |ε/σ0|/ν_T may grow. The bounds need it below 1, and the margin is empirical."""
 _LEAST_PARTIAL_STEP = 0.1
 """A last, partial step is taken only if it is more than this share of a whole one."""
-_PAST_THE_FOLD = 3
-"""So many steps are kept beyond the lowest fold, which shows that it is one."""
+_PAST_THE_FOLD = 6
+"""So many steps are kept beyond the lowest fold. They show that it is one, and a rung may end beside it."""
 _FINE_BITS = 38
 """`exactly_on` rounds each offset to about this many bits, less ETA_BITS, of the scalar's natural size."""
 

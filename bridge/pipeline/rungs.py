@@ -68,7 +68,7 @@ def rung_chains(
         runner.progress.note("No rung could be traced from a fold of the loop.")
 
     chains = []
-    short_plans = {}
+    short_plans: dict[str, RungPlan] = {}
     for name, segments in _proved_arcs("proving the long rungs", families, jobs).items():
         try:
             chain, proved = _long_chain(long, snakes, segments)

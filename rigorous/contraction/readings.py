@@ -38,7 +38,8 @@ def degree_of(reading: Reading | Functional, problem: ZeroProblem) -> int:
     if isinstance(reading, Reading) and reading.phase_scalars:
         degree += family.space.box[1] - 1
     if isinstance(reading, Reading) and reading.spread is not None:
-        degree += family.space.box[1] - 1
+        _, width = family.space.box
+        degree += width - 1
     return degree
 
 
@@ -151,7 +152,7 @@ class Readings:
             differentiated = reading.slope == reading.spread.scalar
             turns = turns * self._cached_spread_factors(reading.spread, width, differentiated)
             if reading.spread.factor.is_sine:
-                power_of_i += 1
+                turns = times_i(turns)
         for _ in range(power_of_i):
             turns = times_i(turns)
         multiplicity = np.where(n > 0, 2, 1)
