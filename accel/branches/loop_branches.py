@@ -101,7 +101,9 @@ def _stored_points(theorem: Theorem, loop: SampledLoop, snake: int, top_norm: fl
     first_long = loop.first_long_height(snake)
     if not starts:
         return _long_points(loop, snake, first_long, math.inf, top_norm)
-    for foot, part in zip(theorem.feet, theorem.certificate.short, strict=True):
+    stored_feet = [foot for foot in theorem.feet if not foot.is_negative]
+    parts = [part for part in theorem.certificate.short if not part.is_odd]
+    for foot, part in zip(stored_feet, parts, strict=True):
         if foot.snake == snake:
             # The last short state is the first long one. Theorem 29 covers both sides of that joint.
             *short, arrival = _short_points(foot)

@@ -20,7 +20,7 @@ from snakeproof.accel.floats.newton import Diverged, Plane
 from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.problems.layout import EPSILON, PASSAGES, PLATEAU
+from snakeproof.rigorous.problems.layout import EPSILON, ODD_PASSAGE, PASSAGES, PLATEAU
 
 _LARGEST_RATIO = 0.213
 """How far |ε|/ν_T² may grow. The bounds need it below 1/4, and the margin is empirical."""
@@ -34,13 +34,14 @@ _FINE_BITS = 38
 """`exactly_on` rounds each offset to about this many bits, less ETA_BITS, of the scalar's natural size."""
 
 
-def passage_from_front(front: Front, plateau: float, sign: int) -> Front:
+def passage_from_front(front: Front, plateau: float, sign: int, odd: bool = False) -> Front:
     """Return a guess of the passage that follows this front's roll for `plateau` radians.
 
     It has the front's unknowns, and ε = sign · σ0² exp(−2λℓ), where λ is the roll's Floquet exponent.
+    An `odd` state has the sign 1.
     """
     epsilon = sign * front.gauge.sigma0**2 * math.exp(-2 * front["floquet"] * plateau)
-    passage = front.in_layout(front.layout.as_kind(PASSAGES[sign]))
+    passage = front.in_layout(front.layout.as_kind(ODD_PASSAGE if odd else PASSAGES[sign]))
     return passage.with_scalars({EPSILON: epsilon, PLATEAU: plateau})
 
 

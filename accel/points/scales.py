@@ -13,6 +13,7 @@ import numpy as np
 
 from snakeproof.accel.points.facts import BUNDLE_MODES
 from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.half_turn import has_half_turn, without_even_modes
 from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.settings import Settings
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -193,6 +194,8 @@ def _most_unknowns(fronts: Sequence[Front], family: FamilyKey) -> int:
 def in_one_gauge(fronts: Sequence[Front], settings: Settings) -> tuple[Front, ...]:
     """Return the fronts of a loop in the one gauge that its proof will use."""
     gauge = shared_gauge(fronts, [Spectrum.of(front) for front in fronts])
+    if has_half_turn(fronts):
+        gauge = without_even_modes(gauge)
     imbalance = _most_unknowns(fronts, ORBIT) / _most_unknowns(fronts, STABLE) / _BALANCE
     gauge = resized(gauge, roll=1.0, stable=float(np.clip(imbalance, 1.0, _MOST_GROWTH)))
     gauge = with_room(fronts, gauge)

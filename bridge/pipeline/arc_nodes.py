@@ -9,6 +9,7 @@ from typing import Generic
 
 from snakeproof.accel.curves.arcs import Arc, Joint, Track, blend
 from snakeproof.accel.floats.interpolation import resampled
+from snakeproof.accel.points.half_turn import is_symmetric
 from snakeproof.accel.points.spectrum import intersection, union
 from snakeproof.accel.tuning.choices import Choices
 from snakeproof.accel.tuning.degrees import Degrees, degrees_for, matching_accuracy
@@ -16,7 +17,8 @@ from snakeproof.accel.tuning.tolerances import ROUGH
 from snakeproof.accel.tuning.trial import Trial
 from snakeproof.bridge.execution.progress import Stopwatch
 from snakeproof.rigorous.contraction.segment import Problem, Segment
-from snakeproof.rigorous.problems.layout import Layout, Nu
+from snakeproof.rigorous.problems.layout import ROLL, Layout, Nu
+from snakeproof.rigorous.theorems.odd_states import even_modes
 
 _ROUGH_DEGREE = 14
 """A rehearsal solves the arc at the nodes of this degree."""
@@ -80,6 +82,8 @@ class ArcNodes(Generic[Problem]):
         # Two segments join only if they have exactly the same scalars and η at their joint.
         nodes[0, : len(start.scalars)] = start.scalars
         nodes[-1, : len(start.scalars)] = self._end.point.scalars
+        if is_symmetric(start):
+            nodes[:, even_modes(layout, ROLL)] = 0.0
         eta = blend(self._start.eta, self._end.eta, degree)
         return Segment(start.in_layout(layout).problem, nu, nodes, eta, 0, 0)
 

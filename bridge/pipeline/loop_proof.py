@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.points.coordinates import best_shear, centred, with_shear
 from snakeproof.accel.points.front import Front
+from snakeproof.accel.points.half_turn import is_symmetric
 from snakeproof.accel.points.scales import in_one_gauge
 from snakeproof.accel.tuning.weights import joined_radii, largest_epsilon
 from snakeproof.bridge.execution.progress import Progress
@@ -57,9 +58,11 @@ def prove_problem(
         radii = tuple(joined_radii(bounds, [proved.radii for proved in segments]))
         certificate = Certificate(problem.model, tuple(proved.bounds.segment for proved in segments), radii)
         theorem = _judge_with_long_states(certificate, bounds, digits, runner.progress)
+        if theorem.long is not None and certificate.system.is_odd:
+            theorem = _with_odd_states(theorem, bounds, digits, runner.progress)
 
     if whole and theorem.long is not None and theorem.long.lap:
-        parts = short_parts(theorem.long, plan, jobs)
+        parts = short_parts(theorem, plan, jobs)
         short_bounds = [segment_bounds for _, part_bounds in parts for segment_bounds in part_bounds]
         with stopwatch.stage("loop"):
             certificate = replace(theorem.certificate, claims=None, short=tuple(part for part, _ in parts))
@@ -122,6 +125,23 @@ def _judge_with_long_states(
             return judged(replace(certificate, epsilon=epsilon / divisor))
     progress.note(f"The long localized states are not proved ({cause}). The theorem about the loop stands.")
     return loop_alone
+
+
+def _with_odd_states(
+    theorem: Theorem, bounds: Sequence[SegmentBounds[Connection]], digits: int | None, progress: Progress
+) -> Theorem:
+    """Return the theorem with its long odd states. If they are not proved, tell the user why."""
+    if not is_symmetric(theorem.certificate.segments[0].problem):
+        progress.note(
+            "The equations are odd, but no odd states are proved: "
+            "half a period along this loop's roll and its unstable bundle does not give their negatives."
+        )
+        return theorem
+    try:
+        return judge(replace(theorem.certificate, claims=None, odd=True), lambda _: bounds, digits)
+    except NotProved as failure:
+        progress.note(f"The odd states are not proved ({failure}). The rest of the theorem stands.")
+        return theorem
 
 
 def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -19,17 +20,21 @@ from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
 from snakeproof.bridge.pipeline.arc_proof import Proved, try_arc
 from snakeproof.bridge.pipeline.plan import Plan, solve_joints
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
+from snakeproof.rigorous.certificate.conclusions import snake_numbers
 from snakeproof.rigorous.certificate.content import ShortPart
+from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.layout import ROLL
+from snakeproof.rigorous.problems.layout import PLATEAU, ROLL
 from snakeproof.rigorous.theorems.long_states import LongStates, Start
 from snakeproof.rigorous.theorems.plateau_steps import PlateauSteps
 from snakeproof.rigorous.theorems.short_states import joined
 
 _LEAST_STATES = 4
 """A cubic spline needs so many points."""
+_SPARE_LENGTH = 0.01
+"""A half-length is kept this share above its limit, since another machine's bounds move that limit."""
 
 _ArcResult = list[Proved[Connection]] | NotProved
 BoundedPart = tuple[ShortPart, list[SegmentBounds[Connection]]]
@@ -40,6 +45,8 @@ BoundedPart = tuple[ShortPart, list[SegmentBounds[Connection]]]
 class _Top:
     """Where a snake's short states end: at the first joint of the loop that lies on its long part."""
 
+    long: LongStates
+    """The long states of the snake's parity."""
     joint: int
     """The index of the loop's segment that starts there."""
     guess: Front
@@ -48,17 +55,17 @@ class _Top:
     """The joint's plane, among the scalars of a state. Its normal points to the longer states."""
 
 
-def short_parts(long: LongStates, loop: Plan[Connection], jobs: ArcJobs) -> list[BoundedPart]:
+def short_parts(theorem: Theorem, loop: Plan[Connection], jobs: ArcJobs) -> list[BoundedPart]:
     """Return the short part of each snake that gets one. The user is told of whatever is left out."""
     progress = jobs.runner.progress
-    tops = [_top_of(long, start) for start in long.starts]
+    tops = _tops(theorem)
     plans = {}
-    for snake, top in enumerate(tops):
-        progress.status(f"tracing the short states of snake {snake + 1}")
+    for snake, top in tops.items():
+        progress.status(f"tracing the short states of {snake}")
         try:
-            plans[snake] = jobs.workspace.kept(f"foot-{snake}", partial(_plan, top, loop, jobs.runner))
+            plans[snake] = jobs.workspace.kept(_foot_name(snake), partial(_plan, top, loop, jobs.runner))
         except (Diverged, NotProved):
-            progress.note(f"The short states of snake {snake + 1} could not be traced.")
+            progress.note(f"The short states of {snake} could not be traced.")
     if not plans:
         return []
 
@@ -73,14 +80,44 @@ def short_parts(long: LongStates, loop: Plan[Connection], jobs: ArcJobs) -> list
     for snake, plan in plans.items():
         segments = _unbroken_from_top(snake, plan, results, progress)
         try:
-            parts.append(_joined_part(long, tops[snake].joint, segments))
+            parts.append(_joined_part(tops[snake].long, tops[snake].joint, segments))
         except NotProved as failure:
-            progress.note(f"The short states of snake {snake + 1} are left out ({failure}).")
+            progress.note(f"The short states of {snake} are left out ({failure}).")
     return parts
 
 
-def _job_name(snake: int, arc: int) -> str:
-    return f"foot-{snake}-{arc}"
+def _foot_name(snake: str) -> str:
+    return f"foot-of-{snake}".replace(" ", "-")
+
+
+def _job_name(snake: str, arc: int) -> str:
+    return f"{_foot_name(snake)}-arc-{arc}"
+
+
+def _tops(theorem: Theorem) -> dict[str, _Top]:
+    """Return the top of each short part that is to be proved, under the name that its snake has in print.
+
+    Of two snakes that are each other's negatives, the first is enough (Lemma O6).
+    """
+    even = theorem.long
+    odd = theorem.ladders.odd
+    assert even is not None
+    snakes = [(f"snake {number}", even, snake) for snake, number in snake_numbers(even).items()]
+    if odd is not None:
+        snakes += [(f"odd snake {number}", odd, snake) for snake, number in snake_numbers(odd).items()]
+    if theorem.ladders.mirror_images:
+        return {name: _top_for_negatives(long, long.starts[snake]) for name, long, snake in snakes[::2]}
+    return {name: _top_of(long, long.starts[snake]) for name, long, snake in snakes}
+
+
+def _top_for_negatives(long: LongStates, start: Start) -> _Top:
+    """Return the first top whose state is so long that its negative is known to lie on the other snake."""
+    for later_joints in count():
+        top = _top_of(long, replace(start, piece=start.piece + later_joints * PIECES))
+        half_length = top.guess["omega"] * top.guess[PLATEAU] + top.guess["length"]
+        if half_length > (1 + _SPARE_LENGTH) * long.from_length:
+            break
+    return top
 
 
 def _top_of(long: LongStates, start: Start) -> _Top:
@@ -95,10 +132,10 @@ def _top_of(long: LongStates, start: Start) -> _Top:
 
     segment = long.tubes[joint].segment
     front = Front(segment.problem.system, segment.problem.gauge, segment.problem.layout, segment.nodes[0])
-    guess = passage_from_front(front, float(plateau), numbering.epsilon_sign(steps))
+    guess = passage_from_front(front, float(plateau), numbering.epsilon_sign(steps), long.is_odd)
     # The plane does not depend on the two further scalars of a state, ε and ℓ.
     normal = np.append(numbering.direction * segment.eta[0], [0.0, 0.0])
-    return _Top(joint, guess, Plane(guess.scalars, normal))
+    return _Top(long, joint, guess, Plane(guess.scalars, normal))
 
 
 def _plan(top: _Top, loop: Plan[Connection], runner: Runner) -> Plan[Connection]:
@@ -129,7 +166,7 @@ def _last_joint(track: Track[Connection], plane: Plane) -> Joint[Connection]:
 
 
 def _unbroken_from_top(
-    snake: int, plan: Plan[Connection], results: Mapping[str, _ArcResult], progress: Progress
+    snake: str, plan: Plan[Connection], results: Mapping[str, _ArcResult], progress: Progress
 ) -> list[Proved[Connection]]:
     """Return, lowest first, the snake's segments that lie above its highest arc that failed."""
     segments: list[Proved[Connection]] = []
@@ -137,7 +174,7 @@ def _unbroken_from_top(
         result = results[_job_name(snake, number)]
         if isinstance(result, NotProved):
             reason = f"{result.stage}: {result.cause}"
-            progress.note(f"Snake {snake + 1} is not proved down to its lowest traced fold ({reason}).")
+            progress.note(f"{snake.capitalize()} is not proved down to its lowest traced fold ({reason}).")
             break
         segments = result + segments
     return segments

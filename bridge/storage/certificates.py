@@ -11,9 +11,10 @@ from snakeproof.bridge.storage.files import write_archive
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.content import Certificate, ShortPart
 from snakeproof.rigorous.certificate.reader import (
+    EVEN_FORMAT,
     FORMAT,
+    LOOP,
     LOOP_FOLDER,
-    LOOP_FORMAT,
     REQUIRED_WEIGHTS,
     STATES,
     certificate_in,
@@ -39,8 +40,10 @@ def write_certificate(
     claims = dict(records)
     if certificate.claims is not None:
         claims |= certificate.claims.as_dict()
+    # Without anything new, the releases that read only format 2 can verify it too.
+    heading = {"format": FORMAT, "subject": LOOP} if certificate.has_ladders else {"format": EVEN_FORMAT}
     manifest = {
-        "format": LOOP_FORMAT,
+        **heading,
         "problem": certificate.model.table(),
         "claims": claims,
         "proof": _proof_entry(certificate),
@@ -108,7 +111,7 @@ def _arrays_of(segments: Sequence[Segment[Connection]], folder: str) -> dict[str
 def _proof_entry(certificate: Certificate) -> dict[str, Any]:
     """Return the manifest's `proof`: all that the verifier needs beside the equations and the arrays."""
     layout = certificate.segments[0].problem.layout
-    return {
+    entry = {
         "doubled_period": not layout.orientable,
         "origin": certificate.system.origin,
         "shear": certificate.system.shear,
@@ -117,16 +120,22 @@ def _proof_entry(certificate: Certificate) -> dict[str, Any]:
         "epsilon": certificate.epsilon,
         "short": [_short_part_entry(part) for part in certificate.short],
     }
+    if certificate.has_ladders:
+        entry["odd"] = certificate.odd
+    return entry
 
 
 def _short_part_entry(part: ShortPart) -> dict[str, Any]:
     """Return the manifest's entry for the short states of one snake. The file counts joints from 1."""
     layout = part.segments[0].problem.layout
-    return {
+    entry: dict[str, Any] = {
         "joint": part.joint + 1,
         "negative_epsilon": layout.kind.epsilon_sign < 0,
         "segments": list(map(_segment_entry, part.segments, part.radii)),
     }
+    if part.is_odd:
+        entry["odd"] = True
+    return entry
 
 
 def _segment_entry(segment: Segment[Connection], radii: Radii) -> dict[str, Any]:

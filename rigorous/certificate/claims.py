@@ -6,69 +6,30 @@ and the rounded figures that it prints. The first must imply both others.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from snakeproof.rigorous.certificate.decimals import above, below, last_place, leading_digit, outward
-from snakeproof.rigorous.failure import require
-from snakeproof.rigorous.theorems.extremes import Fold, Interval
+from snakeproof.rigorous.certificate.decimals import below, last_place, leading_digit, outward
+from snakeproof.rigorous.certificate.figures import (
+    AlphaRounding,
+    Folds,
+    check_folds,
+    demand,
+    first_unproved,
+    inside,
+    listed,
+    rounded_distance,
+    rounded_length,
+)
+from snakeproof.rigorous.certificate.ladder_claims import LadderClaims
+from snakeproof.rigorous.theorems.extremes import Interval
 
 _DEFAULT_DIGITS = 6
 _MOST_DIGITS = 14
 """A double holds a decimal of this many digits, with room for the step that is added to it."""
 _FLAT_DIGITS = 5
-_ADVICE = "The certificate has been altered, or is faulty."
-Folds = tuple[tuple[str, Interval], ...]
-"""Each fold is "minimum" or "maximum", with its enclosure of α. They are in order along their curve."""
-
-
-def extreme_name(is_maximum: bool) -> str:
-    return "maximum" if is_maximum else "minimum"
-
-
-def named(folds: Iterable[Fold]) -> Folds:
-    """Return the folds of a proved curve in the form of a claim."""
-    return tuple((extreme_name(fold.is_maximum), fold.alpha) for fold in folds)
-
-
-def rounded_length(length: float) -> float:
-    """Round an upper bound on a half-length, with 1% to spare for the bounds of another machine."""
-    return above(length + 0.01 * abs(length), 3)
-
-
-def rounded_distance(distance: float) -> float:
-    """Round an upper bound on a distance in α, with 30% to spare for the bounds of another machine."""
-    return above(1.3 * distance, 2)
-
-
-def _listed(folds: Folds) -> list[dict[str, Any]]:
-    return [{"kind": kind, "alpha": list(alpha)} for kind, alpha in folds]
-
-
-def _demand(condition: object, cause: str) -> None:
-    require(condition, "claims", cause, _ADVICE)
-
-
-def _inside(inner: Interval, outer: Interval) -> bool:
-    """Return whether one interval is strictly inside another. It is then inside the printed decimals too."""
-    return outer[0] < inner[0] and inner[1] < outer[1]
-
-
-def _first_unproved(claimed: Folds, proved: Folds) -> tuple[str, Interval] | None:
-    """Return the first claimed fold for which no proved one is left, taking both in order, or None."""
-    unused = iter(proved)
-    for kind, alpha in claimed:
-        if not any(proved_kind == kind and _inside(enclosure, alpha) for proved_kind, enclosure in unused):
-            return kind, alpha
-    return None
-
-
-def _check_folds(claimed: Folds, proved: Folds, curve: str) -> None:
-    if unproved := _first_unproved(claimed, proved):
-        kind, alpha = unproved
-        _demand(False, f"the {curve} proves no further {kind!r} of the parameter in {list(alpha)}")
 
 
 def _each_has_its_snake(claimed: Sequence[Folds], proved: Sequence[Folds]) -> bool:
@@ -81,7 +42,7 @@ def _each_has_its_snake(claimed: Sequence[Folds], proved: Sequence[Folds]) -> bo
 
     def assign(claim: Folds, tried: set[int]) -> bool:
         for snake in with_folds:
-            if snake not in tried and _first_unproved(claim, proved[snake]) is None:
+            if snake not in tried and first_unproved(claim, proved[snake]) is None:
                 tried.add(snake)
                 if snake not in holder or assign(holder[snake], tried):
                     holder[snake] = claim
@@ -89,25 +50,6 @@ def _each_has_its_snake(claimed: Sequence[Folds], proved: Sequence[Folds]) -> bo
         return False
 
     return all(assign(claim, set()) for claim in claimed if claim)
-
-
-@dataclass(frozen=True)
-class _AlphaRounding:
-    """Rounds enclosures of α outward to `step`, and keeps any digits that a stored claim has beyond that."""
-
-    step: Fraction
-    stored: Sequence[Interval]
-
-    def enclosure(self, proved: Interval) -> Interval:
-        low, high = outward(proved, self.step)
-        for claim in self.stored:
-            if _inside(proved, claim):
-                low = max(low, claim[0])
-                high = min(high, claim[1])
-        return low, high
-
-    def folds(self, proved: Folds) -> Folds:
-        return tuple((kind, self.enclosure(alpha)) for kind, alpha in proved)
 
 
 @dataclass(frozen=True)
@@ -128,8 +70,10 @@ class Localized:
     """Whether the two snakes share no long state, or no two isolas are the same curve."""
     convergence: tuple[float, float, float]
     """h0, D and κ: from the half-length h0 on, a long state's α is within D exp(−κ(h − h0)) of the loop's."""
+    ladders: LadderClaims = field(default_factory=LadderClaims)
+    """All that is claimed beyond the even states."""
 
-    def rounded(self, alpha: Interval, rounding: _AlphaRounding) -> Localized:
+    def rounded(self, alpha: Interval, rounding: AlphaRounding) -> Localized:
         """Return these figures as short decimals that claim a little less, with `alpha` for the range."""
         length, distance, rate = self.convergence
         return replace(
@@ -138,42 +82,44 @@ class Localized:
             from_length=rounded_length(self.from_length),
             curves=tuple((centre, rounding.folds(folds)) for centre, folds in self.curves),
             convergence=(rounded_length(length), rounded_distance(distance), below(rate, 3)),
+            ladders=self.ladders.rounded(rounding),
         )
 
     def as_dict(self) -> dict[str, Any]:
-        curves = [{"centre": centre, "folds": _listed(folds)} for centre, folds in self.curves]
+        curves = [{"centre": centre, "folds": listed(folds)} for centre, folds in self.curves]
         convergence = dict(zip(("from_length", "distance", "rate"), self.convergence, strict=True))
-        return vars(self) | {"alpha": list(self.alpha), "curves": curves, "convergence": convergence}
+        of_even = vars(self) | {"alpha": list(self.alpha), "curves": curves, "convergence": convergence}
+        del of_even["ladders"]
+        return of_even | self.ladders.as_dict()
 
     def check(self, proved: Localized) -> None:
         """Raise NotProved unless the proved figures imply these."""
-        _demand(self.alpha[0] <= self.alpha[1], "the range with infinitely many states is empty")
-        is_within = _inside(self.alpha, proved.alpha)
-        _demand(is_within, f"infinitely many states are proved only within {proved.alpha}")
+        demand(self.alpha[0] <= self.alpha[1], "the range with infinitely many states is empty")
+        is_within = inside(self.alpha, proved.alpha)
+        demand(is_within, f"infinitely many states are proved only within {proved.alpha}")
         starts_later = self.from_length > proved.from_length
-        _demand(starts_later, f"the curves start at the half-length {proved.from_length}")
+        demand(starts_later, f"the curves start at the half-length {proved.from_length}")
         self._check_curves(proved)
-        _demand(proved.distinct or not self.distinct, "the curves are not proved to be distinct")
+        demand(proved.distinct or not self.distinct, "the curves are not proved to be distinct")
         length, distance, rate = self.convergence
         proved_length, proved_distance, proved_rate = proved.convergence
         is_weaker = length > proved_length and distance > proved_distance and 0 <= rate < proved_rate
-        _demand(is_weaker, f"the convergence is only {proved.convergence}")
+        demand(is_weaker, f"the convergence is only {proved.convergence}")
+        self.ladders.check(proved.ladders)
 
     def _check_curves(self, proved: Localized) -> None:
         """Check the snakes by their centres if those are claimed as proved, and else in any order."""
         centres = [centre for centre, _ in proved.curves]
-        _demand(len(self.curves) == len(proved.curves), f"the snakes have the centres {centres}")
+        demand(len(self.curves) == len(proved.curves), f"the snakes have the centres {centres}")
         claimed_folds = [folds for _, folds in self.curves]
         proved_folds = [folds for _, folds in proved.curves]
         if self.centres_proved:
-            _demand(proved.centres_proved, "the kind of the centres is not proved")
-            _demand(
-                [centre for centre, _ in self.curves] == centres, f"the snakes have the centres {centres}"
-            )
+            demand(proved.centres_proved, "the kind of the centres is not proved")
+            demand([centre for centre, _ in self.curves] == centres, f"the snakes have the centres {centres}")
             for claimed, folds in zip(claimed_folds, proved_folds, strict=True):
-                _check_folds(claimed, folds, "snake")
+                check_folds(claimed, folds, "snake")
         else:
-            _demand(_each_has_its_snake(claimed_folds, proved_folds), "a snake lacks a fold that is claimed")
+            demand(_each_has_its_snake(claimed_folds, proved_folds), "a snake lacks a fold that is claimed")
 
 
 @dataclass(frozen=True)
@@ -196,7 +142,7 @@ class Claims:
         `stored` are claims that have passed `check`. They can only sharpen an interval of α, as when a
         certificate was made for more digits. So the result is never weaker than it is without them.
         """
-        rounding = _AlphaRounding(self._alpha_step(digits), stored._alpha_intervals() if stored else ())
+        rounding = AlphaRounding(self._alpha_step(digits), stored._alpha_intervals() if stored else ())
         alpha_min = rounding.enclosure(self.alpha_min)
         alpha_max = rounding.enclosure(self.alpha_max)
         localized = None
@@ -245,8 +191,10 @@ class Claims:
 
     def _alpha_intervals(self) -> list[Interval]:
         """Return every enclosure of α, those of the short states' folds included."""
-        curves = self.localized.curves if self.localized else ()
-        return self._loop_intervals() + [alpha for _, folds in curves for _, alpha in folds]
+        if self.localized is None:
+            return self._loop_intervals()
+        short_folds = [alpha for _, folds in self.localized.curves for _, alpha in folds]
+        return self._loop_intervals() + short_folds + self.localized.ladders.alpha_intervals()
 
     @property
     def digits(self) -> int:
@@ -260,7 +208,7 @@ class Claims:
         return vars(self) | {
             "alpha_min": list(self.alpha_min),
             "alpha_max": list(self.alpha_max),
-            "folds": _listed(self.folds),
+            "folds": listed(self.folds),
             "flat": None if self.flat is None else [list(ends) for ends in self.flat],
             "localized": None if self.localized is None else self.localized.as_dict(),
         }
@@ -270,17 +218,17 @@ class Claims:
         for key in ("verdict", "winding", "orientable"):
             truth = getattr(proved, key)
             claim = getattr(self, key)
-            _demand(truth == claim, f"the loop proves {key} = {truth!r}, not {claim!r}")
+            demand(truth == claim, f"the loop proves {key} = {truth!r}, not {claim!r}")
         for key in ("alpha_min", "alpha_max"):
             inner = getattr(proved, key)
             outer = getattr(self, key)
             cause = f"the loop proves {key} in {list(inner)}, which is not inside {list(outer)}"
-            _demand(_inside(inner, outer), cause)
-        _check_folds(self.folds, proved.folds, "loop")
+            demand(inside(inner, outer), cause)
+        check_folds(self.folds, proved.folds, "loop")
         agree_on_naming = (self.flat is None) == (proved.flat is None)
-        _demand(agree_on_naming, "it must say where the flat state is, unless the model names it")
-        holds_flat_state = all(map(_inside, proved.flat or (), self.flat or ()))
-        _demand(holds_flat_state, f"the flat state lies in {proved.flat}")
+        demand(agree_on_naming, "it must say where the flat state is, unless the model names it")
+        holds_flat_state = all(map(inside, proved.flat or (), self.flat or ()))
+        demand(holds_flat_state, f"the flat state lies in {proved.flat}")
         if self.localized is not None:
-            _demand(proved.localized is not None, "it holds no proof of localized states")
+            demand(proved.localized is not None, "it holds no proof of localized states")
             self.localized.check(proved.localized or self.localized)

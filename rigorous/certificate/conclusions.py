@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
-from snakeproof.rigorous.certificate.claims import Claims, Localized, extreme_name, named
+from snakeproof.rigorous.certificate.claims import Claims, Localized
+from snakeproof.rigorous.certificate.figures import extreme_name, named
+from snakeproof.rigorous.certificate.ladder_claims import LadderClaims
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.layout import PLATEAU
 from snakeproof.rigorous.theorems.long_states import CentreKind, LongStates, Start
@@ -35,6 +37,17 @@ def proved_snakes(long: LongStates, feet: Sequence[Foot]) -> list[ProvedSnake]:
     return sorted(snakes, key=lambda snake: not snake.centre.is_maximum)
 
 
+def snake_numbers(long: LongStates) -> dict[int, int]:
+    """Return for each snake's class of j the number, from 1, under which the theorem prints it, in order.
+
+    The even snakes have the order of `proved_snakes`, and the odd ones that of j.
+    """
+    snakes = list(range(long.lap))
+    if not long.is_odd:
+        snakes.sort(key=lambda snake: not long.centre_kinds[snake].is_maximum)
+    return {snake: number for number, snake in enumerate(snakes, start=1)}
+
+
 def _approx_peaks_at(long: LongStates, steps: int, piece: int) -> int:
     """Count the peaks of the long state in the middle of a piece, counted in the direction of growth."""
     piece_count = len(long.tubes) * PIECES
@@ -56,7 +69,7 @@ def _approx_first_peaks(long: LongStates, start: Start, foot: Foot | None) -> in
     return max(_approx_peaks_at(long, start.steps, piece) for piece in pieces)
 
 
-def _localized(long: LongStates, feet: Sequence[Foot]) -> Localized:
+def _localized(long: LongStates, feet: Sequence[Foot], ladders: LadderClaims) -> Localized:
     """Return the figures of Theorems 28 and 29. All the curves are said to start where the last one does."""
     snakes = proved_snakes(long, feet)
     foot_of = {foot.snake: foot for foot in feet}
@@ -78,10 +91,13 @@ def _localized(long: LongStates, feet: Sequence[Foot]) -> Localized:
         centres_proved=len(snakes) > 0 and all(snake.centre.is_proved for snake in snakes),
         distinct=long.distinct,
         convergence=(long.from_length, *long.convergence),
+        ladders=ladders,
     )
 
 
-def proved_claims(loop: ProvedLoop, long: LongStates | None, feet: Sequence[Foot]) -> Claims:
+def proved_claims(
+    loop: ProvedLoop, long: LongStates | None, feet: Sequence[Foot], ladders: LadderClaims | None = None
+) -> Claims:
     """Return the sharpest claims that these theorems prove."""
     return Claims(
         verdict="snaking" if loop.winding else "isolas",
@@ -91,5 +107,5 @@ def proved_claims(loop: ProvedLoop, long: LongStates | None, feet: Sequence[Foot
         alpha_max=loop.alpha_max,
         folds=named(loop.folds),
         flat=loop.flat,
-        localized=None if long is None else _localized(long, feet),
+        localized=None if long is None else _localized(long, feet, ladders or LadderClaims()),
     )

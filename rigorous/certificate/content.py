@@ -10,6 +10,7 @@ from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.gauge import Gauge
+from snakeproof.rigorous.problems.layout import ODD_PASSAGE
 
 Candidate = tuple[Segment[Connection], Radii]
 """A segment, with the radii within which it is to be proved."""
@@ -22,6 +23,11 @@ class ShortPart:
     joint: int
     segments: tuple[Segment[Connection], ...]
     radii: tuple[Radii, ...]
+
+    @property
+    def is_odd(self) -> bool:
+        """Whether its rows are those of odd states."""
+        return self.segments[0].problem.layout.kind == ODD_PASSAGE
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,14 @@ class Certificate:
     epsilon: float | None = None
     """ε0, if the long states are to be proved."""
     short: tuple[ShortPart, ...] = ()
+    """The short parts of the even snakes, and of the odd ones."""
+    odd: bool = False
+    """Whether the long odd states are to be proved."""
+
+    @property
+    def has_ladders(self) -> bool:
+        """Whether it holds anything beyond the even states. Only format 3 can store that."""
+        return self.odd or any(part.is_odd for part in self.short)
 
     @property
     def system(self) -> System:

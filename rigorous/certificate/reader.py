@@ -11,8 +11,10 @@ from pathlib import Path
 
 from snakeproof.rigorous.certificate.archive import Archive, open_archive
 from snakeproof.rigorous.certificate.budget import Budget, require_few_terms
-from snakeproof.rigorous.certificate.claims import Claims, Folds, Localized
+from snakeproof.rigorous.certificate.claims import Claims, Localized
 from snakeproof.rigorous.certificate.content import Candidate, Certificate, ShortPart
+from snakeproof.rigorous.certificate.ladder_claims import LadderClaims
+from snakeproof.rigorous.certificate.ladder_claims_reader import read_folds, read_ladder_claims
 from snakeproof.rigorous.certificate.manifest import Entry
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.expression import Undefined
@@ -24,6 +26,7 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.problems.layout import (
     FRONT,
+    ODD_PASSAGE,
     PASSAGES,
     FamilyKey,
     Layout,
@@ -34,9 +37,9 @@ from snakeproof.rigorous.problems.layout import (
 from snakeproof.rigorous.sequences.weights import Weights
 
 FORMAT = 3
-"""The newest format. A certificate of single states has it."""
-LOOP_FORMAT = 2
-"""The newest format of a loop's certificate, and the one that `prove` writes."""
+"""The newest format. Single states have it, and so has a loop with odd states, rungs or stretches."""
+EVEN_FORMAT = 2
+"""The format that `prove` writes for a loop with its even states alone."""
 LOOP = "loop"
 STATES = "states"
 """What a certificate may be about. From format 3 on, its manifest says so under the key `subject`."""
@@ -47,7 +50,6 @@ MOST_SEGMENTS = 10_000
 MOST_UNKNOWNS = 20_000
 
 # These limits keep a stranger's file from exhausting time or memory. No theorem depends on their values.
-_MOST_FOLDS = 10_000
 _MOST_CURVES = 10_000
 _MOST_SHORT_PARTS = 64
 MOST_PEAKS = 10**6
@@ -60,6 +62,21 @@ _HIGHEST_CUT_DEGREE = 128
 _HIGHEST_FOURIER_MODE = 200
 _MOST_TAYLOR_ORDERS = 128
 _HIGHEST_CHEBYSHEV_MODE = 3000
+
+_KEYS_OF_THE_MANIFEST = ("format", "subject", "problem", "claims", "proof", "machine")
+_KEYS_OF_THE_PROOF = (
+    *("doubled_period", "origin", "shear", "sigma0", "stable_level", "bundle_scale", "stable_scale"),
+    *("segments", "epsilon", "short", "odd"),
+)
+_KEYS_OF_EVEN_STATES = (
+    "alpha",
+    "from_length",
+    "from_peaks",
+    "curves",
+    "centres_proved",
+    "distinct",
+    "convergence",
+)
 
 LOOP_FOLDER = ""
 """The arrays of the loop's segments lie at the top of the zip file."""
@@ -100,21 +117,22 @@ def read_subject(manifest: Entry) -> str:
         raise InputError(
             f"it has format {version}, and this release reads up to {FORMAT}: upgrade snakeproof"
         )
-    if version <= LOOP_FORMAT:
+    if version <= EVEN_FORMAT:
         if manifest.has("subject") or manifest.has(STATES):
             raise InputError(f"it says format {version}, and holds what only format {FORMAT} has")
         return LOOP
     subject = manifest.get("subject")
-    if subject is None or subject.word() != STATES:
+    if subject is None or subject.word() not in (LOOP, STATES):
         raise InputError(
-            f"it has format {version}, in which this release reads only single states: upgrade snakeproof"
+            f"it has format {version}, in which this release reads only a loop or single states: "
+            "upgrade snakeproof"
         )
-    return STATES
+    return subject.word()
 
 
 def loop_in(archive: Archive, manifest: Entry) -> Certificate:
     """Return the loop of an open archive, given its parsed manifest, for which `read_subject` gives LOOP."""
-    version = manifest["format"].integer(1, LOOP_FORMAT)
+    version = manifest["format"].integer(1, FORMAT)
     proof = manifest["proof"]
     model = read_model(manifest["problem"])
     gauge = _read_gauge(proof)
@@ -126,6 +144,9 @@ def loop_in(archive: Archive, manifest: Entry) -> Certificate:
     if version == 1 and _needs_format_2(model, claims, system, epsilon_entry, short_entries):
         raise InputError("it says format 1, and holds what only format 2 has")
 
+    if version == FORMAT:
+        _refuse_unknown_keys(manifest)
+
     template = _front_template(proof, system, gauge)
     budget = Budget()
     segments, radii = _read_chain(archive, LOOP_FOLDER, proof, template, budget)
@@ -134,7 +155,25 @@ def loop_in(archive: Archive, manifest: Entry) -> Certificate:
         _read_short_part(archive, short_folder(number), entry, template, budget)
         for number, entry in enumerate(short_entries, 1)
     )
-    return Certificate(model, segments, radii, claims, epsilon, short_parts)
+    certificate = Certificate(model, segments, radii, claims, epsilon, short_parts, _is_set(proof, "odd"))
+    claims_ladders = claims.localized is not None and claims.localized.ladders != LadderClaims()
+    if version < FORMAT and (certificate.has_ladders or claims_ladders):
+        raise InputError(f"it says format {version}, and holds what only format {FORMAT} has")
+    return certificate
+
+
+def _is_set(entry: Entry, key: str) -> bool:
+    """Return an optional flag of an object, which is false if it is absent."""
+    return entry.has(key) and entry[key].boolean()
+
+
+def _refuse_unknown_keys(manifest: Entry) -> None:
+    """Refuse a loop of format 3 with a part, or a claim about its states, that `judge` would overlook."""
+    manifest.allow_only(_KEYS_OF_THE_MANIFEST)
+    manifest["proof"].allow_only(_KEYS_OF_THE_PROOF)
+    localized = manifest["claims"].get("localized")
+    if localized is not None:
+        localized.allow_only((*_KEYS_OF_EVEN_STATES, *LadderClaims().as_dict()))
 
 
 def _needs_format_2(
@@ -221,7 +260,10 @@ def _read_short_part(
 ) -> ShortPart:
     """Return the segments of short states at the bottom of one snake, and where they join the loop."""
     epsilon_sign = -1 if entry["negative_epsilon"].boolean() else 1
-    layout = front_template.layout.as_kind(PASSAGES[epsilon_sign])
+    is_odd = _is_set(entry, "odd")
+    if is_odd and epsilon_sign < 0:
+        raise InputError(f"{entry.place} holds odd states, and those have no negative ε")
+    layout = front_template.layout.as_kind(ODD_PASSAGE if is_odd else PASSAGES[epsilon_sign])
     # The file counts the loop's segments from 1, and `ShortPart` counts them from 0.
     joint = entry["joint"].integer(1, MOST_SEGMENTS) - 1
     segments, radii = _read_chain(archive, folder, entry, replace(front_template, layout=layout), budget)
@@ -313,7 +355,7 @@ def _read_claims(entry: Entry) -> Claims:
     orientable = entry["orientable"].boolean()
     alpha_min = entry["alpha_min"].pair()
     alpha_max = entry["alpha_max"].pair()
-    folds = _read_folds(entry)
+    folds = read_folds(entry)
     flat = None
     if flat_entry is not None:
         flat = tuple(interval.pair() for interval in flat_entry.items(2, 2))
@@ -321,12 +363,6 @@ def _read_claims(entry: Entry) -> Claims:
     if localized_entry is not None:
         localized = _read_localized(localized_entry)
     return Claims(verdict, winding, orientable, alpha_min, alpha_max, folds, flat, localized)
-
-
-def _read_folds(curve: Entry) -> Folds:
-    """Return the kind of each fold that is claimed for a curve, and the enclosure of its α."""
-    folds = curve["folds"].items(0, _MOST_FOLDS)
-    return tuple((fold["kind"].word(), fold["alpha"].pair()) for fold in folds)
 
 
 def _read_localized(entry: Entry) -> Localized:
@@ -340,7 +376,8 @@ def _read_localized(entry: Entry) -> Localized:
     from_length = entry["from_length"].number()
     from_peaks = entry["from_peaks"].integer(0, MOST_PEAKS)
     curve_entries = entry["curves"].items(0, _MOST_CURVES)
-    curves = tuple((curve["centre"].word(), _read_folds(curve)) for curve in curve_entries)
+    curves = tuple((curve["centre"].word(), read_folds(curve)) for curve in curve_entries)
     centres_proved = entry["centres_proved"].boolean()
     distinct = entry["distinct"].boolean()
-    return Localized(alpha, from_length, from_peaks, curves, centres_proved, distinct, convergence)
+    ladders = read_ladder_claims(entry)
+    return Localized(alpha, from_length, from_peaks, curves, centres_proved, distinct, convergence, ladders)

@@ -7,7 +7,7 @@ through `judge_segment`, and single localized states through `states_verdict.jud
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -19,6 +19,7 @@ from snakeproof.rigorous.arithmetic.probes import require_sound_arithmetic
 from snakeproof.rigorous.certificate.claims import Claims
 from snakeproof.rigorous.certificate.conclusions import proved_claims
 from snakeproof.rigorous.certificate.content import Candidate, Certificate
+from snakeproof.rigorous.certificate.ladders import Ladders, judge_ladders
 from snakeproof.rigorous.contraction.bounds import SegmentBounds, Tube, bound_segment, contract
 from snakeproof.rigorous.contraction.curves import check_signs, in_segment
 from snakeproof.rigorous.equations.model import Model
@@ -27,7 +28,7 @@ from snakeproof.rigorous.problems.connection import Connection, require_of_model
 from snakeproof.rigorous.problems.layout import FRONT
 from snakeproof.rigorous.theorems.long_states import LongStates
 from snakeproof.rigorous.theorems.loop import ProvedLoop, check_chain, check_minimal_period, conclude
-from snakeproof.rigorous.theorems.short_states import Foot, joined
+from snakeproof.rigorous.theorems.short_states import Foot
 from snakeproof.rigorous.unproved.approx_inverse import approx_inverse
 from snakeproof.rigorous.unproved.screening import screen
 from snakeproof.rigorous.unproved.work import refuse_hopeless
@@ -71,8 +72,11 @@ class Theorem:
     loop: ProvedLoop
     long: LongStates | None
     feet: tuple[Foot, ...]
+    """The short parts of the even snakes."""
     products_on_cpu: bool
     """If not, the theorem also assumes that a device's products obey Lemma 1."""
+    ladders: Ladders = field(default_factory=Ladders)
+    """What is proved beyond the even states."""
 
     def as_dict(self) -> dict[str, Any]:
         """Return the theorem's part of what `--json` prints."""
@@ -116,6 +120,11 @@ def _check_chains(certificate: Certificate) -> None:
         require(ends_at_joint, "short states", "they end at no joint of the loop")
         require(certificate.epsilon is not None, "short states", "there are no long states for them to join")
         check_chain(part.segments, closed=False)
+        require(
+            certificate.odd or not part.is_odd, "short states", "there are no odd snakes for them to join"
+        )
+    needs_long_states = certificate.has_ladders and certificate.epsilon is None
+    require(not needs_long_states, "long states", "there are none, and all else rests on them")
 
 
 @np.errstate(all="ignore")
@@ -135,20 +144,21 @@ def judge(
     loop_bounds = list(islice(remaining, len(certificate.segments)))
     loop = conclude(loop_bounds, certificate.radii)
     long = None
-    feet = []
+    feet: tuple[Foot, ...] = ()
+    ladders = Ladders()
     if certificate.epsilon is not None:
         long = LongStates(loop, loop_bounds, certificate.epsilon)
-        for part in certificate.short:
-            part_bounds = list(islice(remaining, len(part.segments)))
-            feet.append(joined(long, part.joint, part_bounds, part.radii))
+        feet, ladders = judge_ladders(certificate, long, remaining)
 
-    proved = proved_claims(loop, long, feet)
+    proved = proved_claims(loop, long, feet, ladders.claims())
     if certificate.claims is not None:
         certificate.claims.check(proved)
     claims = proved.rounded(digits, certificate.claims)
     claims.check(proved)
     on_cpu = all(segment_bounds.products_on_cpu for segment_bounds in bounds)
-    return Theorem(replace(certificate, model=model, claims=claims), claims, loop, long, tuple(feet), on_cpu)
+    return Theorem(
+        replace(certificate, model=model, claims=claims), claims, loop, long, feet, on_cpu, ladders
+    )
 
 
 @np.errstate(all="ignore")

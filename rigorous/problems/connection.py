@@ -24,6 +24,7 @@ from snakeproof.rigorous.problems.layout import (
     LEFT_ORBIT,
     LEFT_STABLE,
     MANIFOLDS,
+    ODD_PASSAGE,
     ORBIT,
     ROLL,
     STABLE,
@@ -38,7 +39,7 @@ class Connection(ZeroProblem):
     The layout's kind says how such a solution starts:
 
     - a front comes from a roll, along the roll's unstable manifold (Lemma 15);
-    - a passage starts at the centre of an even localized state, close to a roll (Lemma 27);
+    - a passage starts at the centre of a localized state, close to a roll (Lemmas 27 and O2);
     - a single state starts at the centre of an even localized state, and needs no roll (Theorem 30).
 
     Each then follows a connecting orbit to the flat state's stable manifold.
@@ -68,7 +69,8 @@ class Connection(ZeroProblem):
         ]
         epsilon_sign = self.layout.kind.epsilon_sign
         if epsilon_sign != 0:
-            chosen.append(pieces.passage(self.gauge.sigma0, epsilon_sign))
+            is_odd = self.layout.kind == ODD_PASSAGE
+            chosen.append(pieces.passage(self.gauge.sigma0, epsilon_sign, is_odd))
         if self.alpha is not None:
             chosen.append(pieces.fixed_parameter(self.alpha))
         return tuple(chosen)

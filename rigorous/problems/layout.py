@@ -160,6 +160,9 @@ FRONT = Kind("front", FAMILIES, SCALARS)
 PASSAGES = {sign: Kind("passage", FAMILIES, (*SCALARS, EPSILON, PLATEAU), sign) for sign in (1, -1)}
 """Half of an even localized state that passes close to a roll. There is one kind for each sign of ε."""
 
+ODD_PASSAGE = replace(PASSAGES[1], name="odd passage")
+"""Half of an odd localized state that passes close to a roll."""
+
 SINGLE_STATE = Kind("single state", (ORBIT, STABLE), ("alpha", "length", *STABLE.phase, "decay", "spin"))
 """Half of an even localized state whose orbit starts at its centre, so that it needs no roll."""
 

@@ -277,7 +277,7 @@ def orbit(f: RightHandSides, layout: Layout) -> Piece:
 
 
 @lru_cache(maxsize=8)
-def passage(sigma0: float, sign: int) -> Piece:
+def passage(sigma0: float, sign: int, odd: bool = False) -> Piece:
     """Return the piece that makes the solution an even localized state, with the unknowns ε and ℓ (Lemma 27).
 
     Follow W back from the start of the orbit, through ℓ radians of θ. There σ = σ0·exp(−λℓ). The two rows
@@ -286,6 +286,8 @@ def passage(sigma0: float, sign: int) -> Piece:
     - "passage size": ε − sign·σ0²·exp(−2λℓ), so that σ² = |ε| there.
     - "passage angle": with z for the phase at which the orbit starts, Im(z·e^(−iℓ)) if ε > 0, so that the
       angle there is a multiple of π. If ε < 0 it is Re(z·e^(−iℓ)), for an odd multiple of π/2.
+
+    An `odd` state has ε > 0, and its centre at an odd multiple of π/2 (Lemma O2).
     """
     decay_of_square = term(-2, "floquet", PLATEAU).apply("exp")
     size_row = term(1, EPSILON) - term(sign * Fraction(sigma0) ** 2) * decay_of_square
@@ -296,7 +298,7 @@ def passage(sigma0: float, sign: int) -> Piece:
     im = term(1, ROLL.phase[1])
     turned_re = re * cos + im * sin
     turned_im = im * cos - re * sin
-    angle_row = turned_im if sign > 0 else turned_re
+    angle_row = turned_re if odd or sign < 0 else turned_im
     border = (("passage size", size_row), ("passage angle", angle_row))
     return Piece(scalars=(EPSILON, PLATEAU), border=border)
 

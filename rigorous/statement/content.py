@@ -6,12 +6,15 @@ The terminal and LaTeX both print these values through `wording`, and compute no
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.certificate.claims import Folds, Localized, rounded_distance, rounded_length
+from snakeproof.rigorous.certificate.claims import Localized
 from snakeproof.rigorous.certificate.conclusions import proved_snakes
 from snakeproof.rigorous.certificate.decimals import above, last_place, outward
+from snakeproof.rigorous.certificate.figures import Folds, rounded_distance, rounded_length
+from snakeproof.rigorous.certificate.ladder_claims import ODD_CENTRE
+from snakeproof.rigorous.certificate.ladders import feet_by_snake
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.problems.gauge import Gauge
@@ -30,18 +33,23 @@ class ShortCurve:
     from_length: float
     """An upper bound on the half-length of its first state."""
     folds: Folds
+    is_negative: bool = False
+    """Whether it is the negative of the other snake's curve (Lemma O6)."""
 
 
 @dataclass(frozen=True)
 class Snake:
     centre: str
-    """"maximum" or "minimum". It is only a numerical name unless `CurvesOfStates.centres_proved`."""
+    """"maximum" or "minimum". It is only a numerical name unless `CurvesOfStates.centres_proved`.
+
+    An odd snake has "zero".
+    """
     short: ShortCurve | None
 
 
 @dataclass(frozen=True)
 class CurvesOfStates:
-    """What Theorems 28 and 29 say of the even localized states beside a loop."""
+    """What Theorems 28 and 29 say of the even states beside a loop, or Theorem O3 of the odd ones."""
 
     snakes: tuple[Snake, ...]
     """Empty for a stack of isolas."""
@@ -64,6 +72,9 @@ class CurvesOfStates:
     """Whether the pattern is one of dips, which are then counted as its peaks."""
     approx_odd_snakes: tuple[int, ...] = ()
     """Where all the snakes have one kind of centre: those, counted from 1, with an odd number of peaks."""
+    is_odd: bool = False
+    mirror_images: bool = False
+    """Whether the negative of a long state with a half-length above `start` lies on the other snake."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +92,7 @@ class LoopStatement:
     curves: CurvesOfStates | None
     products_on_cpu: bool
     resumed_segments: int
+    odd_curves: CurvesOfStates | None = None
 
     @property
     def is_beyond_forcing_theorem(self) -> bool:
@@ -118,11 +130,14 @@ def _approx_odd_snakes(long: LongStates) -> tuple[int, ...]:
     return tuple(odd_snakes)
 
 
+def _short_curve(foot: Foot | None, folds: Folds) -> ShortCurve | None:
+    return None if foot is None else ShortCurve(rounded_length(foot.from_length), folds, foot.is_negative)
+
+
 def _curves_of_states(claims: Localized, long: LongStates, feet: Sequence[Foot]) -> CurvesOfStates:
     snakes = []
     for proved, (centre, folds) in zip(proved_snakes(long, feet), claims.curves, strict=True):
-        short = None if proved.foot is None else ShortCurve(rounded_length(proved.foot.from_length), folds)
-        snakes.append(Snake(centre, short))
+        snakes.append(Snake(centre, _short_curve(proved.foot, folds)))
     start, distance, rate = claims.convergence
     fold_distance, fold_ratio = long.fold_convergence
     return CurvesOfStates(
@@ -139,6 +154,24 @@ def _curves_of_states(claims: Localized, long: LongStates, feet: Sequence[Foot])
         approx_peaks=claims.from_peaks,
         approx_dips=approx_summit(long.tubes[0].segment, 0.0) < 0,
         approx_odd_snakes=_approx_odd_snakes(long),
+        mirror_images=claims.ladders.mirror_images,
+    )
+
+
+def _odd_curves(
+    even: CurvesOfStates, claims: Localized, odd: LongStates, feet: Sequence[Foot]
+) -> CurvesOfStates:
+    """Return the figures of the odd states. Those that do not depend on the start are the even states'."""
+    pairs = zip(feet_by_snake(odd, feet), claims.ladders.odd_curves, strict=True)
+    distance, _ = odd.convergence
+    return replace(
+        even,
+        snakes=tuple(Snake(ODD_CENTRE, _short_curve(foot, folds)) for foot, folds in pairs),
+        centres_proved=False,
+        distinct=False,
+        start=rounded_length(odd.from_length),
+        distance=rounded_distance(distance),
+        is_odd=True,
     )
 
 
@@ -146,8 +179,11 @@ def loop_statement(theorem: Theorem, resumed_segments: int = 0) -> LoopStatement
     """State what `judge` has proved. `resumed_segments` counts the bounds that came from saved work."""
     claims = theorem.claims
     curves = None
+    odd_curves = None
     if claims.localized is not None and theorem.long is not None:
         curves = _curves_of_states(claims.localized, theorem.long, theorem.feet)
+        if theorem.ladders.odd is not None:
+            odd_curves = _odd_curves(curves, claims.localized, theorem.ladders.odd, theorem.ladders.odd_feet)
     return LoopStatement(
         model=theorem.certificate.model,
         winding=claims.winding,
@@ -159,4 +195,5 @@ def loop_statement(theorem: Theorem, resumed_segments: int = 0) -> LoopStatement
         curves=curves,
         products_on_cpu=theorem.products_on_cpu,
         resumed_segments=resumed_segments,
+        odd_curves=odd_curves,
     )

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from snakeproof.rigorous.certificate.claims import Folds
 from snakeproof.rigorous.certificate.decimals import interval
+from snakeproof.rigorous.certificate.figures import Folds
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.statement.content import CurvesOfStates, LoopStatement
 from snakeproof.rigorous.statement.document import (
@@ -204,7 +204,7 @@ class _LoopWording(Vocabulary):
 
 
 class _CurvesWording(Vocabulary):
-    """Theorems 28 and 29."""
+    """Theorems 28 and 29, or Theorem O3, which says the same of the odd states."""
 
     def __init__(self, statement: LoopStatement, curves: CurvesOfStates, notation: Notation) -> None:
         super().__init__(statement.model, notation)
@@ -212,38 +212,46 @@ class _CurvesWording(Vocabulary):
         self._curves = curves
         self._start = self.number(curves.start)
         self._each_n = self.math("{n} = 0, 1, 2, ...")
+        self._parity = "odd" if curves.is_odd else "even"
+        # An unqualified snake, isola or long state is an even one.
+        qualifier = "odd " if curves.is_odd else ""
+        self._snake = f"{qualifier}snake"
+        self._isola = f"{qualifier}isola"
+        self._long_state = f"long {qualifier}state"
 
     def _opening(self) -> str:
         """Theorem 28(2), (5) and (6)."""
         curves = self._curves
         if not curves.snakes:
-            shape = f"an infinite stack of closed curves, the {self.term('isolas')}"
+            shape = f"an infinite stack of closed curves, the {self.term(self._isola + 's')}"
             shape += ", no two the same" if curves.distinct else ""
         elif curves.distinct:
             shape = f"two unbounded curves, the {self.term('snakes')}, which share no long state"
         else:
-            shape = f"{len(curves.snakes)} unbounded curves, the {self.term('snakes')}"
+            shape = f"{len(curves.snakes)} unbounded curves, the {self.term(self._snake + 's')}"
             shape += f"{counting(self._statement.winding)}, which may coincide"
-        return f"The system has even localized states, called {self.term('long')}, that form {shape}."
+        return (
+            f"The system has {self._parity} localized states, called {self.term('long')}, that form {shape}."
+        )
 
     def _following_the_loop(self) -> Blocks:
         """Theorem 28(1), (2) and (8)."""
         n = self.math("{n}")
         if self._curves.snakes:
             extent = (
-                f"Each snake starts at a half-length of at most {self._start}, and the half-length tends to "
-                "infinity along it. A snake follows the loop round and round, so that each of its states "
+                f"Each {self._snake} starts at a half-length of at most {self._start}, and the half-length "
+                "tends to infinity along it. It follows the loop round and round, so that each of its states "
                 f"belongs to one front of the loop. Its {self.term('laps')} are the passages round the "
                 f"loop, numbered {self._each_n} from its start."
             )
             member = "lap"
         else:
             extent = (
-                f"The isolas are numbered {self._each_n} so that the half-length is at most {self._start} on "
-                f"isola 0, and tends to infinity with {n}. An isola follows the loop once round, so that "
-                "each of its states belongs to one front of the loop."
+                f"The {self._isola}s are numbered {self._each_n} so that the half-length is at most "
+                f"{self._start} on {self._isola} 0, and tends to infinity with {n}. An {self._isola} follows "
+                "the loop once round, so that each of its states belongs to one front of the loop."
             )
-            member = "isola"
+            member = self._isola
         return (
             f"{extent} Take the state of {member} {n} that belongs to a given front, and shift it to the "
             f"left by its half-length. As {n} grows, this converges to a translate of that front, uniformly "
@@ -253,7 +261,9 @@ class _CurvesWording(Vocabulary):
     def _infinitely_many(self) -> Blocks:
         """Theorem 28(3)."""
         within = self.interval(self._curves.alpha)
-        return (f"There are infinitely many even localized states at each {self.alpha} in {within}.",)
+        return (
+            f"There are infinitely many {self._parity} localized states at each {self.alpha} in {within}.",
+        )
 
     def _convergence(self) -> Blocks:
         """Theorem 28(4)."""
@@ -266,8 +276,8 @@ class _CurvesWording(Vocabulary):
             start=start,
         )
         return (
-            f"If a long state has the half-length {self.math('{h} >= {start}', start=start)}, then its "
-            f"{self.alpha} differs from that of its front by at most",
+            f"If a {self._long_state} has the half-length {self.math('{h} >= {start}', start=start)}, then "
+            f"its {self.alpha} differs from that of its front by at most",
             Display(f"{bound}."),
         )
 
@@ -281,9 +291,9 @@ class _CurvesWording(Vocabulary):
             ratio=self.figure(curves.fold_ratio),
         )
         if curves.snakes:
-            where = f"each snake has a fold of the same kind on lap {n} or {self.math('{n} + 1')}"
+            where = f"each {self._snake} has a fold of the same kind on lap {n} or {self.math('{n} + 1')}"
         else:
-            where = f"isola {n} has a fold of the same kind"
+            where = f"{self._isola} {n} has a fold of the same kind"
         return (
             f"For each {n} and each fold of the loop that is listed above, {where}. Its {self.alpha} differs "
             "from that of the loop's fold by at most",
@@ -317,16 +327,44 @@ class _CurvesWording(Vocabulary):
             f"of its flat value and its {extreme} value on the roll."
         )
 
+    def _mirror_images(self) -> str:
+        """Lemma O6, if `mirror_images`."""
+        return (
+            f"The two {self._snake}s are mirror images: the negative of each {self._long_state} with "
+            f"{self.math('{h} > {start}', start=self.figure(self._curves.start))} lies on the other one."
+        )
+
+    def _negative_short_curve(self, number: int) -> str:
+        """Lemma O6, for the one of two snakes that has this number."""
+        other = 2 if number == 1 else 1
+        return (
+            f"The negative of the curve that ends on {self._snake} {other} ends on {self._snake} {number}. "
+            "It has the same half-lengths and folds."
+        )
+
+    def odd_definitions(self) -> str:
+        """Lemmas O2 and O4. Lemma 32 holds for the odd states as it stands."""
+        term = self.term
+        return (
+            f"The {term('negative')} of a solution has the opposite deviation from the flat state in each "
+            f"unknown. An {term('odd localized state')} is a solution that is not constant, tends to the "
+            f"flat state as {self.math('|x| -> infinity')}, and is the negative of its reflection in "
+            f"{self.math('x = 0')}. Its tail and its half-length are as above."
+        )
+
     def _short_curves(self) -> list[Blocks]:
         """Theorem 29, and Lemma 19 for the folds."""
         items: list[Blocks] = []
         for number, snake in enumerate(self._curves.snakes, start=1):
             if snake.short is None:
                 continue
+            if snake.short.is_negative:
+                items.append((self._negative_short_curve(number),))
+                continue
             text = (
-                f"A curve of even localized states starts at a half-length of at most "
-                f"{self.number(snake.short.from_length)} and ends on snake {number}, which continues it. "
-                "The two may overlap, and share folds."
+                f"A curve of {self._parity} localized states starts at a half-length of at most "
+                f"{self.number(snake.short.from_length)} and ends on {self._snake} {number}, which continues "
+                "it. The two may overlap, and share folds."
             )
             if snake.short.folds:
                 text += " In order from its start, that curve has at least these folds:"
@@ -341,7 +379,10 @@ class _CurvesWording(Vocabulary):
             items.append(self._folds())
         if self._curves.centres_proved:
             items.append((self._centres(),))
-        return WordedTheorem("states", (self._opening(),), (*items, *self._short_curves()))
+        if self._curves.mirror_images:
+            items.append((self._mirror_images(),))
+        label = "odd-states" if self._curves.is_odd else "states"
+        return WordedTheorem(label, (self._opening(),), (*items, *self._short_curves()))
 
     def remarks(self) -> tuple[str, ...]:
         curves = self._curves
@@ -358,15 +399,20 @@ class _CurvesWording(Vocabulary):
 
 
 def worded_loop(statement: LoopStatement, notation: Notation) -> Worded:
-    """Word the theorem about the loop of fronts, and the one about the localized states if it is proved."""
+    """Word the theorem about the loop of fronts, and those about the localized states that are proved."""
     loop = _LoopWording(statement, notation)
     definitions = (loop.front_definitions(),), (loop.loop_definitions(),)
     if statement.curves is None:
         return Worded((*definitions, (loop.state_definition(),)), (loop.theorem(),), ())
     curves = _CurvesWording(statement, statement.curves, notation)
     each_state = f"{curves.state_definition()} Each state below"
-    return Worded(
-        (*definitions, curves.tail_definition(each_state, "the proof", statement.curves.tail_amplitude)),
-        (loop.theorem(), curves.theorem()),
-        curves.remarks(),
-    )
+    paragraphs = [
+        *definitions,
+        curves.tail_definition(each_state, "the proof", statement.curves.tail_amplitude),
+    ]
+    theorems = [loop.theorem(), curves.theorem()]
+    if statement.odd_curves is not None:
+        odd = _CurvesWording(statement, statement.odd_curves, notation)
+        paragraphs.append((odd.odd_definitions(),))
+        theorems.append(odd.theorem())
+    return Worded(tuple(paragraphs), tuple(theorems), curves.remarks())

@@ -8,6 +8,7 @@ of the loop of fronts, widened to hold for every |ε| ≤ ε0, prove all these s
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
@@ -106,6 +107,9 @@ class LongStates:
     number of steps by which Θ grows along the loop, which is also the number of snakes.
     """
 
+    is_odd = False
+    """Whether these are the odd states of Theorem O3. Their "phase" is Θ + π/2."""
+
     @np.errstate(all="ignore")
     def __init__(self, loop: ProvedLoop, bounds: Sequence[SegmentBounds[Connection]], epsilon: float) -> None:
         self.loop = loop
@@ -136,6 +140,15 @@ class LongStates:
         self.scalars["phase"] = phase[:: self.direction]
         self.least_plateau = self._least_plateau()
         self.starts = self._starts()
+
+    def half_a_step_on(self) -> LongStates:
+        """Return the zeros whose plateau is half a step longer. `odd_long_states` shows that they are odd."""
+        odd = copy(self)
+        vars(odd).pop("centre_kinds", None)
+        odd.is_odd = True
+        odd.scalars = self.scalars | {"phase": self.scalars["phase"] + Ball.exact(0.5) * self.step}
+        odd.starts = odd._starts()
+        return odd
 
     def _sup(self, name: str) -> Bound:
         """Bound the absolute value of a scalar, along the whole loop and for every ε."""
@@ -223,6 +236,7 @@ class LongStates:
 
         These are the states with this number of steps, on each piece in the direction of growth.
         """
+        require(not self.is_odd, STAGE, "an odd state has no extreme at its centre")
         value, bending = centre_along(self.tubes, self.epsilon, steps)
         return value[:: self.direction], bending[:: self.direction]
 

@@ -16,17 +16,18 @@ from snakeproof.rigorous.contraction.curves import distance, holds
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.layout import PASSAGES, PLATEAU
+from snakeproof.rigorous.problems.layout import ODD_PASSAGE, PASSAGES, PLATEAU
 from snakeproof.rigorous.theorems.extremes import AlphaAlong, Fold
 from snakeproof.rigorous.theorems.long_states import LongStates
 from snakeproof.rigorous.theorems.loop import along_pieces, proved_chain
+from snakeproof.rigorous.theorems.odd_states import check_half_turn
 
 STAGE = "short states"
 
 
 @dataclass(frozen=True)
 class Foot:
-    """A proved curve of short even states, which runs on into the long states of one snake."""
+    """A proved curve of short states, even or odd, which runs on into the long states of one snake."""
 
     snake: int
     """The number of that snake: the class of its steps j modulo the number of snakes."""
@@ -34,12 +35,14 @@ class Foot:
     from_length: float
     """An upper bound on the half-length of the curve's first state."""
     tubes: tuple[Tube[Connection], ...]
+    is_negative: bool = False
+    """Whether this is the negative of the other snake's foot, and is not stored itself (Lemma O6)."""
 
 
 def _is_passage_of(states: Connection, fronts: Connection) -> bool:
     """Return whether `states` is the map of `fronts` with ε and ℓ as unknowns, in any truncation."""
     return (
-        states.layout.kind in PASSAGES.values()
+        states.layout.kind in (*PASSAGES.values(), ODD_PASSAGE)
         and replace(states, layout=fronts.layout) == fronts
         and states.layout.orientable == fronts.layout.orientable
         and states.layout.free_flat == fronts.layout.free_flat
@@ -81,6 +84,20 @@ def _half_length(scalars: dict[str, Ball]) -> Ball:
     return scalars["omega"] * scalars[PLATEAU] + scalars["length"]
 
 
+def last_half_length(foot: Foot) -> Ball:
+    """Enclose the half-length of the state in which the foot joins its snake."""
+    return _half_length(_true_scalars_at(foot.tubes[-1], -1))
+
+
+def _check_parity(long: LongStates, tubes: Sequence[Tube[Connection]]) -> None:
+    """Raise NotProved unless the chain's zeros are odd states if the long ones are, and else even states."""
+    has_odd_rows = tubes[0].segment.problem.layout.kind == ODD_PASSAGE
+    require(has_odd_rows == long.is_odd, STAGE, "even and odd states cannot join")
+    if long.is_odd:
+        for tube in tubes:
+            check_half_turn(tube.segment)
+
+
 def _snake_reached(long: LongStates, joint: int, plateau: Ball) -> int:
     """Return the snake that has this plateau at the start of the loop's segment `joint` (condition 4)."""
     piece = long.direction * joint * PIECES % (len(long.tubes) * PIECES)
@@ -99,13 +116,15 @@ def _snake_reached(long: LongStates, joint: int, plateau: Ball) -> int:
 def joined(
     long: LongStates, joint: int, bounds: Sequence[SegmentBounds[Connection]], radii: Sequence[Radii]
 ) -> Foot:
-    """Prove that a chain of segments is a curve of even states that ends in a long state, or raise NotProved.
+    """Prove that a chain of segments is a curve of states that ends in a long state, or raise NotProved.
 
-    That long state belongs to the start of the loop's segment `joint`, counted from 0.
+    That long state belongs to the start of the loop's segment `joint`, counted from 0. The states are odd if
+    the long ones are (Theorem O3), and else even.
     """
     tubes = proved_chain(bounds, radii, closed=False)
     front = long.tubes[joint]
     check_arrival(tubes[-1].segment, front.segment, long.direction)
+    _check_parity(long, tubes)
     half_lengths = _half_length(along_pieces(tubes))
     require((half_lengths.lower() > 0).all(), STAGE, "their half-length might not be positive")
 

@@ -18,8 +18,9 @@ from snakeproof.results.csv_columns import enclosure_columns, parameter_column
 from snakeproof.results.display import as_html, counted
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.rounding import Array
-from snakeproof.rigorous.certificate.claims import Claims, named
+from snakeproof.rigorous.certificate.claims import Claims
 from snakeproof.rigorous.certificate.decimals import interval, outward
+from snakeproof.rigorous.certificate.figures import named
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
