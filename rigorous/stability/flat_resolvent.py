@@ -51,6 +51,14 @@ def _square_root(z: Ball) -> Ball:
     return root.widened(error[:, None])
 
 
+def _quotient(z: Ball, divisor: Ball) -> Ball:
+    """Enclose z/divisor. The radius is infinite or NaN where the divisor may be 0."""
+    guess = (z.mid[:, 0] + 1j * z.mid[:, 1]) / (divisor.mid[:, 0] + 1j * divisor.mid[:, 1])
+    quotient = complex_of(Ball.exact(guess.real), Ball.exact(guess.imag))
+    error = _modulus(z - times(quotient, divisor)) * _least_modulus(divisor).reciprocal_size()
+    return quotient.widened(error[:, None])
+
+
 @dataclass(frozen=True)
 class _Boxes:
     """Rectangles in the plane of k. Each array has a row for each, with the real and the imaginary part."""
@@ -101,14 +109,27 @@ class FlatResolvent:
     def _distance(self, eigenvalue: Ball) -> Array:
         return self.rectangle.distance(eigenvalue[:, 0], eigenvalue[:, 1])
 
+    def _distances_of_pair(self, first: Ball, second: Ball, determinant: Ball) -> Array:
+        """Return at most the distance to the rectangle of each of two eigenvalues with this product.
+
+        If one component diffuses much faster, the smaller eigenvalue is far better known as a quotient.
+        """
+        direct = [self._distance(first), self._distance(second)]
+        as_quotients = [self._distance(_quotient(determinant, other)) for other in (second, first)]
+        # Each of the two is a bound by itself, so one that is NaN can be left out.
+        distances: Array = np.fmax(direct, as_quotients)
+        return distances
+
     def _of_two_components(self, symbol: Ball) -> Bound:
         """Bound the resolvent of 2×2 matrices by their Schur form. Their eigenvalues are mean ± root."""
         mean = _HALF * (symbol[..., 0, 0] + symbol[..., 1, 1])
         diagonal = _HALF * (symbol[..., 0, 0] - symbol[..., 1, 1])
         upper = symbol[..., 0, 1]
         lower = symbol[..., 1, 0]
-        root = _square_root(times(diagonal, diagonal) + times(upper, lower))
-        distances = np.stack([self._distance(mean + root), self._distance(mean - root)])
+        coupling = times(upper, lower)
+        root = _square_root(times(diagonal, diagonal) + coupling)
+        determinant = times(symbol[..., 0, 0], symbol[..., 1, 1]) - coupling
+        distances = self._distances_of_pair(mean + root, mean - root, determinant)
         least_root = _least_modulus(root)
         # Every λ is at least |root| away from one of the two eigenvalues.
         near = _reciprocal(distances.min(axis=0))
@@ -119,6 +140,7 @@ class FlatResolvent:
         squared_departure = Ball.exact(squared_norm.value) - Ball.exact(2.0) * least_root * least_root
         return near + squared_departure.size().root() * near * far
 
+    @np.errstate(all="ignore")
     def at(self, k: Ball) -> Bound:
         """Bound w(k)·‖(λ − S(k))⁻¹‖ on each complex ball. It is infinite or NaN where there may be none."""
         symbol = self._symbol(k)
