@@ -38,6 +38,8 @@ TARGETS = [
 So a missed target is reported, and fails nothing."""
 MOST_MB = 2500
 """The most memory that all processes together should need for any of those proofs."""
+MOST_COUNT_OVER_PROOF = 2
+"""A count of unstable eigenvalues should take at most so many times as long as the proof of its state."""
 
 
 def pytest_benchmark_update_machine_info(config, machine_info):
@@ -113,6 +115,10 @@ def against_targets(results):
     peaks = [results[name]["peak_MB"] for name in proofs if name in results]
     if peaks:
         yield f"peak memory: {max(peaks):.0f} MB of at most {MOST_MB}", max(peaks) <= MOST_MB
+    ratios = [figures["count_over_proof"] for figures in results.values() if "count_over_proof" in figures]
+    if ratios:
+        words = f"a count: {max(ratios):.2f} times its state's proof, of at most {MOST_COUNT_OVER_PROOF}"
+        yield words, max(ratios) <= MOST_COUNT_OVER_PROOF
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -77,7 +77,8 @@ class Plan:
         strip = self.strip_share * slowest_decay(potential.operator, flat.rectangle)
         on_line = FLAT_SLACK * SampledResolvent.of(flat, 0.0).largest
         on_strip = FLAT_SLACK * max(SampledResolvent.of(flat, sign * strip).largest for sign in (1, -1))
-        require(np.isfinite(on_strip) and strip > 0, STAGE, Lack.STRIP.value)
+        if not (np.isfinite(on_strip) and strip > 0):
+            raise Shortfall(Lack.STRIP, np.inf)
 
         size = potential.size
         gain = 1 + size * self.resolvent

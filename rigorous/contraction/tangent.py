@@ -33,7 +33,7 @@ def _largest_speed(tube: Tube[ZeroProblem]) -> Bound:
 
 
 def least_slope(tube: Tube[ZeroProblem], scalar: str) -> float:
-    """Return a number that the scalar's slope in x̄(s) must exceed in size for Lemma S15. It may be infinite."""
+    """Return what the size of the scalar's slope in x̄(s) must exceed in Lemma S15. It may be infinite."""
     segment = tube.segment
     index = segment.problem.scalars.index(scalar)
     r0 = Bound.of(tube.radii.r0)
@@ -45,7 +45,9 @@ def least_slope(tube: Tube[ZeroProblem], scalar: str) -> float:
     from_centre = steps * _largest_speed(tube) + r0
     chord = from_centre + r0
     uncertainty = (r0 + r0 + Bound.of(0.5) * inverse * z2 * chord * chord) * tube.radii.units[index]
-    bending = Polynomials.through(segment.scalars).derivative().derivative().coefficients[:, index].size().sum()
+    bending = (
+        Polynomials.through(segment.scalars).derivative().derivative().coefficients[:, index].size().sum()
+    )
     slopes = uncertainty * Ball.exact(_STEPS).reciprocal_size() + Bound.of(0.5) * steps * bending
     stays_in_ball = from_centre.value <= tube.radii.r_star
     return float(slopes.value[stays_in_ball].min(initial=np.inf))

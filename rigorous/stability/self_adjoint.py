@@ -17,7 +17,8 @@ def self_adjoint_coefficient(model: Model) -> Expression:
 
     The operator B_4 ∂⁴ + b_2(x) ∂² + b_1(x) ∂ + b_0(x) is self-adjoint if b_1 is the derivative of b_2.
 
-    >>> print(self_adjoint_coefficient(Model.read({"variables": ["u"], "equations": ["u_t = -u_xxxx - u^3"]})))
+    >>> model = Model.read({"variables": ["u"], "equations": ["u_t = -u_xxxx - u^3"]})
+    >>> print(self_adjoint_coefficient(model))
     -1
     """
     evolution = covered_evolution(model)

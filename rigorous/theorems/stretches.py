@@ -21,11 +21,11 @@ from snakeproof.rigorous.equations.evaluation import Balls, Evaluation
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError, require
 from snakeproof.rigorous.problems.connection import Connection, require_of_model
-from snakeproof.rigorous.problems.layout import ORBIT, PASSAGES, PLATEAU, ROLL, STABLE
+from snakeproof.rigorous.problems.layout import ODD_PASSAGE, ORBIT, PLATEAU, ROLL, STABLE
 from snakeproof.rigorous.stability.choices import Choices
 from snakeproof.rigorous.stability.count import proved_count
 from snakeproof.rigorous.stability.self_adjoint import self_adjoint_coefficient
-from snakeproof.rigorous.stability.state import Half, Plateau, StateToCount, Zero
+from snakeproof.rigorous.stability.state import Half, Plateau, StateToCount, Symmetry, Zero
 from snakeproof.rigorous.theorems.extremes import Interval
 from snakeproof.rigorous.theorems.loop import along_pieces
 from snakeproof.rigorous.theorems.short_states import Foot
@@ -86,11 +86,10 @@ def clearances(tubes: Sequence[Tube[Connection]]) -> Array:
 
 
 def state_at(model: Model, foot: Foot, piece: int) -> StateToCount:
-    """Return the description of the foot's state at the start of a piece (Lemma 27)."""
+    """Return the description of the foot's state at the start of a piece (Lemmas 27 and O2)."""
     tube = foot.tubes[piece // PIECES]
     problem = tube.segment.problem
     require_of_model(problem, model)
-    require(problem.layout.kind in PASSAGES.values(), STAGE, "they are proved only for even states")
     zero = Zero(tube, piece % PIECES)
     frequency = elementary("reciprocal", zero.scalar("omega"))
     plateau = Plateau(
@@ -104,7 +103,8 @@ def state_at(model: Model, foot: Foot, piece: int) -> StateToCount:
     )
     half = replace(Half.of(tube, ORBIT, STABLE, problem.gauge.stable_level, piece % PIECES), plateau=plateau)
     system = problem.system
-    return StateToCount(model, zero.scalar("alpha"), system.origin, system.shear, "even", half)
+    symmetry: Symmetry = "odd" if problem.layout.kind == ODD_PASSAGE else "even"
+    return StateToCount(model, zero.scalar("alpha"), system.origin, system.shear, symmetry, half)
 
 
 def _interval(ball: Ball) -> Interval:
@@ -117,7 +117,7 @@ def _half_length(zero: Zero) -> Interval:
 
 @np.errstate(all="ignore")
 def proved_stretch(model: Model, foot: Foot, choices: StretchChoices) -> Stretch:
-    """Prove that the states on these pieces of the foot are all stable or all unstable, or raise NotProved."""
+    """Prove that the states on these pieces are all stable or all unstable, or raise NotProved."""
     model = Model.read(model.table())
     tubes = foot.tubes
     is_in_order = 0 <= choices.first <= choices.anchor <= choices.last < len(tubes) * PIECES

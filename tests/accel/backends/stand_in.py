@@ -164,7 +164,7 @@ class Card:
             concatenate=lambda arrays, axis=0: self.array(np.concatenate([*map(_values, arrays)], axis)),
             stack=lambda arrays: self.array(np.stack([*map(_values, arrays)])),
             matmul=self._matmul,
-            linalg=SimpleNamespace(solve=self._solve),
+            linalg=SimpleNamespace(solve=self._solve, eig=self._eig),
             cuda=SimpleNamespace(runtime=runtime, cublas=cublas, Device=lambda: self.device),
             get_default_memory_pool=lambda: pool,
             get_default_pinned_memory_pool=lambda: pinned,
@@ -175,6 +175,8 @@ class Card:
         """The type and the shape of each transfer."""
         self.solves = []
         """The shape of each matrix or stack that was factored."""
+        self.diagonalised = []
+        """The shape of each matrix whose eigenvectors were computed."""
         self.products = self.waits = 0
         self.calls = 0
         """How many calls have made a new array or changed one. On a GPU, each is at least one launch."""
@@ -219,6 +221,11 @@ class Card:
             raise TypeError("the rounding bound covers real 2-D products only")
         self.products += 1
         return self.array(self.multiply(left, right))
+
+    def _eig(self, matrix):
+        """Unlike NumPy, CuPy returns complex arrays even if every eigenvalue is real."""
+        self.diagonalised.append(matrix.shape)
+        return tuple(self.array(part.astype(complex)) for part in np.linalg.eig(_values(matrix)))
 
     def _solve(self, matrices, right):
         matrices, right = _values(matrices), _values(right)
