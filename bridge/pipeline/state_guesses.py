@@ -41,6 +41,10 @@ _NO_RUNGS = (
     "speed that depends on the time derivatives."
 )
 _NEGATIVES_LEFT_OUT = "The equations are odd. Of an asymmetric state and its negative, only one is listed."
+_OTHER_ISOLAS = (
+    "Only the isolas of the diagram were searched. For a whole stack of them, give `states` the certificate "
+    "from `prove`."
+)
 _ORDER = ("maximum", "minimum", "odd", "asymmetric")
 _STEPS_TO_A_RADIAN = 100
 """The slope this near the centre, as a share of a radian of the tail's wave, names the centre of a guess."""
@@ -234,6 +238,8 @@ def guesses_from_diagram(
     families, notes = chosen_families(problem, evolution, FEWEST_FOLDS, guess, progress)
     if guess is None and problem.alpha != at_value.alpha and not _reaches(families, wanted.alpha):
         families, notes = chosen_families(at_value, evolution, FEWEST_FOLDS, None, progress)
+    if any(track.ending.is_closed for family in families for track in family.tracks):
+        notes.append(_OTHER_ISOLAS)
     guesses = Guesses(notes=notes)
     _BranchSearch(guesses, wanted, start_of(at_value), progress).add(families)
     return guesses

@@ -10,7 +10,7 @@ from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.bridge.pipeline.single_state import table_of
 from snakeproof.bridge.pipeline.state_diagram import start_beside
 from snakeproof.reports.diagram_data import require_norm
-from snakeproof.results.display import as_html
+from snakeproof.results.display import as_html, counted
 from snakeproof.results.parameter_value import Value
 from snakeproof.results.proof import Proof
 from snakeproof.results.state import state_of
@@ -38,6 +38,10 @@ class StatesProof(Proof):
         """Return what `--json` prints."""
         states = self.single_states
         return super().as_dict() | {"at": states.at, "states": [state.as_dict() for state in states]}
+
+    def __repr__(self) -> str:
+        outcome = counted(len(self.single_states), "localized state") if self.proved else self.verdict
+        return f"<Proof: {self._model.printed_title}, {outcome}>"
 
     def _proved(self) -> Theorem:
         raise InputError("there is no loop to show, since the certificate is one of single states")

@@ -68,6 +68,7 @@ def test_both_verifiers_give_the_same_claims(forgery, theorem, capfd):
     alone = json.loads(capfd.readouterr().out)
     proof = snakeproof.verify(path, backend="numpy")
     assert (proof.proved, alone["verdict"], alone["at"]) == (True, "states", "0.67")
+    assert repr(proof) == "<Proof: Swift-Hohenberg 3-5, 1 localized state>"
     (state,) = alone.pop("states")
     assert state == theorem.claims[0].as_dict() | {"stability_note": None}
     assert state.items() <= proof.single_states[0].as_dict().items()
