@@ -33,7 +33,7 @@ def dense(problem, signed, absolute=False):
 def _excess(truth, row, series, term):
     """Return the flat norm of the amounts by which the modes of a true series leave their enclosures."""
     nu = truth.case.segment.nu[naive.family_of(row)]
-    turn = acb(0, 1) if row in naive.ORBIT else 1  # The orbit's rows are stored times i.
+    turn = acb(0, 1) if row in naive.ORBITS else 1  # The orbit's rows are stored times i.
     parts = at(truth.s, term.expansion.coefficients)
     rest = term.expansion.rest.value
     total = 0.0
@@ -43,7 +43,7 @@ def _excess(truth, row, series, term):
         place = np.s_[:, m - term.low, n]
         centre, radii = (parts[place], rest[place]) if (n, m) in stored else ((0, 0), (0, 0))
         # Below order 0 there are no rows, and the terms leave out the diagonal.
-        if m >= 0 and (n or row not in naive.ORBIT):
+        if m >= 0 and (n or row not in naive.ORBITS):
             errors = np.abs([float(value.real - centre[0]), float(value.imag - centre[1])])
             total += np.hypot(*np.maximum(errors - radii, 0)) * (2 if n else 1) * nu.fourier**n * nu.taylor**m
     return total
@@ -65,7 +65,7 @@ def assert_column_enclosed(truth, terms, column=VALUE):
             continue
         term = enclosed[row]
         rest = term.expansion.rest.value
-        if row in naive.SERIES:
+        if row in naive.ALL_SERIES:
             assert _excess(truth, row, series, term) <= term.far.value + truth.error, (row, column)
         else:
             error = abs(series[0, 0] - at(truth.s, term.expansion.coefficients).item())

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 from flint import acb, arb, arb_mat
 
-from tests.truth import naive
+from tests.truth import naive, naive_pair
 from tests.truth.jets import DROPPED, EMPTY, Jet, combine, constant, precise
 
 
@@ -51,7 +51,7 @@ class Truth:
 
     def weight(self, block, n, m):
         """Return the norm of a mode together with its conjugate, if their modulus is 1."""
-        if block not in naive.SERIES:
+        if block not in naive.ALL_SERIES:
             return 1.0
         nu = self.case.segment.nu[naive.family_of(block)]
         return (2 if n else 1) * nu.fourier**n * nu.taylor**m * (1 + nu.per_n * n + nu.per_m * m)
@@ -73,7 +73,8 @@ class Truth:
 
     def _rows(self, x, part):
         """Return one part of the jet of each row of F at x: its "value", "first" or "mixed"."""
-        rows = naive.equations(self.problem, x, self.centre, self.eta)
+        equations = naive_pair.equations if naive.is_pair(self.layout) else naive.equations
+        rows = equations(self.problem, x, self.centre, self.eta)
         return {name: getattr(row, part) for name, row in rows.items()}
 
     @precise()
@@ -152,7 +153,7 @@ class Truth:
         moduli = np.sqrt(np.bincount(modes, np.array(vector).astype(float) ** 2))
         tail = [
             sum(abs(complex(value)) * self._damping(block, *mode) for mode, value in rows[block].items())
-            if block in naive.SERIES
+            if block in naive.ALL_SERIES
             else 0.0
             for block in self.blocks
         ]

@@ -15,6 +15,10 @@ SCALARS = ("alpha", "omega", "floquet", "length", "theta_re", "theta_im", "phi_r
 ORBIT = ("orbit_u", "orbit_du", "orbit_v", "orbit_dv")
 SERIES = ("roll_u", "roll_v", *ORBIT, "stable_u", "stable_v")
 BLOCKS = SCALARS + SERIES
+OFFSETS = ("offset_u", "offset_du", "offset_v", "offset_dv")
+ORBITS = ORBIT + OFFSETS
+ALL_SERIES = SERIES + OFFSETS
+PAIR_SCALARS = ("asymmetry", "theta_spread", "phi_spread", "theta_offset", "length_offset", "friction")
 ROLL_END = ("roll_u value", "roll_u velocity", "roll_v value", "roll_v velocity")
 STABLE_END = ("stable_u value", "stable_u velocity", "stable_v value", "stable_v velocity")
 
@@ -198,7 +202,17 @@ def equations(problem, x, centre, eta):
 
 
 def family_of(block):
+    if block in OFFSETS:
+        return "orbit"
     return block.partition("_")[0] if block in SERIES else None
+
+
+def is_pair(layout):
+    return "pair" in layout.kind.name
+
+
+def is_odd_pair(layout):
+    return "odd pair" in layout.kind.name
 
 
 def on_lattice(layout, block, n, m):
@@ -212,7 +226,7 @@ def on_lattice(layout, block, n, m):
 
 def widths(layout, block):
     """Return the largest |n| that is kept at each order of a block. A scalar has the one mode (0, 0)."""
-    if block not in SERIES:
+    if block not in ALL_SERIES:
         return (0,)
     by_name = {family.name: kept for family, kept in layout.widths.items()}
     return by_name[family_of(block)]
@@ -232,10 +246,17 @@ def _coordinates(layout, block):
 def scalars(layout):
     if not layout.has_roll:
         return "alpha", "length", "phi_re", "phi_im", "decay", "spin"
-    return (*SCALARS, "epsilon", "plateau") if layout.kind.epsilon_sign else SCALARS
+    names = SCALARS
+    if is_pair(layout):
+        names += PAIR_SCALARS
+    if is_odd_pair(layout):
+        names += ("theta_mean",)
+    return (*names, "epsilon", "plateau") if layout.kind.epsilon_sign else names
 
 
 def series(layout):
+    if is_pair(layout):
+        return ("roll_u", "roll_v", *ORBITS, "stable_u", "stable_v")
     return SERIES if layout.has_roll else SERIES[2:]
 
 
@@ -253,6 +274,12 @@ def border(layout, alpha=None):
     else:
         rows += ["orbit_du at the centre", "orbit_dv at the centre"]
     rows += ["eigenvector scale", "eigenvector angle", "stable circle", *STABLE_END]
+    if is_pair(layout):
+        for row in ROLL_END + STABLE_END:
+            rows.insert(rows.index(row) + 1, f"{row} offset")
+        rows += ["phi sine", "theta sine"]
+    if is_odd_pair(layout):
+        rows.append("theta cosine")
     if layout.kind.epsilon_sign:
         rows += ["passage size", "passage angle"]
     if alpha is not None:
@@ -271,7 +298,7 @@ def row_coordinates(layout, alpha=None):
         (row, n, m, part)
         for row in border(layout, alpha) + series(layout)
         for _, n, m, part in _coordinates(layout, row)
-        if not (row in ORBIT and n == 0)
+        if not (row in ORBITS and n == 0)
     ]
 
 
