@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -23,7 +23,9 @@ from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import PLATEAU, ROLL
+from snakeproof.rigorous.theorems.extremes import Fold
 from snakeproof.rigorous.theorems.long_states import LongStates
+from snakeproof.rigorous.theorems.loop import ProvedLoop
 from snakeproof.rigorous.theorems.plateau_steps import PlateauSteps
 
 _SAME_FOLD = 1e-3
@@ -38,6 +40,11 @@ class RungPlan(Plan[Connection]):
     def pairs(self) -> tuple[PairPoint, ...]:
         """The traced points, from one end to the other."""
         return cast(tuple[PairPoint, ...], self.points)
+
+    @property
+    def even_ends(self) -> tuple[int, ...]:
+        """The indices of the points that are even states. An odd pair is traced towards its odd end."""
+        return (0,) if self.pairs[0].problem.is_odd else (0, -1)
 
     @cached_property
     def track(self) -> RungTrack:
@@ -56,22 +63,26 @@ def _planned(pairs: tuple[PairPoint, ...], choices: Choices, engine: Engine) -> 
     return RungPlan(pairs, tuple(joints), calibrated.choices, closed=False)
 
 
+def has_even_end_at(fold: Fold, loop: ProvedLoop, plans: Iterable[RungPlan]) -> bool:
+    """Return whether one of these curves of pairs of fronts has an even end at about the α of this fold.
+
+    For odd equations that may be at another fold, whose fronts are the negatives of this one's.
+    """
+    tolerance = _SAME_FOLD * (loop.alpha_max[1] - loop.alpha_min[0])
+    alphas = [plan.pairs[end]["alpha"] for plan in plans for end in plan.even_ends]
+    return any(abs(alpha - fold.alpha[0]) < tolerance for alpha in alphas)
+
+
 @np.errstate(all="ignore")
 def plans_of_long_rungs(
     long: LongStates, loop: Plan[Connection], integral: Expression, odd: bool, engine: Engine
 ) -> list[RungPlan]:
-    """Return a curve of pairs of fronts from each fold of the loop, without those that repeat an earlier one.
-
-    A curve between even states is met from both its ends. One that ends in an odd state starts at its even
-    end, and its negative starts at another fold with the same α.
-    """
+    """Return a curve of pairs of fronts from each fold of the loop at which no earlier one has an end."""
     # The user's number of segments and weights μ are meant for the loop alone.
     choices = replace(loop.choices, settings=replace(loop.choices.settings, segments=None, mu=None))
-    tolerance = _SAME_FOLD * (long.loop.alpha_max[1] - long.loop.alpha_min[0])
-    plans = []
-    known_ends: list[float] = []
+    plans: list[RungPlan] = []
     for fold in long.loop.folds:
-        if any(abs(alpha - fold.alpha[0]) < tolerance for alpha in known_ends):
+        if has_even_end_at(fold, long.loop, plans):
             continue
         number, piece = divmod(fold.near, PIECES)
         guess = pair_at_fold(long.tubes[number].segment, -math.cos(math.pi * piece / PIECES), integral, odd)
@@ -81,8 +92,6 @@ def plans_of_long_rungs(
             plans.append(_planned(pairs, choices, engine))
         except (Diverged, NotProved):
             continue
-        even_ends = pairs[:1] if odd else (pairs[0], pairs[-1])
-        known_ends += [end["alpha"] for end in even_ends]
     return plans
 
 
@@ -103,14 +112,13 @@ def short_rung_jobs(family: RungPlan, numbering: PlateauSteps, longest_plateau: 
     """
     pairs = family.pairs
     phases = np.unwrap([np.angle(pair.phase(ROLL)) for pair in pairs])
-    ends: Sequence[int] = (0,) if pairs[0].problem.is_odd else (0, -1)
     step = numbering.approx_step
     jobs = []
     steps = math.ceil((longest_plateau - phases[0]) / step) - 1
     while phases.max() + (steps + 1) * step > 0:
         sign = numbering.epsilon_sign(steps)
-        guesses = tuple(with_plateau(pairs[end], phases[end] + steps * step, sign) for end in ends)
-        jobs.append(ShortRungJob(guesses, step, family.choices))
+        guesses = [with_plateau(pairs[end], phases[end] + steps * step, sign) for end in family.even_ends]
+        jobs.append(ShortRungJob(tuple(guesses), step, family.choices))
         steps -= 1
     return jobs
 

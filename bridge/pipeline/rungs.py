@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from snakeproof.accel.field.first_integral import find_first_integral
+from snakeproof.accel.field.vector_field import value_of
 from snakeproof.accel.tuning.perturbation import radii_for_epsilon
 from snakeproof.accel.tuning.weights import joined_radii, largest_epsilon
 from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
@@ -14,6 +15,7 @@ from snakeproof.bridge.pipeline.arc_proof import Proved, try_arc
 from snakeproof.bridge.pipeline.plan import Plan, memory_for_points
 from snakeproof.bridge.pipeline.rung_plans import (
     RungPlan,
+    has_even_end_at,
     plan_of_short_rung,
     plans_of_long_rungs,
     short_rung_jobs,
@@ -64,8 +66,10 @@ def rung_chains(
     runner.progress.status("tracing the long rungs")
     trace = partial(plans_of_long_rungs, long, loop, integral, odd, runner.engine)
     families = {f"rungs-{number}": plan for number, plan in enumerate(jobs.workspace.kept("rungs", trace))}
-    if not families:
-        runner.progress.note("No rung could be traced from a fold of the loop.")
+    for fold in long.loop.folds:
+        if not has_even_end_at(fold, long.loop, families.values()):
+            where = value_of(long.tubes[0].segment.problem.system, fold.alpha[0])
+            runner.progress.note(f"The rungs that start near the folds at {where} could not be traced.")
 
     chains = []
     short_plans: dict[str, RungPlan] = {}
@@ -143,7 +147,14 @@ def _short_plans(
     runner.progress.status("tracing the short rungs")
     trace = partial(runner.in_order, plan_of_short_rung, wanted, memory_for_points(family.layout_of_arc(0)))
     plans = jobs.workspace.kept(f"{name}-short", trace)
-    return {f"{name}-short-{number}": plan for number, plan in enumerate(plans) if plan is not None}
+    traced = {number: plan for number, plan in enumerate(plans) if plan is not None}
+    # The last jobs ask for rungs that need not exist, so only a gap above a traced rung is a loss.
+    lost = max(traced, default=len(plans) - 1) + 1 - len(traced)
+    if lost:
+        runner.progress.note(
+            f"Of the short rungs from near {family.pairs[0].where}, {lost} could not be traced."
+        )
+    return {f"{name}-short-{number}": plan for number, plan in traced.items()}
 
 
 def _short_chains(

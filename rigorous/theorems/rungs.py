@@ -122,6 +122,7 @@ def _pair_tubes(
     long: LongStates, bounds: Sequence[SegmentBounds[Connection]], radii: Sequence[Radii]
 ) -> tuple[PairTube, ...]:
     """Prove a chain of segments of the pair map that has the loop's equations, gauge and parity."""
+    require(not long.is_odd, STAGE, "the ends are counted from the phase of the even states")
     require(long.lap > 0, STAGE, "a stack of isolas has no snake for a rung to end on")
     fronts = long.tubes[0].segment.problem
     for segment_bounds in bounds:
