@@ -21,12 +21,15 @@ from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.bridge.pipeline.arc_jobs import ArcJobs
 from snakeproof.bridge.pipeline.arc_proof import prove_arc
+from snakeproof.bridge.pipeline.extent import Extent
 from snakeproof.bridge.pipeline.loop_trace import Seed, find_loop
 from snakeproof.bridge.pipeline.plan import Plan, make_plan
+from snakeproof.bridge.pipeline.rungs import rung_chains
 from snakeproof.bridge.pipeline.short_states import short_parts
 from snakeproof.bridge.pipeline.stored_segment import bound_again
+from snakeproof.bridge.pipeline.stretches import stretches_of, why_no_stretches
 from snakeproof.bridge.pipeline.workspace import Workspace
-from snakeproof.rigorous.certificate.content import Candidate, Certificate
+from snakeproof.rigorous.certificate.content import Candidate, Certificate, ShortPart
 from snakeproof.rigorous.certificate.verdict import Theorem, judge
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.failure import NotProved
@@ -41,11 +44,12 @@ _SHOWN_DIGITS = 4
 
 @np.errstate(all="ignore")
 def prove_problem(
-    problem: Problem, seed: Seed, runner: Runner, workspace: Workspace, whole: bool = False
+    problem: Problem, seed: Seed, runner: Runner, workspace: Workspace, extent: Extent = Extent.LONG
 ) -> tuple[Theorem, int]:
     """Return the problem's theorem, and how many segments had their bounds read from saved work.
 
-    With `whole`, the short states of each snake are proved too. Raises `NotProved` if there is no theorem.
+    What `extent` asks for beyond the loop is proved as far as it will go. Raises `NotProved` if there is
+    no theorem.
     """
     stopwatch = runner.engine.stopwatch
     digits = problem.settings.digits
@@ -61,12 +65,21 @@ def prove_problem(
         if theorem.long is not None and certificate.system.is_odd:
             theorem = _with_odd_states(theorem, bounds, digits, runner.progress)
 
-    if whole and theorem.long is not None and theorem.long.lap:
-        parts = short_parts(theorem, plan, jobs)
-        short_bounds = [segment_bounds for _, part_bounds in parts for segment_bounds in part_bounds]
+    def judged(extended: Certificate) -> Theorem:
         with stopwatch.stage("loop"):
-            certificate = replace(theorem.certificate, claims=None, short=tuple(part for part, _ in parts))
-            theorem = judge(certificate, lambda _: [*bounds, *short_bounds], digits)
+            return judge(replace(extended, claims=None), lambda _: bounds, digits)
+
+    if extent >= Extent.WHOLE and theorem.long is not None and theorem.long.lap:
+        parts = short_parts(theorem, plan, jobs)
+        bounds += [segment_bounds for _, part_bounds in parts for segment_bounds in part_bounds]
+        theorem = judged(replace(theorem.certificate, short=tuple(part for part, _ in parts)))
+
+    if extent >= Extent.LADDERS and theorem.long is not None and theorem.long.lap:
+        snakes = theorem.ladders.snakes(theorem.long, theorem.feet)
+        chains = rung_chains(theorem.long, snakes, plan, jobs)
+        bounds += [segment_bounds for _, chain_bounds in chains for segment_bounds in chain_bounds]
+        rungs = tuple(chain for chain, _ in chains)
+        theorem = judged(replace(theorem.certificate, short=_with_stretches(theorem, runner), rungs=rungs))
     return theorem, jobs.resumed
 
 
@@ -142,6 +155,24 @@ def _with_odd_states(
     except NotProved as failure:
         progress.note(f"The odd states are not proved ({failure}). The rest of the theorem stands.")
         return theorem
+
+
+def _with_stretches(theorem: Theorem, runner: Runner) -> tuple[ShortPart, ...]:
+    """Return the theorem's short parts with the stretches that are proved. The user is told of the others."""
+    certificate = theorem.certificate
+    progress = runner.progress
+    reason = why_no_stretches(certificate.model)
+    if reason is not None:
+        progress.note(f"No stretch of a snake is proved to be stable: {reason}.")
+        return certificate.short
+    parts = []
+    for part, proved in zip(certificate.short, theorem.ladders.parts, strict=True):
+        progress.status("proving the stability of the short states", len(parts), len(certificate.short))
+        stretches, left_out = stretches_of(certificate.model, proved.foot, runner.engine)
+        for sentence in left_out:
+            progress.note(sentence)
+        parts.append(replace(part, stretches=tuple(stretches)))
+    return tuple(parts)
 
 
 def verify_certificate(certificate: Certificate, runner: Runner) -> Theorem:

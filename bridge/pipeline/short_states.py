@@ -104,7 +104,7 @@ def _tops(theorem: Theorem) -> dict[str, _Top]:
     assert even is not None
     snakes = [(f"snake {number}", even, snake) for snake, number in snake_numbers(even).items()]
     if odd is not None:
-        snakes += [(f"odd snake {number}", odd, snake) for snake, number in snake_numbers(odd).items()]
+        snakes += [(f"odd snake {snake + 1}", odd, snake) for snake in range(odd.lap)]
     if theorem.ladders.mirror_images:
         return {name: _top_for_negatives(long, long.starts[snake]) for name, long, snake in snakes[::2]}
     return {name: _top_of(long, long.starts[snake]) for name, long, snake in snakes}

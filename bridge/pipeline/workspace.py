@@ -21,6 +21,7 @@ from snakeproof.accel.tuning.choices import Choices
 from snakeproof.accel.tuning.tolerances import FamilyTolerances, Tolerances
 from snakeproof.bridge.execution.machine import code_fingerprint
 from snakeproof.bridge.pipeline.arc_proof import Proved
+from snakeproof.bridge.pipeline.extent import Extent
 from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.bridge.pipeline.rung_plans import RungPlan
 from snakeproof.bridge.storage.files import remove_abandoned, write_archive
@@ -54,12 +55,12 @@ class Workspace:
     """The saved work of one task: files in `folder`, or nothing if that is None.
 
     Only `prove` reads them, never `verify`. Their names hold a hash of the task and of the source code.
-    A run that proves the `whole` snakes shares its work with one that does not, but only it can finish it.
+    Runs of any `extent` share their work, but none removes that of an unfinished run of a greater one.
     """
 
-    def __init__(self, folder: Path | None, task: str, whole: bool = False) -> None:
+    def __init__(self, folder: Path | None, task: str, extent: Extent = Extent.LONG) -> None:
         self._folder = folder
-        self._whole = whole
+        self._extent = extent
         self._key = hashlib.sha256(f"{task} {code_fingerprint()}".encode()).hexdigest()[:_KEY_DIGITS]
 
     def load(self, name: str) -> Any:
@@ -83,8 +84,8 @@ class Workspace:
         tree = encoder.encoded(value)
         label = [self._key, name]
         self._folder.mkdir(exist_ok=True)
-        if self._whole:
-            self._mark_of_whole(self._folder).touch()
+        if self._extent > Extent.LONG:
+            self._mark_of(self._extent, self._folder).touch()
         write_archive(self._folder / self._file_name(name), [label, tree], encoder.arrays)
 
     def kept(self, name: str, compute: Callable[[], Saved]) -> Saved:
@@ -101,20 +102,23 @@ class Workspace:
             return
         with suppress(OSError):
             remove_abandoned(self._folder, "*")
-            if self.is_still_needed:
+            if self.still_needed_for is not None:
                 return
             for path in list(self._folder.glob(f"{self._key}-*")):
                 path.unlink()
             self._folder.rmdir()
 
     @property
-    def is_still_needed(self) -> bool:
-        """Whether this run leaves out the short states, and one that proves them has unfinished work here."""
-        return self._folder is not None and not self._whole and self._mark_of_whole(self._folder).exists()
+    def still_needed_for(self) -> Extent | None:
+        """The greatest extent beyond this run's for which another run has unfinished work here, if any."""
+        if self._folder is None:
+            return None
+        marked = [extent for extent in Extent if self._mark_of(extent, self._folder).exists()]
+        return max((extent for extent in marked if extent > self._extent), default=None)
 
-    def _mark_of_whole(self, folder: Path) -> Path:
-        """Return the empty file which says that a run for the whole snakes has saved work of this task."""
-        return folder / f"{self._key}-whole"
+    def _mark_of(self, extent: Extent, folder: Path) -> Path:
+        """Return the empty file which says that a run for this extent has saved work of this task."""
+        return folder / f"{self._key}-{extent.option}"
 
     def _file_name(self, name: str) -> str:
         return f"{self._key}-{name}.zip"

@@ -19,6 +19,7 @@ from snakeproof.rigorous.certificate.reader import (
     STATES,
     certificate_in,
     member_names,
+    rung_folder,
     short_folder,
 )
 from snakeproof.rigorous.certificate.states_content import StatesCertificate, StoredState
@@ -27,6 +28,8 @@ from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.first_integral import stored_terms
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import Layout, Manifold, weight_names
+from snakeproof.rigorous.problems.pair import PairProblem
+from snakeproof.rigorous.theorems.rungs import RungChain
 
 
 def write_certificate(
@@ -52,6 +55,8 @@ def write_certificate(
     arrays = _arrays_of(certificate.segments, LOOP_FOLDER)
     for number, part in enumerate(certificate.short, 1):
         arrays |= _arrays_of(part.segments, short_folder(number))
+    for number, chain in enumerate(certificate.rungs, 1):
+        arrays |= _arrays_of(chain.segments, rung_folder(number))
     write_archive(path, manifest, arrays, certificate_in)
 
 
@@ -122,7 +127,21 @@ def _proof_entry(certificate: Certificate) -> dict[str, Any]:
     }
     if certificate.has_ladders:
         entry["odd"] = certificate.odd
+    if certificate.rungs:
+        pairs = certificate.rungs[0].segments[0].problem
+        assert isinstance(pairs, PairProblem)
+        entry["first_integral"] = stored_terms(pairs.first_integral)
+        entry["rungs"] = [_rung_entry(chain) for chain in certificate.rungs]
     return entry
+
+
+def _rung_entry(chain: RungChain) -> dict[str, Any]:
+    """Return the manifest's entry for one short rung, or for one family of long ones."""
+    return {
+        "kind": chain.segments[0].problem.layout.kind.name,
+        "epsilon": chain.epsilon,
+        "segments": list(map(_segment_entry, chain.segments, chain.radii)),
+    }
 
 
 def _short_part_entry(part: ShortPart) -> dict[str, Any]:
@@ -135,6 +154,8 @@ def _short_part_entry(part: ShortPart) -> dict[str, Any]:
     }
     if part.is_odd:
         entry["odd"] = True
+    if part.stretches:
+        entry["stretches"] = [choices.table() for choices in part.stretches]
     return entry
 
 

@@ -40,11 +40,9 @@ def proved_snakes(long: LongStates, feet: Sequence[Foot]) -> list[ProvedSnake]:
 def snake_numbers(long: LongStates) -> dict[int, int]:
     """Return for each snake's class of j the number, from 1, under which the theorem prints it, in order.
 
-    The even snakes have the order of `proved_snakes`, and the odd ones that of j.
+    These are even snakes, in the order of `proved_snakes`. The odd ones are printed in the order of j.
     """
-    snakes = list(range(long.lap))
-    if not long.is_odd:
-        snakes.sort(key=lambda snake: not long.centre_kinds[snake].is_maximum)
+    snakes = sorted(range(long.lap), key=lambda snake: not long.centre_kinds[snake].is_maximum)
     return {snake: number for number, snake in enumerate(snakes, start=1)}
 
 

@@ -11,6 +11,8 @@ from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.problems.layout import ODD_PASSAGE
+from snakeproof.rigorous.theorems.rungs import RungChain
+from snakeproof.rigorous.theorems.stretches import StretchChoices
 
 Candidate = tuple[Segment[Connection], Radii]
 """A segment, with the radii within which it is to be proved."""
@@ -23,6 +25,8 @@ class ShortPart:
     joint: int
     segments: tuple[Segment[Connection], ...]
     radii: tuple[Radii, ...]
+    stretches: tuple[StretchChoices, ...] = ()
+    """The arcs of it whose stability is to be proved."""
 
     @property
     def is_odd(self) -> bool:
@@ -45,11 +49,12 @@ class Certificate:
     """The short parts of the even snakes, and of the odd ones."""
     odd: bool = False
     """Whether the long odd states are to be proved."""
+    rungs: tuple[RungChain, ...] = ()
 
     @property
     def has_ladders(self) -> bool:
-        """Whether it holds anything beyond the even states. Only format 3 can store that."""
-        return self.odd or any(part.is_odd for part in self.short)
+        """Whether it holds anything beyond the existence of even states. Only format 3 can store that."""
+        return self.odd or bool(self.rungs) or any(part.is_odd or part.stretches for part in self.short)
 
     @property
     def system(self) -> System:
@@ -63,8 +68,10 @@ class Certificate:
 
     @property
     def candidates(self) -> list[Candidate]:
-        """The segments of the loop, and then those of each short part, each with its radii."""
+        """The segments of the loop, then those of each short part and of each rung, each with its radii."""
         candidates = list(zip(self.segments, self.radii, strict=True))
         for part in self.short:
             candidates += zip(part.segments, part.radii, strict=True)
+        for chain in self.rungs:
+            candidates += zip(chain.segments, chain.radii, strict=True)
         return candidates

@@ -60,6 +60,11 @@ class Entry:
         self._expect(least <= len(self.value) <= most, f"a list of {least} to {most} items")
         return [Entry(item, f"{self.place}[{index}]") for index, item in enumerate(self.value)]
 
+    def optional_items(self, key: str, most: int) -> list[Entry]:
+        """Return the entries of the list under an optional key, or none if that is absent or null."""
+        entry = self.get(key)
+        return [] if entry is None else entry.items(0, most)
+
     def integer(self, least: int, most: int) -> int:
         """Return a whole number from `least` to `most`, both included."""
         fits = type(self.value) is int and least <= self.value <= most

@@ -18,6 +18,7 @@ from snakeproof.rigorous.certificate.ladder_claims_reader import read_folds, rea
 from snakeproof.rigorous.certificate.manifest import Entry
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.equations.expression import Undefined
+from snakeproof.rigorous.equations.first_integral import read_terms
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.sizes import require_few_derivative_terms
 from snakeproof.rigorous.equations.system import System
@@ -27,6 +28,7 @@ from snakeproof.rigorous.problems.gauge import Gauge
 from snakeproof.rigorous.problems.layout import (
     FRONT,
     ODD_PASSAGE,
+    PAIR_KINDS,
     PASSAGES,
     FamilyKey,
     Layout,
@@ -34,7 +36,10 @@ from snakeproof.rigorous.problems.layout import (
     Widths,
     weight_names,
 )
+from snakeproof.rigorous.problems.pair import PairProblem
 from snakeproof.rigorous.sequences.weights import Weights
+from snakeproof.rigorous.theorems.rungs import RungChain
+from snakeproof.rigorous.theorems.stretches import StretchChoices
 
 FORMAT = 3
 """The newest format. Single states have it, and so has a loop with odd states, rungs or stretches."""
@@ -52,6 +57,8 @@ MOST_UNKNOWNS = 20_000
 # These limits keep a stranger's file from exhausting time or memory. No theorem depends on their values.
 _MOST_CURVES = 10_000
 _MOST_SHORT_PARTS = 64
+_MOST_RUNGS = 256
+_MOST_STRETCHES = 256
 MOST_PEAKS = 10**6
 _LARGEST_WINDING = 10**6
 _LARGEST_FORMAT_NUMBER = 10**9
@@ -66,7 +73,7 @@ _HIGHEST_CHEBYSHEV_MODE = 3000
 _KEYS_OF_THE_MANIFEST = ("format", "subject", "problem", "claims", "proof", "machine")
 _KEYS_OF_THE_PROOF = (
     *("doubled_period", "origin", "shear", "sigma0", "stable_level", "bundle_scale", "stable_scale"),
-    *("segments", "epsilon", "short", "odd"),
+    *("segments", "epsilon", "short", "odd", "rungs", "first_integral"),
 )
 _KEYS_OF_EVEN_STATES = (
     "alpha",
@@ -85,6 +92,11 @@ LOOP_FOLDER = ""
 def short_folder(number: int) -> str:
     """Return the folder in the zip file for the arrays of a short part, which is counted from 1."""
     return f"short-{number}/"
+
+
+def rung_folder(number: int) -> str:
+    """Return the folder in the zip file for the arrays of a chain of rungs, which is counted from 1."""
+    return f"rung-{number}/"
 
 
 def member_names(folder: str, number: int) -> tuple[str, str]:
@@ -139,8 +151,7 @@ def loop_in(archive: Archive, manifest: Entry) -> Certificate:
     claims = _read_claims(manifest["claims"])
     system = read_system(proof, model)
     epsilon_entry = proof.get("epsilon")
-    short_list = proof.get("short")
-    short_entries = [] if short_list is None else short_list.items(0, _MOST_SHORT_PARTS)
+    short_entries = proof.optional_items("short", _MOST_SHORT_PARTS)
     if version == 1 and _needs_format_2(model, claims, system, epsilon_entry, short_entries):
         raise InputError("it says format 1, and holds what only format 2 has")
 
@@ -155,7 +166,11 @@ def loop_in(archive: Archive, manifest: Entry) -> Certificate:
         _read_short_part(archive, short_folder(number), entry, template, budget)
         for number, entry in enumerate(short_entries, 1)
     )
-    certificate = Certificate(model, segments, radii, claims, epsilon, short_parts, _is_set(proof, "odd"))
+    if sum(len(part.stretches) for part in short_parts) > _MOST_STRETCHES:
+        raise InputError(f"it has more stretches than the limit of {_MOST_STRETCHES}")
+    rungs = _read_rungs(archive, proof, template, budget)
+    has_odd_states = _is_set(proof, "odd")
+    certificate = Certificate(model, segments, radii, claims, epsilon, short_parts, has_odd_states, rungs)
     claims_ladders = claims.localized is not None and claims.localized.ladders != LadderClaims()
     if version < FORMAT and (certificate.has_ladders or claims_ladders):
         raise InputError(f"it says format {version}, and holds what only format {FORMAT} has")
@@ -171,6 +186,8 @@ def _refuse_unknown_keys(manifest: Entry) -> None:
     """Refuse a loop of format 3 with a part, or a claim about its states, that `judge` would overlook."""
     manifest.allow_only(_KEYS_OF_THE_MANIFEST)
     manifest["proof"].allow_only(_KEYS_OF_THE_PROOF)
+    for part in manifest["proof"].optional_items("short", _MOST_SHORT_PARTS):
+        part.allow_only(("joint", "negative_epsilon", "segments", "odd", "stretches"))
     localized = manifest["claims"].get("localized")
     if localized is not None:
         localized.allow_only((*_KEYS_OF_EVEN_STATES, *LadderClaims().as_dict()))
@@ -267,7 +284,39 @@ def _read_short_part(
     # The file counts the loop's segments from 1, and `ShortPart` counts them from 0.
     joint = entry["joint"].integer(1, MOST_SEGMENTS) - 1
     segments, radii = _read_chain(archive, folder, entry, replace(front_template, layout=layout), budget)
-    return ShortPart(joint, segments, radii)
+    stretches = tuple(map(_read_stretch, entry.optional_items("stretches", _MOST_STRETCHES)))
+    return ShortPart(joint, segments, radii, stretches)
+
+
+def _read_stretch(entry: Entry) -> StretchChoices:
+    try:
+        return StretchChoices.read(entry.value)
+    except InputError as error:
+        raise InputError(f"{entry.place}: {error}") from None
+
+
+def _read_rungs(
+    archive: Archive, proof: Entry, front_template: Connection, budget: Budget
+) -> tuple[RungChain, ...]:
+    """Return the chain of each short rung, and of each family of long ones. They share one first integral."""
+    entries = proof.optional_items("rungs", _MOST_RUNGS)
+    if not entries:
+        return ()
+    system = front_template.system
+    integral = read_terms(proof["first_integral"].value, system)
+    chains = []
+    for number, entry in enumerate(entries, 1):
+        entry.allow_only(("kind", "epsilon", "segments"))
+        kind = PAIR_KINDS.get(entry["kind"].word())
+        if kind is None:
+            raise InputError(f"{entry.place}.kind must be one of {', '.join(PAIR_KINDS)}")
+        fronts = front_template.layout
+        layout = Layout.of(kind, dict.fromkeys(kind.families, ()), fronts.orientable, fronts.free_flat)
+        template = PairProblem(system, front_template.gauge, layout, None, integral)
+        segments, radii = _read_chain(archive, rung_folder(number), entry, template, budget)
+        epsilon = entry.get("epsilon")
+        chains.append(RungChain(segments, radii, None if epsilon is None else epsilon.number()))
+    return tuple(chains)
 
 
 def _read_chain(

@@ -19,6 +19,7 @@ from snakeproof.rigorous.arithmetic.probes import require_sound_arithmetic
 from snakeproof.rigorous.certificate.claims import Claims
 from snakeproof.rigorous.certificate.conclusions import proved_claims
 from snakeproof.rigorous.certificate.content import Candidate, Certificate
+from snakeproof.rigorous.certificate.ladder_conclusions import ladder_claims
 from snakeproof.rigorous.certificate.ladders import Ladders, judge_ladders
 from snakeproof.rigorous.contraction.bounds import SegmentBounds, Tube, bound_segment, contract
 from snakeproof.rigorous.contraction.curves import check_signs, in_segment
@@ -26,6 +27,7 @@ from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.connection import Connection, require_of_model
 from snakeproof.rigorous.problems.layout import FRONT
+from snakeproof.rigorous.problems.pair import PairProblem
 from snakeproof.rigorous.theorems.long_states import LongStates
 from snakeproof.rigorous.theorems.loop import ProvedLoop, check_chain, check_minimal_period, conclude
 from snakeproof.rigorous.theorems.short_states import Foot
@@ -96,10 +98,12 @@ def _checked_bounds(
     """
     for number, (segment, radii) in enumerate(candidates, start=1):
         with in_segment(number):
-            require_of_model(segment.problem, model)
+            is_pair = type(segment.problem) is PairProblem
+            require_of_model(segment.problem, model, PairProblem if is_pair else Connection)
             segment.check()
             radii.check(segment.problem)
-            screen(segment, radii)
+            if not is_pair:
+                screen(segment, radii)
     supplied = list(supplier(candidates))
     require(len(supplied) == len(candidates), "bounds", "some segments have none")
     checked = []
@@ -113,7 +117,7 @@ def _checked_bounds(
 
 
 def _check_chains(certificate: Certificate) -> None:
-    """Make the checks of the loop and of the short states that need no bound."""
+    """Make the checks of the loop, the short states and the rungs that need no bound."""
     check_chain(certificate.segments, closed=True)
     for part in certificate.short:
         ends_at_joint = 0 <= part.joint < len(certificate.segments)
@@ -123,6 +127,8 @@ def _check_chains(certificate: Certificate) -> None:
         require(
             certificate.odd or not part.is_odd, "short states", "there are no odd snakes for them to join"
         )
+    for chain in certificate.rungs:
+        check_chain(chain.segments, closed=False)
     needs_long_states = certificate.has_ladders and certificate.epsilon is None
     require(not needs_long_states, "long states", "there are none, and all else rests on them")
 
@@ -148,9 +154,9 @@ def judge(
     ladders = Ladders()
     if certificate.epsilon is not None:
         long = LongStates(loop, loop_bounds, certificate.epsilon)
-        feet, ladders = judge_ladders(certificate, long, remaining)
+        feet, ladders = judge_ladders(replace(certificate, model=model), long, remaining)
 
-    proved = proved_claims(loop, long, feet, ladders.claims())
+    proved = proved_claims(loop, long, feet, None if long is None else ladder_claims(long, ladders))
     if certificate.claims is not None:
         certificate.claims.check(proved)
     claims = proved.rounded(digits, certificate.claims)

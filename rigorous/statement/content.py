@@ -13,8 +13,10 @@ from snakeproof.rigorous.certificate.claims import Localized
 from snakeproof.rigorous.certificate.conclusions import proved_snakes
 from snakeproof.rigorous.certificate.decimals import above, last_place, outward
 from snakeproof.rigorous.certificate.figures import Folds, rounded_distance, rounded_length
-from snakeproof.rigorous.certificate.ladder_claims import ODD_CENTRE
-from snakeproof.rigorous.certificate.ladders import feet_by_snake
+from snakeproof.rigorous.certificate.ladder_claims import ODD_CENTRE, LadderClaims
+from snakeproof.rigorous.certificate.ladder_conclusions import feet_by_snake
+from snakeproof.rigorous.certificate.rung_claims import RungClaims
+from snakeproof.rigorous.certificate.stretch_claims import StretchClaim
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.problems.gauge import Gauge
@@ -93,6 +95,8 @@ class LoopStatement:
     products_on_cpu: bool
     resumed_segments: int
     odd_curves: CurvesOfStates | None = None
+    rungs: RungClaims | None = None
+    stretches: tuple[StretchClaim, ...] = ()
 
     @property
     def is_beyond_forcing_theorem(self) -> bool:
@@ -184,6 +188,7 @@ def loop_statement(theorem: Theorem, resumed_segments: int = 0) -> LoopStatement
         curves = _curves_of_states(claims.localized, theorem.long, theorem.feet)
         if theorem.ladders.odd is not None:
             odd_curves = _odd_curves(curves, claims.localized, theorem.ladders.odd, theorem.ladders.odd_feet)
+    ladders = LadderClaims() if claims.localized is None else claims.localized.ladders
     return LoopStatement(
         model=theorem.certificate.model,
         winding=claims.winding,
@@ -196,4 +201,6 @@ def loop_statement(theorem: Theorem, resumed_segments: int = 0) -> LoopStatement
         products_on_cpu=theorem.products_on_cpu,
         resumed_segments=resumed_segments,
         odd_curves=odd_curves,
+        rungs=ladders.rungs,
+        stretches=ladders.stretches,
     )

@@ -12,13 +12,13 @@ from snakeproof.rigorous.equations.notation import printable
 from snakeproof.rigorous.equations.printed_text import model_text
 from snakeproof.rigorous.statement.content import LoopStatement
 from snakeproof.rigorous.statement.document import Block, Display, Enclosures, Table, Worded, WordedTheorem
+from snakeproof.rigorous.statement.ladder_wording import worded_with_ladders
 from snakeproof.rigorous.statement.states_content import StatesStatement
 from snakeproof.rigorous.statement.states_wording import worded_states
 from snakeproof.rigorous.statement.wording import (
     BEYOND_FORCING_THEOREM,
     caveats,
     forced_consequence,
-    worded_loop,
 )
 
 NOT_PROVED = "not proved"
@@ -127,7 +127,9 @@ def loop_text(statement: LoopStatement, segments: Sequence[Mapping[str, float]])
     """Return the theorems about a loop, with the table of its segments' bounds and any caveats."""
     model = statement.model
     heading = f"{model.printed_title}: {'snaking' if statement.winding else 'isolas'} proved"
-    parts = _parts(str(model), worded_loop(statement, _PlainText(model)))
+    # Stability is a property of the equations with their time derivatives.
+    system = model_text(model.printed, model.equilibrium, is_steady=not statement.stretches)
+    parts = _parts(system, worded_with_ladders(statement, _PlainText(model)))
     if statement.curves is None and statement.is_beyond_forcing_theorem:
         heading = f"{model.printed_title}: a loop of fronts proved"
         parts.append(_paragraph(BEYOND_FORCING_THEOREM))

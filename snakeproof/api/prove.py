@@ -13,11 +13,13 @@ from typing import Any
 from snakeproof.api.attempts import attempt
 from snakeproof.api.certificate_files import sha256_of
 from snakeproof.api.seeds import Start, StoredSeed
+from snakeproof.api.shortfalls import shortfalls
 from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.bridge.execution.machine import describe_machine
 from snakeproof.bridge.execution.runner import Runner
 from snakeproof.bridge.input.candidates import candidate_files
 from snakeproof.bridge.input.problem import Problem
+from snakeproof.bridge.pipeline.extent import Extent
 from snakeproof.bridge.pipeline.loop_proof import prove_problem
 from snakeproof.bridge.pipeline.loop_trace import Seed
 from snakeproof.bridge.pipeline.workspace import Workspace
@@ -42,6 +44,7 @@ def prove(
     start: Start | None = None,
     digits: int | None = None,
     whole: bool = False,
+    ladders: bool = False,
     backend: str = "auto",
     workers: int | str = 1,
     scheduler: Any = None,
@@ -62,6 +65,8 @@ def prove(
         digits: How many significant digits the enclosures of the parameter should fix, from 1 to 15.
             If rounding errors allow only fewer, the theorem is still proved.
         whole: Whether to prove the short states of each snake too, which takes several times as long.
+        ladders: Whether to prove the rungs of asymmetric states too, and the stability of the short
+            states. It implies `whole`. If the model has no such proof, `left_out` says why.
         backend: "numpy", "cupy", or "auto" to take a GPU for large problems, if one works.
         workers: The number of local processes that share the segments of the loop, or "auto" for as
             many as make the work faster.
@@ -94,12 +99,15 @@ def prove(
             require_distinct(path, Path(problem))
     if start is not None and candidate is not None:
         raise InputError("start either from a certificate or from a folder of candidates, not from both")
+    extent = Extent.WHOLE if whole else Extent.LONG
+    if ladders:
+        extent = Extent.LADDERS
     stored_seed = None if start is None else StoredSeed(start)
     with resources(backend, progress, workers, scheduler) as using:
         if stored_seed is None:
-            return prove_loaded(loaded, path, candidate_folder, using, whole)
+            return prove_loaded(loaded, path, candidate_folder, using, extent)
         carry_front = partial(stored_seed.carried, loaded, using.progress)
-        return prove_loaded(loaded, path, carry_front, using, whole, stored_seed.origin)
+        return prove_loaded(loaded, path, carry_front, using, extent, stored_seed.origin)
 
 
 def _with_digits(problem: Problem, digits: int) -> Problem:
@@ -116,7 +124,7 @@ def prove_loaded(
     output: Path | None,
     seed: Seed,
     using: Resources,
-    whole: bool = False,
+    extent: Extent = Extent.LONG,
     origin: str | None = None,
 ) -> Proof:
     """Prove a problem that has been read, and write its certificate to `output` if that is given.
@@ -125,17 +133,16 @@ def prove_loaded(
     front over, `origin` identifies where the front comes from. That keeps the saved work of different
     starts apart, and the certificate records it.
     """
-    workspace = _workspace(problem, output, seed, origin, whole)
+    workspace = _workspace(problem, output, seed, origin, extent)
 
     def work(runner: Runner) -> tuple[Theorem, int]:
-        return prove_problem(problem, seed, runner, workspace, whole)
+        return prove_problem(problem, seed, runner, workspace, extent)
 
     proof = attempt(using, problem.model, gpu_products=True, work=work)
     theorem = proof._theorem
     if theorem is None:
         return proof
-    if whole:
-        proof = replace(proof, left_out=_missing_short_states(proof))
+    proof = replace(proof, left_out=shortfalls(theorem, extent))
     asked_digits = problem.settings.digits
     if asked_digits is not None and theorem.claims.digits < asked_digits:
         using.progress.note(
@@ -145,14 +152,16 @@ def prove_loaded(
         return proof
     _write_certificate(output, theorem, proof, recorded_choices(problem, origin))
     workspace.clear()
-    if workspace.is_still_needed:
-        using.progress.note(f"The saved work of an unfinished `prove --whole` stays in {output}.work.")
+    if unfinished := workspace.still_needed_for:
+        using.progress.note(
+            f"The saved work of an unfinished `prove --{unfinished.option}` stays in {output}.work."
+        )
     using.progress.note(f"The certificate is {output}.")
     return replace(proof, certificate_sha256=sha256_of(output))
 
 
 def _workspace(
-    problem: Problem, output: Path | None, seed: Seed, origin: str | None, whole: bool
+    problem: Problem, output: Path | None, seed: Seed, origin: str | None, extent: Extent
 ) -> Workspace:
     """Return the store for this proof's finished work: the folder `output` + ".work", or none.
 
@@ -163,21 +172,7 @@ def _workspace(
         for path in candidate_files(seed):
             task.update(path.read_bytes())
     folder = None if output is None else output.with_name(output.name + ".work")
-    return Workspace(folder, task.hexdigest(), whole)
-
-
-def _missing_short_states(proof: Proof) -> list[str]:
-    """Return a sentence on each part of the short states that `whole` asks for and `proof` lacks."""
-    if proof.localized is None:
-        return ["No short state is proved, since the long states that they would join are not."]
-    snakes = proof.localized["curves"]
-    if not snakes:
-        return ["No short state is proved: the shorter isolas are not connected to the long ones."]
-    return [
-        f"Snake {number}, with a {snake['centre']} at the centre, is proved through none of its short folds."
-        for number, snake in enumerate(snakes, start=1)
-        if not snake["folds"]
-    ]
+    return Workspace(folder, task.hexdigest(), extent)
 
 
 def recorded_choices(problem: Problem, origin: str | None) -> Any:

@@ -184,6 +184,9 @@ def _prove_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--candidate", metavar="DIR", help="start from the paper's JLD2 segments in DIR")
     parser.add_argument("--digits", type=int, metavar="N", help="enclose the folds to N significant digits")
     parser.add_argument("--whole", action="store_true", help="also prove the short states of each snake")
+    parser.add_argument(
+        "--ladders", action="store_true", help="as --whole, and also prove the rungs and the stable stretches"
+    )
 
 
 def _verify_arguments(parser: ArgumentParser) -> None:

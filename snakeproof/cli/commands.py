@@ -99,6 +99,7 @@ def prove(args: Namespace) -> Output:
         start=args.start,
         digits=args.digits,
         whole=args.whole,
+        ladders=args.ladders,
         **_resource_options(args),
     )
     return _output_of(proof)

@@ -10,6 +10,7 @@ from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.statement import wording
 from snakeproof.rigorous.statement.content import LoopStatement
+from snakeproof.rigorous.statement.ladder_wording import worded_with_ladders
 from snakeproof.rigorous.statement.states_content import StatesStatement
 from snakeproof.rigorous.statement.states_wording import worded_states
 
@@ -69,7 +70,7 @@ def loop_latex(statement: LoopStatement, segments: int, short_segments: int, sha
     return filled(
         "theorem.tex",
         statement=statement,
-        worded=wording.worded_loop(statement, notation),
+        worded=worded_with_ladders(statement, notation),
         alpha=notation.name(model.printed_names[2]),
         epsilon=notation.letter("\\epsilon"),
         segments=segments,

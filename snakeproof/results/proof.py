@@ -74,7 +74,7 @@ class Proof:
     devices: list[str] = field(default_factory=list)
     """The backends that did the work, in words."""
     left_out: list[str] = field(default_factory=list)
-    """A sentence on each part of the short states that `whole` asked for, and that is not proved."""
+    """A sentence on each part that `whole` or `ladders` asked for, and that is not proved."""
     certificate_sha256: str | None = None
     """The hash of the file that `prove` wrote or `verify` read."""
     _theorem: Theorem | None = None
