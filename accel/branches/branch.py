@@ -10,13 +10,13 @@ from snakeproof.accel.branches.shape import Shape
 
 @dataclass(frozen=True)
 class BranchPoint:
-    """One even localized state on a branch. All its numbers are numerical, even if it is `proved`."""
+    """One localized state on a branch. All its numbers are numerical, even if it is `proved`."""
 
     shape: Shape
     norm: float
     """The L² norm of the first variable's deviation from the flat state."""
     proved: bool
-    """Whether Theorem 28 or Theorem 29 shows that the state which this point approximates exists."""
+    """Whether the theorem shows that the state which this point approximates exists."""
 
     @staticmethod
     def of(shape: Shape, proved: bool) -> BranchPoint:
@@ -42,3 +42,14 @@ class LocalizedBranch:
     has_dips: bool
     """Whether those peaks point down."""
     points: tuple[BranchPoint, ...]
+
+
+@dataclass(frozen=True)
+class ProvedArc:
+    """An arc of odd or of asymmetric states that is proved to exist, or one whose stability is proved."""
+
+    kind: str
+    """"even", "odd" or "rung"."""
+    points: tuple[BranchPoint, ...]
+    stable: bool | None = None
+    """Whether all its states are proved to be stable, or all to be unstable. None if neither is proved."""

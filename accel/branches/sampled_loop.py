@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from snakeproof.accel.branches.branch import BranchPoint, LocalizedBranch
-from snakeproof.accel.branches.shape import Shape
+from snakeproof.accel.branches.shape import OddShape, Shape
 from snakeproof.accel.curves.stored_loop import StoredLoop
 from snakeproof.accel.points.front import Front
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
@@ -50,7 +50,9 @@ class SampledLoop:
     with the number n has j = n on the lap that starts at the height 0.
     """
 
-    def __init__(self, theorem: Theorem) -> None:
+    def __init__(self, theorem: Theorem, odd: bool = False) -> None:
+        """With `odd`, the states are the odd ones, and Θ stands for the phase plus π/2 (Theorem O3)."""
+        self._shape_class = OddShape if odd else Shape
         segments = self._segments = theorem.certificate.segments
         self.plateau_steps = PlateauSteps(theorem.claims.orientable, theorem.claims.winding)
         self.size = len(segments) * _SAMPLES_A_SEGMENT
@@ -64,6 +66,8 @@ class SampledLoop:
             # Θ is fixed only up to whole turns. Take the proof's choice, so that j means what it does there.
             turns = (theorem.long.scalars["phase"].mid[0] - self.phases[0]) / (2 * np.pi)
             self.phases += 2 * np.pi * round(turns)
+        if odd:
+            self.phases += np.pi / 2
         self._rates = np.array([front["floquet"] for front in self._fronts])
         endless_steps = self._fewest_steps(_ENDLESS)
         self._norm_lines = [self._norm_line(sample, int(steps)) for sample, steps in enumerate(endless_steps)]
@@ -76,7 +80,7 @@ class SampledLoop:
     def _shape(self, sample: int, steps: int) -> Shape:
         """Return the profile of the state with j = `steps` at this sample."""
         plateau = float(self.phases[sample] + steps * self.plateau_steps.approx_step)
-        return Shape(self._fronts[sample], plateau, self.plateau_steps.epsilon_sign(steps))
+        return self._shape_class(self._fronts[sample], plateau, self.plateau_steps.epsilon_sign(steps))
 
     def _norm_line(self, sample: int, endless_steps: int) -> tuple[float, float]:
         """Return a and b such that the squared norm of the state (sample, j) is a + b·j, up to O(ε log ε).

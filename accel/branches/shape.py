@@ -1,4 +1,4 @@
-"""The profile of one even localized state, in floating point. Nothing here is proved."""
+"""The profile of one localized state, in floating point. Nothing here is proved."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _REVERSAL = np.array([[1], [-1], [1], [-1]])
 
 @dataclass(frozen=True)
 class Shape:
-    """The state that follows the roll of `front` for `plateau` radians on each side of its centre.
+    """The even state that follows the roll of `front` for `plateau` radians on each side of its centre.
 
     `front` may be a passage, and then the shape is that state exactly. If it is a front of
     the loop, the shape is right to first order in ε, which says how closely the state passes the roll.
@@ -102,3 +102,33 @@ class Shape:
         spline = CubicHermiteSpline(x, u, du)
         candidates = np.append(u, spline(spline.derivative().roots(extrapolate=False)))
         return np.array([np.nanmin(candidates), np.nanmax(candidates)])
+
+
+class OddShape(Shape):
+    """An odd state, whose half x ≥ 0 has the same description as that of an even one (Lemma O2)."""
+
+    def extremes(self) -> Array:
+        return np.abs(super().extremes()).max() * np.array([-1.0, 1.0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class AsymmetricShape(Shape):
+    """A state on a rung. What it inherits describes its right half."""
+
+    left: Shape
+    """The even state whose halves are this state's left one."""
+
+    @property
+    def _right(self) -> Shape:
+        return Shape(self.front, self.plateau)
+
+    @property
+    def half_length(self) -> float:
+        return (self._right.half_length + self.left.half_length) / 2
+
+    def squared_norms(self) -> Array:
+        return (self._right.squared_norms() + self.left.squared_norms()) / 2
+
+    def extremes(self) -> Array:
+        both = np.append(self._right.extremes(), self.left.extremes())
+        return np.array([both.min(), both.max()])

@@ -86,7 +86,7 @@ class StateMark:
 
 @dataclass(frozen=True)
 class Scene:
-    """All that one figure shows. Only `proved`, `pinning_region` and `marks` stand for anything proved."""
+    """All that one figure shows. Only `pinning_region`, `marks` and the `proved` ones are not numerical."""
 
     model: Model
     norm_name: str
@@ -105,6 +105,8 @@ class Scene:
     top: float | None = None
     """The norm at which the figure cuts off curves that go on."""
     marks: Sequence[StateMark] = ()
+    proved_ladders: Sequence[Stretch] = ()
+    """Odd or asymmetric states that are proved to exist, and stretches of any whose stability is proved."""
 
 
 def colour_of_even(name: str) -> str:
@@ -116,8 +118,13 @@ def name_and_colour(branch: Branch) -> tuple[str, str]:
     """Return the branch's entry in a legend, and the colour that its kind has in every diagram."""
     if branch.kind == "even":
         return branch.label, colour_of_even(branch.label)
-    name = "asymmetric" if branch.kind == "rung" else branch.kind
-    return name, _COLOUR_OF_KIND[branch.kind]
+    return name_and_colour_of_kind(branch.kind)
+
+
+def name_and_colour_of_kind(kind: str) -> tuple[str, str]:
+    """Return the entry in a legend and the colour of every branch of this kind, which is not "even"."""
+    name = "asymmetric" if kind == "rung" else kind
+    return name, _COLOUR_OF_KIND[kind]
 
 
 def _distance(first: GridState, second: GridState) -> float:

@@ -19,6 +19,7 @@ from snakeproof.bridge.pipeline.loop_diagram import diagram_beside
 from snakeproof.reports.curves import Scene, ShownState
 from snakeproof.reports.diagram_data import branches_table, points_table
 from snakeproof.reports.proved_diagram import ProvedDiagram
+from snakeproof.reports.proved_ladders import ProvedLadders
 from snakeproof.reports.tables import FigureTable
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.arithmetic.rounding import Array
@@ -77,6 +78,11 @@ class FigureData:
         return ProvedDiagram(self._theorem, stored, numerical)
 
     @cached_property
+    def ladders(self) -> ProvedLadders:
+        """The odd snakes, the rungs and the stretches that are proved."""
+        return ProvedLadders(self._theorem, self.diagram)
+
+    @cached_property
     def branches(self) -> FigureTable:
         """The loop's snakes or isolas, with a part for each proved or unproved stretch."""
         return self.diagram.table()
@@ -99,7 +105,8 @@ class FigureData:
             in_norm = _NORM_WEIGHT * (point.norm - wanted_norm) / norm_range
             return float(np.hypot(in_alpha, in_norm))
 
-        branches = [branch for branch in self.diagram.stored if branch.parity == parity]
+        stored = self.diagram.stored
+        branches = [branch for branch in stored if branch.parity == parity] or stored
         return min(((branch, point) for branch in branches for point in branch.points), key=miss)
 
     @cached_property
@@ -134,7 +141,7 @@ class FigureData:
             _, colour = self.diagram.name_and_colour(branch)
             norm = self.diagram.norm_of(point, norm_name)
             states.append(ShownState(colour, point.alpha, norm, part["x"], part["u"]))
-        return replace(self.diagram.scene(norm_name), states=states)
+        return self.ladders.added_to(replace(self.diagram.scene(norm_name), states=states))
 
     @cached_property
     def _middle_front(self) -> Front:
@@ -227,7 +234,7 @@ class FigureData:
 
     def all(self) -> dict[str, FigureTable]:
         """Return every table under the name of its CSV file, which starts with the name of its figure."""
-        return {
+        tables = {
             "branches": self.branches,
             "branches-states": self.states,
             "branches-numerical": branches_table(self.diagram.numerical),
@@ -238,3 +245,6 @@ class FigureData:
             "folds": self.folds,
             "roll": self.roll,
         }
+        if self.ladders.curves or self.ladders.stretches:
+            tables["branches-ladders"] = self.ladders.table()
+        return tables

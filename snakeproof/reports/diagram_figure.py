@@ -47,7 +47,13 @@ _POINTS: dict[str, dict[str, Any]] = {
 _POINT_STYLE: dict[str, Any] = {"linestyle": "none", "color": INK, "zorder": 4}
 _MAXWELL_LINE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": ":", "zorder": 1.6}
 _GAP_IN_THE_MARK: dict[str, Any] = {"color": BAND, "linewidth": 2.6, "solid_capstyle": "butt", "zorder": 1.55}
-"""Beneath a kind of curve that is never proved, so that it does not lie on the mark of its neighbour."""
+"""Beneath each odd or asymmetric curve, so that one that is not proved does not lie on its neighbour's mark."""
+_LADDER_MARKS: dict[Stability, dict[str, Any]] = {
+    "unknown": PROVED_MARK | {"label": "proved to exist", "zorder": 1.56},
+    "stable": PROVED_MARK | {"label": "proved to exist, and stable", "color": "#9be09b", "zorder": 1.58},
+    "unstable": PROVED_MARK | {"label": "proved to exist, and unstable", "color": "#c9c3f2", "zorder": 1.57},
+}
+"""These lie above the gaps, and a mark of stability hides that of existence."""
 _MARK_STYLE: dict[str, Any] = {"linestyle": "none", "markeredgecolor": INK, "markersize": 6, "zorder": 6}
 _MARKS: dict[Stability, dict[str, Any]] = {
     "stable": {"label": "proved spectrally stable", "marker": "o", "markerfacecolor": INK},
@@ -144,6 +150,8 @@ def _draw_main(axes: Axes, scene: Scene, curves: Sequence[Curve]) -> None:
     if scene.proved:
         for stretch in (part for curve in curves if curve.kind != "even" for part in curve.stretches):
             axes.plot(stretch.alpha, stretch.norm, **_GAP_IN_THE_MARK)
+    for stretch in scene.proved_ladders:
+        axes.plot(stretch.alpha, stretch.norm, **_LADDER_MARKS[stretch.stability])
     _draw_curves(axes, curves)
     _draw_marks(axes, scene.marks)
     for letter, state in zip(ascii_lowercase, scene.states, strict=False):
@@ -214,6 +222,8 @@ def _legend_columns(scene: Scene) -> list[list[Artist]]:
     ]
     if scene.proved:
         lines.append(Line2D([], [], label="proved to exist", **PROVED_MARK))
+    proved_stabilities = {stretch.stability for stretch in scene.proved_ladders} - {"unknown"}
+    lines += [Line2D([], [], **_LADDER_MARKS[stability]) for stability in sorted(proved_stabilities)]
     if scene.pinning_region is not None:
         lines.append(Patch(color=BAND, label="proved pinning region"))
     kinds = {kind for curve in curves for kind, _, _ in curve.points}
@@ -230,7 +240,9 @@ def _legend_columns(scene: Scene) -> list[list[Artist]]:
 def _add_legend(picture: Picture, scene: Scene) -> None:
     """Explain the figure above it, under a line that says how much of it is numerical."""
     title = "Numerical: nothing here is proved"
-    if scene.proved:
+    if any(stretch.stability != "unknown" for stretch in scene.proved_ladders):
+        title = "Existence and stability are proved only where they are marked. All else is numerical"
+    elif scene.proved:
         title = "Only existence is proved, and only where it is marked. All else is numerical"
     elif scene.marks:
         title = "Only the numbered states are proved. All else is numerical"

@@ -25,8 +25,9 @@ def write_report(
     figures = Figures(theorem)
     drawn = figures.all(norm_name)
     segments = theorem.as_dict()["segments"]
-    short_segments = sum(len(foot.tubes) for foot in theorem.feet)
-    theorem_tex = loop_latex(statement, len(segments), short_segments, sha256)
+    short_segments = sum(len(part.segments) for part in theorem.certificate.short)
+    rung_segments = sum(len(chain.segments) for chain in theorem.certificate.rungs)
+    theorem_tex = loop_latex(statement, len(segments), short_segments, sha256, rung_segments)
     bounds_tex = latex.bounds(segments)
     figures_tex = latex.figures(statement, figures.data, norm_name)
     paths = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 
@@ -51,6 +52,13 @@ def figures(statement: LoopStatement, data: FigureData, norm_name: str) -> str:
 def document(statement: LoopStatement, theorem: str, bounds: str, figures: str) -> str:
     """Return these three parts as one document, which compiles beside the figures in one pass."""
     works = references.works()
+    labels = re.findall(r"\\label\{thm:snakeproof-([\w-]+)\}", theorem)
     return filled(
-        "report.tex", statement=statement, theorem=theorem, bounds=bounds, figures=figures, works=works
+        "report.tex",
+        labels=labels,
+        statement=statement,
+        theorem=theorem,
+        bounds=bounds,
+        figures=figures,
+        works=works,
     )

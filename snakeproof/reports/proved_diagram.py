@@ -79,7 +79,7 @@ class ProvedDiagram:
         self._loop = StoredLoop(theorem.certificate.segments)
         self._width = theorem.claims.alpha_max[1] - theorem.claims.alpha_min[0]
         self._greatest_norm = max(point.norm for branch in stored for point in branch.points)
-        self._matches = [self._match(branch) for branch in stored]
+        self._matches = [self._match("even", branch.points) for branch in stored]
 
     def _proved_region(self) -> tuple[float, float] | None:
         """Return the inner ends of the enclosures of the loop's extremes, unless those enclosures overlap."""
@@ -91,14 +91,14 @@ class ProvedDiagram:
         """Return a row for each point, in which the whole diagram has about the size 1 both ways."""
         return np.column_stack([np.divide(alpha, self._width), np.divide(norm, self._greatest_norm)])
 
-    def _match(self, stored: LocalizedBranch) -> _Match | None:
-        """Return the computed even branch that runs along the stored one, if there is one."""
-        norms = np.array([point.norm for point in stored.points])
-        places = self._in_plane([point.alpha for point in stored.points], norms)
+    def _match(self, kind: str, points: Sequence[BranchPoint]) -> _Match | None:
+        """Return the computed branch of this kind that runs along these stored points, if there is one."""
+        norms = np.array([point.norm for point in points])
+        places = self._in_plane([point.alpha for point in points], norms)
         matches = []
         for branch in self.numerical.branches:
-            parts = list(smooth_stretches(branch, "l2"))
-            if branch.kind != "even" or not parts:
+            parts = list(smooth_stretches(branch, "l2")) if branch.kind == kind else []
+            if not parts:
                 continue
             path = np.concatenate([self._in_plane(part.alpha, part.norm) for part in parts])
             # The samples of the path are farther apart than _SAME_PLACE where the branch is straight.
@@ -133,6 +133,8 @@ class ProvedDiagram:
         """Name a stored branch by its centre. Where that does not tell them apart, name it by its peaks."""
         name = f"even, {branch.centre} at the centre"
         are_told_apart = {other.centre for other in self.stored} == {"maximum", "minimum"}
+        if self._theorem.ladders.mirror_images:
+            return f"{name}, and its negative", colour_of_even(name)
         if not are_told_apart and branch.has_odd_peaks is not None:
             numbers = "1, 3, 5" if branch.has_odd_peaks else "2, 4, 6"
             name = f"even, with {numbers}, … {'dips' if branch.has_dips else 'peaks'}"
@@ -148,25 +150,33 @@ class ProvedDiagram:
         least, greatest = point.shape.extremes() + self._loop.offset(self._model.equilibrium, point.alpha)[0]
         return float(greatest if norm_name == "max" else least)
 
-    def _stretch(self, points: Sequence[BranchPoint], norm_name: str) -> Stretch:
+    def stretch(self, points: Sequence[BranchPoint], norm_name: str) -> Stretch:
+        """Return these stored states as a curve against this norm."""
         if norm_name != "l2":
             points = [*points[:-1:_STRIDE], points[-1]]
         norms = [self.norm_of(point, norm_name) for point in points]
         return Stretch("unknown", np.array([point.alpha for point in points]), np.array(norms))
 
-    def _uncomputed_curves(self, norm_name: str) -> Iterator[Curve]:
-        """Yield the parts of the stored branches that no computed branch passes, as far as they are shown."""
+    def _unshared(self, points: Sequence[BranchPoint], match: _Match | None, norm_name: str) -> list[Stretch]:
+        """Return the runs of these points that the matched branch does not pass, as far as they are shown."""
         top = self.top
+        is_shared = np.zeros(len(points), dtype=bool) if match is None else match.is_shared
+        runs = [points[max(start - 1, 0) : end + 1] for flag, start, end in _runs(is_shared) if not flag]
+        shown = [run for run in runs if min(point.norm for point in run[1:] or run) < top]
+        return [self.stretch(run, norm_name) for run in shown]
+
+    def uncomputed_stretches(self, kind: str, points: Sequence[BranchPoint], norm_name: str) -> list[Stretch]:
+        """Return the parts of a stored curve of this kind that no computed branch passes."""
+        match = self._match(kind, points)
+        if match is not None and kind == "rung":
+            return []
+        return self._unshared(points, match, norm_name)
+
+    def _uncomputed_curves(self, norm_name: str) -> Iterator[Curve]:
+        """Yield the parts of the stored branches that no computed branch passes."""
         for branch, match in zip(self.stored, self._matches, strict=True):
-            is_shared = np.zeros(len(branch.points), dtype=bool) if match is None else match.is_shared
-            runs = [
-                branch.points[max(start - 1, 0) : end + 1]
-                for flag, start, end in _runs(is_shared)
-                if not flag
-            ]
-            shown = [run for run in runs if min(point.norm for point in run[1:] or run) < top]
             yield Curve(
-                "even", *self.name_and_colour(branch), [self._stretch(run, norm_name) for run in shown]
+                "even", *self.name_and_colour(branch), self._unshared(branch.points, match, norm_name)
             )
 
     def _renamed(self, curves: Sequence[Curve]) -> list[Curve]:
@@ -195,7 +205,7 @@ class ProvedDiagram:
             overview=self._renamed(scene.overview),
             states=(),
             flat_is_zero=not (self._theorem.claims.flat or any(one.terms for one in self._model.equilibrium)),
-            proved=[self._stretch(points, norm_name) for points in proved],
+            proved=[self.stretch(points, norm_name) for points in proved],
             pinning_region=self._proved_region(),
             top=self.top if cuts_off else None,
         )

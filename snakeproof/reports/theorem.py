@@ -59,10 +59,13 @@ def _with_typewriter(sentence: str) -> str:
     return re.sub("`(.*?)`", r"\\texttt{\1}", formulas.text(sentence))
 
 
-def loop_latex(statement: LoopStatement, segments: int, short_segments: int, sha256: str | None) -> str:
+def loop_latex(
+    statement: LoopStatement, segments: int, short_segments: int, sha256: str | None, rung_segments: int = 0
+) -> str:
     """Return the theorems about a loop, with their proof, what it assumes and what it cites.
 
-    The proof names how many segments the loop and the short states have, and the certificate's hash.
+    The proof names how many segments the loop, the short states and the rungs have, and the certificate's
+    hash.
     """
     model = statement.model
     notation = _Latex(model)
@@ -75,6 +78,7 @@ def loop_latex(statement: LoopStatement, segments: int, short_segments: int, sha
         epsilon=notation.letter("\\epsilon"),
         segments=segments,
         short_segments=short_segments,
+        rung_segments=rung_segments,
         sha256=sha256,
         caveats=list(map(_with_typewriter, caveats)),
         consequence=wording.forced_consequence(statement),

@@ -1,0 +1,71 @@
+"""The odd snakes, the rungs and the stretches of a theorem, as marks in the diagram of a report.
+
+As for the even snakes, each mark is drawn along the certificate's own states.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from snakeproof.accel.branches.branch import ProvedArc
+from snakeproof.accel.branches.ladder_branches import proved_rungs, proved_stretches
+from snakeproof.accel.branches.loop_branches import odd_arcs
+from snakeproof.reports.curves import Curve, Scene, Stability, name_and_colour_of_kind
+from snakeproof.reports.proved_diagram import ProvedDiagram
+from snakeproof.reports.tables import FigureTable
+from snakeproof.rigorous.certificate.verdict import Theorem
+
+
+def _stability_of(arc: ProvedArc) -> Stability:
+    if arc.stable is None:
+        return "unknown"
+    return "stable" if arc.stable else "unstable"
+
+
+class ProvedLadders:
+    """What a theorem proves beyond the existence of its even states, within the diagram of those."""
+
+    def __init__(self, theorem: Theorem, diagram: ProvedDiagram) -> None:
+        self._theorem = theorem
+        self._diagram = diagram
+
+    @cached_property
+    def curves(self) -> list[ProvedArc]:
+        """The proved parts of the odd snakes or isolas and the proved rungs, up to the figure's top."""
+        top = self._diagram.top
+        return [*odd_arcs(self._theorem, top), *proved_rungs(self._theorem, top)]
+
+    @cached_property
+    def stretches(self) -> list[ProvedArc]:
+        """The arcs of the snakes whose stability is proved."""
+        return list(proved_stretches(self._theorem))
+
+    def _uncomputed_curves(self, norm_name: str) -> Iterator[Curve]:
+        """Yield the parts of the proved curves that the numerical diagram lacks."""
+        for arc in self.curves:
+            stretches = self._diagram.uncomputed_stretches(arc.kind, arc.points, norm_name)
+            yield Curve(arc.kind, *name_and_colour_of_kind(arc.kind), stretches)
+
+    def added_to(self, scene: Scene) -> Scene:
+        """Return the scene of the even states with these marks."""
+        norm_name = scene.norm_name
+        marks = [
+            replace(self._diagram.stretch(arc.points, norm_name), stability=_stability_of(arc))
+            for arc in (*self.curves, *self.stretches)
+        ]
+        return replace(
+            scene, curves=[*scene.curves, *self._uncomputed_curves(norm_name)], proved_ladders=marks
+        )
+
+    def table(self) -> FigureTable:
+        """Return a part for each marked arc. Its column `stability` is "unknown" unless that is proved."""
+        parts = []
+        for number, arc in enumerate((*self.curves, *self.stretches), start=1):
+            rows = [(point.alpha, point.norm, point.shape.half_length) for point in arc.points]
+            columns = zip(("alpha", "norm", "half_length"), np.transpose(rows), strict=True)
+            parts.append({"arc": number, "kind": arc.kind, "stability": _stability_of(arc), **dict(columns)})
+        return FigureTable(parts)
