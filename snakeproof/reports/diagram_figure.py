@@ -47,7 +47,7 @@ _POINTS: dict[str, dict[str, Any]] = {
 _POINT_STYLE: dict[str, Any] = {"linestyle": "none", "color": INK, "zorder": 4}
 _MAXWELL_LINE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": ":", "zorder": 1.6}
 _GAP_IN_THE_MARK: dict[str, Any] = {"color": BAND, "linewidth": 2.6, "solid_capstyle": "butt", "zorder": 1.55}
-"""Beneath each odd or asymmetric curve, so that one that is not proved does not lie on its neighbour's mark."""
+"""Beneath each odd or asymmetric curve, so that an unproved one does not lie on its neighbour's mark."""
 _LADDER_MARKS: dict[Stability, dict[str, Any]] = {
     "unknown": PROVED_MARK | {"label": "proved to exist", "zorder": 1.56},
     "stable": PROVED_MARK | {"label": "proved to exist, and stable", "color": "#9be09b", "zorder": 1.58},
