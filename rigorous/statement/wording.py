@@ -316,7 +316,8 @@ class _CurvesWording(Vocabulary):
         peak, side, extreme = (
             ("dip", "below", "least") if curves.approx_dips else ("peak", "above", "greatest")
         )
-        text = f"Numerical, and not proved: the curves start at no more than {curves.approx_peaks} {peak}s"
+        which = "curves" if self._statement.odd_curves is None else "even curves"
+        text = f"Numerical, and not proved: the {which} start at no more than {curves.approx_peaks} {peak}s"
         if 0 < len(curves.approx_odd_snakes) < len(curves.snakes):
             odd_snakes = joined([f"snake {number}" for number in curves.approx_odd_snakes])
             text += (
