@@ -85,7 +85,7 @@ UNREADABLE = {
     "repeated key": (putting("manifest.json", b'{"format": 1, "format": 1}'), "one key twice"),
     "long integer": (putting("manifest.json", b"9" * 10**5), "damaged"),
     "newer_format": (putting("manifest.json", b'{"format": 4}'), "format 4, and this release reads up to 3"),
-    "a loop of format 3": (setting("format", 3), "reads only single states: upgrade snakeproof"),
+    "format 3 with no subject": (setting("format", 3), "a loop or single states: upgrade snakeproof"),
     "states beside a loop": (setting("states", []), "holds what only format 3 has"),
     "format as text": (setting("format", "1"), "manifest.format must be a whole number"),
     "NaN": (setting(f"{FIRST}.r0", float("nan")), "manifest.json holds NaN"),

@@ -34,7 +34,14 @@ def test_format_1_is_accepted(judged, stored_certificate):
 
 def test_format_2_is_accepted(verified, stored_format_2):
     assert_proves(verified.as_dict(), "sh-snaking")
-    assert verified.localized == Forgery(stored_format_2, None).get("claims.localized")
+    nothing_more = {
+        "odd_curves": [],
+        "odd_from_length": None,
+        "mirror_images": False,
+        "rungs": None,
+        "stretches": [],
+    }
+    assert verified.localized == Forgery(stored_format_2, None).get("claims.localized") | nothing_more
     assert verified.localized["from_peaks"] <= 11
 
 
