@@ -16,8 +16,10 @@ from snakeproof.rigorous.equations.expression import Expression, Monomial, Undef
 from snakeproof.rigorous.equations.first_integral import MOST_FACTORS, MOST_TERMS, constant_factors, leak
 from snakeproof.rigorous.equations.system import STATE, VELOCITIES, System
 
-_MOST_CANDIDATES = 3000
-"""No more terms than these are tried at once."""
+_MOST_WORK = 200_000
+"""The search gives up after it has formed so many terms. That takes a few seconds."""
+_WEIGHT_OF_A_VELOCITY = 3
+"""Terms are tried in the order of their degree, in which a first derivative counts so many times."""
 
 
 @lru_cache(maxsize=16)
@@ -34,12 +36,12 @@ def find_first_integral(system: System, alpha: Fraction | None) -> Expression | 
     highest_degree = max(_degree_in_state(monomial) for f in system.f for monomial, _ in f.terms) + 1
     candidates = [
         Expression.term(1, *monomial, *coefficient)
-        for monomial in _state_monomials(highest_degree)
+        for monomial in sorted(_state_monomials(highest_degree), key=_weighted_degree)
         for coefficient in coefficients
         if len(monomial) + len(coefficient) <= MOST_FACTORS
     ]
     with suppress(Undefined):
-        for integral in _without_leak(candidates[:_MOST_CANDIDATES], system, alpha):
+        for integral in _without_leak(candidates, system, alpha):
             if set(integral.variables).intersection(VELOCITIES) and len(integral.terms) <= MOST_TERMS:
                 _, largest = max(integral.terms, key=lambda term: abs(term[1]))
                 return Expression.term(1 / largest) * integral
@@ -50,8 +52,13 @@ def _degree_in_state(monomial: Monomial) -> int:
     return sum(factor in STATE for factor in monomial)
 
 
+def _weighted_degree(monomial: Monomial) -> int:
+    """Return a degree by which a high power in the potential comes before one in the kinetic energy."""
+    return sum(_WEIGHT_OF_A_VELOCITY if factor in VELOCITIES else 1 for factor in monomial)
+
+
 def _state_monomials(highest_degree: int) -> Iterator[Monomial]:
-    """Yield the monomials that are even in the first derivatives, the lowest degree first.
+    """Yield the monomials that are even in the first derivatives, up to this degree.
 
     The powers of u are left out, since they belong to the potential, which H need not hold.
     """
@@ -91,10 +98,18 @@ def _without_leak(
     This is Gaussian elimination on sparse columns: each leak is reduced by those before it.
     """
     pivots: dict[Monomial, tuple[Expression, Expression]] = {}
+    # The value is put in once, since doing so for each leak would take most of the time.
+    at_value = {} if alpha is None else {"alpha": Expression.term(alpha)}
+    f1, f2 = (f.substituted(at_value) for f in system.f)
+    system_at_value = System(f1, f2)
+    work = 0
     for candidate in candidates:
         combination = candidate
-        remainder = leak(candidate, system, alpha)
+        remainder = leak(candidate.substituted(at_value), system_at_value, None)
         while remainder.terms:
+            work += len(remainder.terms) + len(combination.terms)
+            if work > _MOST_WORK:
+                return
             leading_monomial, coefficient = remainder.terms[-1]
             if leading_monomial not in pivots:
                 scale = Expression.term(1 / coefficient)

@@ -5,6 +5,7 @@ Such a proof is cheap, since nothing in it depends on s, and its tolerances then
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Generic
 
@@ -21,6 +22,11 @@ _ERROR_DIVISOR = 5
 """The error of one point should be so many times smaller than that wanted of a segment."""
 _ROOT = 0.55
 """The Perron root of a point's Z should be below this. A segment through the point adds its Z0."""
+_MARGIN_OF_A_STATE = 5
+_ROOT_OF_A_STATE = 0.85
+"""A point that is proved for its own sake needs to leave no room for a segment."""
+_LEAST_GAIN = 1.5
+"""Once such a point is proved, attempts go on only while each divides its error by this much."""
 _FURTHEST_FORECAST = 200
 """Y0 is taken to follow a residual that is divided by at most this. Further on, rounding may decide it."""
 
@@ -33,11 +39,16 @@ class PointTrial:
     attempt: int = 1
     for_arcs: bool = False
     """Whether tolerances are wanted, and no proof of the point. Then a forecast may end the trials."""
+    last_error: float = math.inf
+    """The error of the attempt before this one, if that was a proof."""
 
     def goal(self, unknowns: int) -> Goal:
         """Return what is asked of the point's bounds, in a truncation with so many unknowns."""
+        error = self.choices.error / _ERROR_DIVISOR
+        if not self.for_arcs:
+            return Goal(_MARGIN_OF_A_STATE, _ROOT_OF_A_STATE, error, self.choices.watched)
         margin = _MARGIN_WHEN_LARGE if unknowns > LARGE else _MARGIN
-        return Goal(margin, _ROOT, self.choices.error / _ERROR_DIVISOR, self.choices.watched)
+        return Goal(margin, _ROOT, error, self.choices.watched)
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,9 @@ def next_point_trial(trial: PointTrial, diagnosis: Diagnosis[Problem]) -> PointT
     """
     if diagnosis.passes or not diagnosis.finite or diagnosis.truncation_suffices:
         return Calibrated(trial.choices, diagnosis)
+    error = diagnosis.norm.error if diagnosis.norm is not None and diagnosis.closes else math.inf
+    if not trial.for_arcs and trial.last_error < _LEAST_GAIN * error < math.inf:
+        return Calibrated(trial.choices, diagnosis)
     tolerances = tightened(trial.choices.tolerances, diagnosis)
     forecast = _forecast(trial, diagnosis, tolerances) if trial.for_arcs else None
     if forecast is not None:
@@ -65,7 +79,7 @@ def next_point_trial(trial: PointTrial, diagnosis: Diagnosis[Problem]) -> PointT
     choices = trial.choices.with_tolerances(tolerances)
     if trial.attempt == MOST_ATTEMPTS:
         return Calibrated(choices, diagnosis)
-    return replace(trial, choices=choices, attempt=trial.attempt + 1)
+    return replace(trial, choices=choices, attempt=trial.attempt + 1, last_error=error)
 
 
 def _forecast(

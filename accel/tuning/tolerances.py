@@ -20,7 +20,7 @@ from snakeproof.rigorous.sequences.weights import Weights
 
 # The values of ν among which the choice is made, for each kind of index.
 _FOURIER_NU = (1.02, 1.04, 1.06, 1.09, 1.12, 1.16, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.3)
-_CHEBYSHEV_NU = (1.004, 1.006, 1.008, 1.01, 1.012, 1.015, *_FOURIER_NU)
+_CHEBYSHEV_NU = (1.004, 1.006, 1.008, 1.01, 1.012, 1.015, 1.025, 1.03, *_FOURIER_NU)
 _TAYLOR_NU = (1.05, 1.1, 1.2, 1.35, 1.5, 1.7, 2.0, 2.4, 3.0)
 _COST_OF_WEIGHTS = 0.02
 """In the choice of ν, a factor e in the largest weight counts like this share more of unknowns."""

@@ -19,14 +19,14 @@ from snakeproof.accel.points.spectrum import Spectrum
 from snakeproof.accel.points.whole_line import WholeState
 from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning.diagnosis import Diagnosis
-from snakeproof.accel.tuning.nu import after_single_point, first_choices
+from snakeproof.accel.tuning.nu import after_single_point, after_unenclosed_function, first_choices
 from snakeproof.accel.tuning.tolerances import FamilyTolerances, Tolerances
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.pipeline.calibration import calibrate
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
 from snakeproof.rigorous.equations.model import Model
-from snakeproof.rigorous.failure import NotProved
+from snakeproof.rigorous.failure import FunctionNotEnclosed, NotProved
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.states import StateProblem
 from snakeproof.rigorous.theorems.proved_state import ProvedState, judge_state
@@ -50,9 +50,10 @@ def prove_guess(job: tuple[Model, Fraction, Front | Profile], engine: Engine) ->
     model, alpha, guess = job
     try:
         with engine.stopwatch.stage("nodes"):
-            rough = (
-                state_near(model, alpha, guess) if isinstance(guess, Profile) else WholeState.of_even(guess)
-            )
+            if isinstance(guess, Profile):
+                rough = state_near(model, alpha, guess)
+            else:
+                rough = WholeState.of_even(guess)
             state, spectrum = resolve(rough, rough.at_alpha, PROVING)
         diagnosis = _tuned_bounds(state, spectrum, alpha, engine)
         if diagnosis.norm is None or not diagnosis.closes:
@@ -86,10 +87,16 @@ def _tuned_bounds(state: Front, spectrum: Spectrum, alpha: Fraction, engine: Eng
     error = _ERROR * state.units[_WATCHED]
     choices = first_choices(_FIRST_TOLERANCES, spectrum, state, Settings(), error, _WATCHED)
     while True:
-        diagnosis = calibrate(choices, joint, engine, at_exact_alpha).diagnosis
-        lowered = after_single_point(choices, diagnosis, state)
-        if lowered is None:
-            return diagnosis
+        try:
+            diagnosis = calibrate(choices, joint, engine, at_exact_alpha).diagnosis
+        except FunctionNotEnclosed:
+            lowered = after_unenclosed_function(choices, spectrum, state)
+            if lowered is None:
+                raise
+        else:
+            lowered = after_single_point(choices, diagnosis, state)
+            if lowered is None:
+                return diagnosis
         choices = lowered
 
 

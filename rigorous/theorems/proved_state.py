@@ -65,7 +65,10 @@ class ProvedState:
     tube: Tube[StateProblem]
 
     def differs_from(self, other: ProvedState) -> bool:
-        """Return whether the two certainly differ, even after a translation or a reflection of x."""
+        """Return whether the two certainly differ, even after a translation or a reflection of x.
+
+        Both are taken as functions of x, in their models' variables.
+        """
         if self.symmetry != other.symmetry:
             return True
         if self.symmetry == "even" and _are_disjoint(self.value, other.value):
@@ -95,7 +98,11 @@ def _are_disjoint(first: Interval, second: Interval) -> bool:
 
 
 def _interval(ball: Ball) -> Interval:
-    return ball.lower().item(), ball.upper().item()
+    """Return the ends of an enclosure, or raise NotProved unless both are finite."""
+    lower = ball.lower().item()
+    upper = ball.upper().item()
+    require(np.isfinite([lower, upper]).all(), STAGE, "an enclosure is NaN or infinite")
+    return lower, upper
 
 
 def _symmetry_of(kind: Kind) -> Symmetry:

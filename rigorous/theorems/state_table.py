@@ -87,6 +87,7 @@ def _half(tube: Tube[StateProblem], side: Side, rows: int, later: Array) -> tupl
 @np.errstate(all="ignore")
 def state_table(state: ProvedState, rows: int, later: Array) -> StateTable:
     """Tabulate the state where |x| is one of `rows` evenly spaced points of [0, L), or one of `later`."""
+    require((np.diff(later) > 0).all(), STAGE, "the rows of the tail do not rise")
     problem = state.tube.segment.problem
     right_side, left_side = problem.sides
     x, right = _half(state.tube, right_side, rows, later)

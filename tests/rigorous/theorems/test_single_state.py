@@ -72,16 +72,22 @@ def test_the_tail_allows_for_each_scalar(block):
 
 
 @pytest.mark.parametrize(
-    ("later", "error", "cause"), [(2.005, 0.01, "before the orbit's end"), (3.0, 0.1, "too uncertain")]
+    ("later", "error", "cause"),
+    [
+        ([2.005], 0.01, "before the orbit's end"),
+        ([3.0], 0.1, "too uncertain"),
+        ([7, 3.0], 0.01, "do not rise"),
+    ],
 )
 def test_a_row_that_may_lie_on_the_wrong_piece(later, error, cause):
     with pytest.raises(NotProved, match=cause):
-        table_of(state_of(errors={"length": error}), np.array([later]))
+        table_of(state_of(errors={"length": error}), np.array(later))
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
+        ({"segment": segment_of(gauge=replace(GAUGE, stable_scale=1e-130))}, "NaN or infinite"),
         ({"errors": {"decay": 0.6}}, "Re < 0"),
         ({"errors": {"spin": 1.3}}, "may be real"),
         ({"segment": segment_of(alpha=ALPHA + Fraction(1, 10**30))}, "no state at that value"),
