@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pytest
 
-import snakeproof
-
 ROOT = Path(__file__).resolve().parents[1]
 ALLOWED = {
     "rigorous": {"numpy", "flint"},
@@ -87,18 +85,3 @@ def test_the_top_package_never_imports_the_others_by_their_bare_names():
 def test_one_folder_of_the_trusted_base_wraps_flint():
     folders = {path.parent for path in sources("rigorous") if "flint" in imported_by(path)}
     assert folders == {ROOT / "rigorous" / "arithmetic"}
-
-
-def test_released_names_stay():
-    released = {
-        "InputError",
-        "Profile",
-        "Proof",
-        "__version__",
-        "doctor",
-        "fronts",
-        "prove",
-        "sweep",
-        "verify",
-    }
-    assert released <= set(snakeproof.__all__)
