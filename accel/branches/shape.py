@@ -108,7 +108,8 @@ class OddShape(Shape):
     """An odd state, whose half x ≥ 0 has the same description as that of an even one (Lemma O2)."""
 
     def extremes(self) -> Array:
-        return np.abs(super().extremes()).max() * np.array([-1.0, 1.0])
+        greatest = np.abs(super().extremes()).max()
+        return np.array([-greatest, greatest])
 
 
 @dataclass(frozen=True, kw_only=True)

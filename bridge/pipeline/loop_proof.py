@@ -165,7 +165,7 @@ def _with_stretches(theorem: Theorem, runner: Runner) -> tuple[ShortPart, ...]:
     if reason is not None:
         progress.note(f"No stretch of a snake is proved to be stable: {reason}.")
         return certificate.short
-    parts = []
+    parts: list[ShortPart] = []
     for part, proved in zip(certificate.short, theorem.ladders.parts, strict=True):
         progress.status("proving the stability of the short states", len(parts), len(certificate.short))
         stretches, left_out = stretches_of(certificate.model, proved.foot, runner.engine)

@@ -13,7 +13,7 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES, Polynomials
-from snakeproof.rigorous.arithmetic.rounding import Array, Bound, BoundTable
+from snakeproof.rigorous.arithmetic.rounding import Array, Bound, BoundTable, Indices
 from snakeproof.rigorous.contraction.bounds import Tube
 from snakeproof.rigorous.contraction.curves import holds
 from snakeproof.rigorous.contraction.segment import Segment
@@ -89,7 +89,7 @@ def _is_zero_between(
     return bool(changes_sign and is_inside)
 
 
-def _approx_gaps(scalars: Array, tube: Tube[Connection], pieces: int, numbers: Array) -> Array:
+def _approx_gaps(scalars: Array, tube: Tube[Connection], pieces: int, numbers: Indices) -> Array:
     """Return how far these scalars are from the tube's at the starts of some pieces, in the tube's norm."""
     stored = Polynomials.through(tube.segment.scalars).values(pieces, numbers).mid
     return np.asarray(np.abs((stored - scalars) * tube.radii.mu[: len(scalars)]).max(axis=1))

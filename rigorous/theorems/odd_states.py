@@ -23,7 +23,7 @@ def even_modes(layout: Layout, manifold: Manifold) -> Indices:
     """Return the places, in a vector of unknowns, of this manifold's modes with an even Fourier index."""
     n, _, _ = layout.space(manifold).coordinates
     is_even = np.tile(n % 2 == 0, len(manifold.blocks))
-    return layout.unknowns.positions(manifold.blocks)[is_even]
+    return np.compress(is_even, layout.unknowns.positions(manifold.blocks))
 
 
 def check_half_turn(segment: Segment[Connection]) -> None:

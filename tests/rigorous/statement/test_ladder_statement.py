@@ -67,12 +67,12 @@ def test_odd_isolas():
 def test_the_rungs_and_the_stretches():
     words = theorem_words(with_ladders())
     assert (
-        "It has this rung. alpha at one end on alpha at the other on [0.09, 0.12] snake 2 [0.69, 0.72] odd snake 1"
-        in words
+        "It has this rung. alpha at one end on alpha at the other on "
+        "[0.09, 0.12] snake 2 [0.69, 0.72] odd snake 1" in words
     )
     assert (
-        "at most 30.4. The first end lies on snake 1 and snake 2 in turn, and the second on odd snake 1 and odd snake 2 in turn."
-        in words
+        "at most 30.4. The first end lies on snake 1 and snake 2 in turn, "
+        "and the second on odd snake 1 and odd snake 2 in turn." in words
     )
     assert "the first end has alpha in [0.09, 0.12], the second end has alpha in [0.69, 0.72]." in words
     assert "snake 2 [6.999, 7.002] [0.22, 0.59] stable" in words
