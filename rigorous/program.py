@@ -32,10 +32,10 @@ from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.statement.content import loop_statement
 from snakeproof.rigorous.statement.states_content import states_statement
 from snakeproof.rigorous.statement.terminal import (
-    NO_SUCH_STATES,
     NOT_PROVED,
     loop_text,
     not_proved_text,
+    states_not_proved_text,
     states_text,
 )
 from snakeproof.rigorous.unproved.work import memory
@@ -101,7 +101,7 @@ def _not_proved(certificate: Certificate | StatesCertificate, reason: str) -> _O
     if isinstance(certificate, Certificate):
         return _Outcome(_NOT_PROVED, result, not_proved_text(model, reason))
     result |= {"at": exact_number(certificate.alpha), "states": []}
-    return _Outcome(_NOT_PROVED, result, not_proved_text(model, reason, NO_SUCH_STATES))
+    return _Outcome(_NOT_PROVED, result, states_not_proved_text(model, reason))
 
 
 def _proved_loop(certificate: Certificate) -> _Outcome:

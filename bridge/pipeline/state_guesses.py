@@ -238,6 +238,8 @@ def guesses_from_diagram(
     families, notes = chosen_families(problem, evolution, FEWEST_FOLDS, guess, progress)
     if guess is None and problem.alpha != at_value.alpha and not _reaches(families, wanted.alpha):
         families, notes = chosen_families(at_value, evolution, FEWEST_FOLDS, None, progress)
+    if _reaches(families, wanted.alpha) and guess is None:
+        notes = []  # They are about [start], which has then done no harm.
     if any(track.ending.is_closed for family in families for track in family.tracks):
         notes.append(_OTHER_ISOLAS)
     guesses = Guesses(notes=notes)

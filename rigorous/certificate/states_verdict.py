@@ -147,6 +147,8 @@ def judge_states(certificate: StatesCertificate, checker: Checker = plain_checke
         with in_state(number):
             is_this_state = _is_proof_of(checked.state, model, certificate.alpha, stored)
             require(is_this_state, _STAGE, "the proof is that of another state, model or value")
+            is_its_count = checked.count is None or checked.count.is_of(checked.state.to_count)
+            require(is_its_count, _STAGE, "the count is that of another state")
             is_new = all(checked.state.differs_from(earlier.state) for earlier in accepted)
             require(is_new, _STAGE, "it may be the same as an earlier state")
             claims.append(_checked_claims(checked, stored.claims))

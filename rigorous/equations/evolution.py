@@ -113,9 +113,9 @@ def _real_rows(problem: StatedProblem, meaning: _MeaningWithTime) -> list[Expres
     try:
         define_constants(meaning, problem)
         rows = [meaning.of(*formula) for formula in problem.equations]
-    except InputError as error:
-        first_line = str(error).splitlines()[0]
-        raise NotProved(STAGE, f"the time derivatives cannot be read ({first_line})") from None
+    except InputError:
+        # The error may quote the stated text, and a theorem prints this reason.
+        raise NotProved(STAGE, "the time derivatives cannot be read where they stand") from None
     if problem.is_complex:
         return [real_part(rows[0]), imaginary_part(rows[0])]
     return rows

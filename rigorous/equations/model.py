@@ -30,7 +30,7 @@ class Model:
     """The equations of a theorem (Lemma 22). Build one with `read`.
 
     The fields hold the text and the names as they are stored, which may mislead a reader. A theorem prints
-    only `str(model)`, `text`, `printed` and the properties whose names start with `printed_`.
+    only `str(model)`, `with_time`, `text`, `printed` and the properties whose names start with `printed_`.
 
     >>> print(Model.read({"variables": ["u", "u_t"], "f1": "u_t", "f2": "alpha*u^(2)_xx  -  u"}))
         u'' = v1
@@ -122,6 +122,11 @@ class Model:
     def text(self, expression: Expression) -> str:
         """Return an expression in u, v and alpha as one line of text, in the printed names."""
         return formula_text(self.printed.tree_of(expression))
+
+    @property
+    def with_time(self) -> str:
+        """What `str` gives, but for a statement in which any time derivatives keep their meaning."""
+        return model_text(self.printed, self.equilibrium, is_steady=False)
 
     def __str__(self) -> str:
         """Return indented lines that give the equations, and say what each name in them is."""

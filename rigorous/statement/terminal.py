@@ -9,7 +9,6 @@ from snakeproof.rigorous.certificate.decimals import rounded_up
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.equations.notation import printable
-from snakeproof.rigorous.equations.printed_text import model_text
 from snakeproof.rigorous.statement.content import LoopStatement
 from snakeproof.rigorous.statement.document import Block, Display, Enclosures, Table, Worded, WordedTheorem
 from snakeproof.rigorous.statement.ladder_wording import worded_with_ladders
@@ -22,8 +21,6 @@ from snakeproof.rigorous.statement.wording import (
 )
 
 NOT_PROVED = "not proved"
-NO_SNAKING = "This does not show that there is no snaking."
-NO_SUCH_STATES = "This does not show that there are no such states."
 BOUND_COLUMNS = ("unknowns", "degree", "r0", "Y0", "Z0", "Z1", "Z", "Z2")
 _WIDTH = 100
 _INDENT = "    "
@@ -150,12 +147,20 @@ def loop_text(statement: LoopStatement, segments: Sequence[Mapping[str, float]])
 
 def states_text(statement: StatesStatement) -> str:
     """Return the theorem about single states. It is about the equations with their time derivatives."""
-    model = statement.model
-    system = model_text(model.printed, model.equilibrium, is_steady=False)
-    return "\n\n".join(_parts(system, worded_states(statement, _PlainText(model))))
+    worded = worded_states(statement, _PlainText(statement.model))
+    return "\n\n".join(_parts(statement.model.with_time, worded))
 
 
-def not_proved_text(model: Model, reason: str, reminder: str = NO_SNAKING) -> str:
-    """Return what is printed where no theorem holds."""
+def _refusal(model: Model, system: str, reason: str, missing: str) -> str:
     cause = fill(reason, _WIDTH, break_on_hyphens=False)
-    return f"{model.printed_title}: {NOT_PROVED}\n\n{model}\n\n{cause}\n{reminder}"
+    return f"{model.printed_title}: {NOT_PROVED}\n\n{system}\n\n{cause}\nThis does not show that {missing}."
+
+
+def not_proved_text(model: Model, reason: str) -> str:
+    """Return what is printed where no theorem about a loop holds."""
+    return _refusal(model, str(model), reason, "there is no snaking")
+
+
+def states_not_proved_text(model: Model, reason: str) -> str:
+    """Return what is printed where a certificate of single states proves nothing."""
+    return _refusal(model, model.with_time, reason, "there are no such states")

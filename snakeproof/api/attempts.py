@@ -82,7 +82,7 @@ def attempt_states(using: Resources, certificate: StatesCertificate) -> StatesPr
     All the work is done with NumPy, as in the verifier alone.
     """
     model = certificate.model
-    using.progress.note(echo_of(model))
+    using.progress.note(echo_of(model, with_time=True))
     started = time.perf_counter()
     states = States(model, certificate.alpha)
     reason = None

@@ -98,7 +98,7 @@ def states(
                 require_distinct(Path(latex), Path(source))
         with resources(backend, progress, workers, scheduler) as using:
             if isinstance(request.source, Problem):
-                using.progress.note(echo_of(request.source.model))
+                using.progress.note(echo_of(request.source.model, with_time=True))
             found = states_of(request, using)
     if latex is not None and found:
         write_text(Path(latex), found.as_latex())

@@ -17,6 +17,7 @@ from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.decimals import exact_number, interval, rounded_up
 from snakeproof.rigorous.certificate.states_content import StoredState
 from snakeproof.rigorous.certificate.states_verdict import CheckedState
+from snakeproof.rigorous.statement.wording import caveats
 from snakeproof.rigorous.theorems.proved_state import ProvedState
 from snakeproof.rigorous.theorems.state_table import StateTable
 from snakeproof.runtime.sources import Location
@@ -72,6 +73,7 @@ class State:
     dv: Array
     file: str | None = None
     _proof: ProvedState = field(kw_only=True)
+    _products_on_cpu: bool = field(kw_only=True)
 
     def as_dict(self) -> dict[str, Any]:
         """Return this state's entry in what `states --json` prints."""
@@ -135,7 +137,7 @@ class State:
             f"Each entry of the array u is within {rounded_up(self.error, 2)} of the true {first}. The other "
             f"arrays are numerical,\nand so is the count of {self._peaks_text()}."
         )
-        return "\n".join(lines)
+        return "\n".join([*lines, *caveats(self._products_on_cpu, resumed_segments=0)])
 
     def _repr_html_(self) -> str:
         return as_html(str(self))
@@ -175,4 +177,5 @@ def state_of(checked: CheckedState, stored: StoredState, table: StateTable) -> S
         v=v,
         dv=dv,
         _proof=proved,
+        _products_on_cpu=checked.count is None or checked.count.products_on_cpu,
     )

@@ -17,6 +17,7 @@ from snakeproof.rigorous.equations.model import Model
 from snakeproof.rigorous.failure import InputError
 from snakeproof.rigorous.statement.states_content import StateFile, StatesStatement, states_statement
 from snakeproof.rigorous.statement.terminal import states_text
+from snakeproof.rigorous.statement.wording import caveats
 
 if TYPE_CHECKING:
     from snakeproof.reports.picture import Picture
@@ -101,7 +102,8 @@ class States(list[State]):
             "even localized state" if all(state.symmetry == "even" for state in self) else "localized state"
         )
         heading = f"Proved: {counted(len(self), noun)}. The counts of peaks are numerical."
-        return as_html("\n".join([heading, *map(repr, self)]))
+        assumed = caveats(self.products_on == "cpu", resumed_segments=0)
+        return as_html("\n".join([heading, *map(repr, self), *assumed, *self.unproved]))
 
     def plot(self) -> Picture:
         """Return a Matplotlib figure with the first variable of each state."""

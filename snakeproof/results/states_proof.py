@@ -54,7 +54,7 @@ class StatesProof(Proof):
 
     def _text(self) -> str:
         if self.reason is not None:
-            return terminal.not_proved_text(self._model, self.reason, terminal.NO_SUCH_STATES)
+            return terminal.states_not_proved_text(self._model, self.reason)
         return f"{self.single_states}\n\n{self._run_text()}"
 
     def _request(self, value: Value, peaks: int, all_symmetries: bool, stability: bool) -> Request:

@@ -73,6 +73,9 @@ def constant_in(source: Source, name: str) -> Fraction:
     return constant_of(table, name)
 
 
-def echo_of(model: Model) -> str:
-    """Return the note with which a command starts, so that the user can check how the equations were read."""
-    return f"{model.printed_title}, read as\n{model}"
+def echo_of(model: Model, with_time: bool = False) -> str:
+    """Return the note with which a command starts, so that the user can check how the equations were read.
+
+    `with_time` is for a command whose results rest on the time derivatives.
+    """
+    return f"{model.printed_title}, read as\n{model.with_time if with_time else model}"

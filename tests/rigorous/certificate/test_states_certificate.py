@@ -84,6 +84,7 @@ def test_both_verifiers_refuse_a_forgery(forgery, capfd):
     assert alone.items() <= proof.as_dict().items()
     assert "state 1" in proof.reason
     assert "no such states" in str(proof)
+    assert "of x and t" in str(proof)
 
 
 def test_what_needs_a_loop_refuses_states(stored_states):
@@ -147,6 +148,14 @@ def test_a_proof_of_something_else_is_not_taken(theorem):
             judge_states(forged, lambda _: theorem.checked)
 
 
+def test_the_count_of_another_state_is_not_taken(theorem):
+    stable, unstable, last = theorem.checked
+    states = tuple(replace(stored, claims=None) for stored in theorem.certificate.states)
+    exchanged = [stable, replace(unstable, stability=stable.stability), last]
+    with pytest.raises(NotProved, match="state 2: the count is that of another state"):
+        judge_states(replace(theorem.certificate, states=states), lambda _: exchanged)
+
+
 def test_a_state_is_not_counted_twice_and_none_is_no_theorem(theorem):
     certificate = theorem.certificate
     with pytest.raises(NotProved, match="state 4: it may be the same as an earlier state"):
@@ -178,6 +187,16 @@ def test_an_even_state_does_not_pass_for_an_odd_one(forgery):
     only(forgery, 0).set(f"{FIRST}.existence.kind", "odd state").set(f"{FIRST}.claims.symmetry", "odd")
     with pytest.raises(NotProved, match="radii polynomial, state 1"):
         judge_states(read_any_certificate(forgery.save()))
+
+
+def test_the_reason_for_no_count_quotes_nothing_of_the_certificate(forgery):
+    only(forgery, 0).set(f"{FIRST}.stability", None)
+    forgery.set(f"{FIRST}.claims.unstable", None).set(f"{FIRST}.claims.gap", None)
+    forgery.set("problem.constants", {"it_is_proved_stable": "u_t"})
+    forgery.set("problem.equations.0", lambda equation: f"{equation} + it_is_proved_stable")
+    (state,) = judge_states(read_any_certificate(forgery.save())).as_dict()["states"]
+    assert state["stability_note"].startswith("the time derivatives cannot be read")
+    assert "proved" not in state["stability_note"]
 
 
 def test_a_state_without_a_count_still_verifies(forgery):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from snakeproof.results.states_proof import verified_states
 from snakeproof.rigorous.certificate.states_content import StatesCertificate, StoredState
 from snakeproof.rigorous.certificate.states_verdict import CheckedState, judge_states
 from snakeproof.rigorous.stability.count import NoCount
@@ -114,4 +115,7 @@ def test_a_count_from_a_gpu_is_flagged(judged_states, stored_states):
     on_gpu = replace(first, stability=replace(first.stability, products_on_cpu=False))
     theorem = replace(theorem, checked=(on_gpu, *others))
     assert theorem.as_dict()["products_on"] == "gpu"
-    assert "assumes IEEE arithmetic" in words(states_statement(theorem))
+    states = verified_states(theorem)
+    for text in (str(states), str(states[0]), states._repr_html_()):
+        assert "assumes IEEE arithmetic" in " ".join(text.split())
+    assert "GPU" not in str(states[1])
