@@ -1,4 +1,4 @@
-"""Reading a certificate together with the hash that identifies its file."""
+"""Reading a certificate together with the hash that identifies its file, or with a check for damage."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
+from snakeproof.accel.curves.damage import require_undamaged
 from snakeproof.rigorous.certificate.content import Certificate
+from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.states_content import StatesCertificate
 from snakeproof.rigorous.certificate.states_reader import read_any_certificate
 from snakeproof.rigorous.failure import InputError
@@ -33,3 +35,13 @@ def read_with_hash(path: Path) -> tuple[Certificate | StatesCertificate, str]:
     if hash_before is None or hash_before != sha256_of(path):
         raise InputError(f"{path} changed while it was read")
     return certificate, hash_before
+
+
+def read_undamaged_loop(path: Path) -> Certificate:
+    """Return a loop that is to be searched without being verified. Raise `InputError` if it is damaged."""
+    certificate = read_certificate(path)
+    try:
+        require_undamaged(certificate)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return certificate

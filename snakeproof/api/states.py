@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from snakeproof.accel.curves.damage import require_undamaged
+from snakeproof.api.certificate_files import read_undamaged_loop
 from snakeproof.bridge.execution.lock import one_at_a_time
 from snakeproof.bridge.input.problem import Problem
 from snakeproof.bridge.storage.files import require_distinct
@@ -16,8 +16,6 @@ from snakeproof.results.parameter_value import Value
 from snakeproof.results.states import States
 from snakeproof.results.states_at_value import Request, folder_for, states_of
 from snakeproof.rigorous.certificate.content import Certificate
-from snakeproof.rigorous.certificate.reader import read_certificate
-from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime.resources import resources
 from snakeproof.runtime.sources import Location, Source, echo_of, load
 
@@ -32,12 +30,7 @@ def _read(source: Source) -> Certificate | Problem:
     """Return the loop of fronts or the problem that the source holds. Raise `InputError` if it is damaged."""
     if isinstance(source, Mapping) or not _is_certificate(source):
         return load(source)
-    certificate = read_certificate(Path(source))
-    try:
-        require_undamaged(certificate)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    return certificate
+    return read_undamaged_loop(Path(source))
 
 
 @one_at_a_time

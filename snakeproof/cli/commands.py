@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import snakeproof
+from snakeproof.api.certificate_files import read_undamaged_loop
 from snakeproof.api.fronts import list_fronts
 from snakeproof.bench.chart import draw_chart
 from snakeproof.bench.columns import columns_of, read_columns
@@ -150,7 +151,9 @@ def report(args: Namespace) -> Output:
 
 def profile(args: Namespace) -> Output:
     """Export one front of a certificate, after verifying only the segment that holds it."""
-    certificate = read_certificate(Path(args.certificate))
+    # A value is sought along the whole loop, so damage anywhere could hide one of its fronts.
+    read = read_certificate if args.value is None else read_undamaged_loop
+    certificate = read(Path(args.certificate))
     position = place_of(certificate, args.at, args.value, args.pick)
     output = Path(args.output)
     require_file(output)

@@ -108,6 +108,14 @@ def test_a_damaged_certificate_is_refused(run, stored_format_2, tmp_path, case):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_damaged_segment_hides_no_front_from_profile(run, stored_format_2, tmp_path):
+    forgery = Forgery(stored_format_2, tmp_path / "damaged.zip")
+    DAMAGE["NaN"](forgery)
+    status, result, _ = run("profile", forgery.save(), "--value", 0.4, "-o", "front.csv")
+    assert status == 2
+    assert "the certificate is damaged" in result["error"]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["stored_sheared", "stored_short", "stored_with_function"])
 def test_a_sound_certificate_is_not_called_damaged(request, source):
