@@ -138,6 +138,17 @@ def test_the_points_of_a_half_with_a_plateau(length, sign):
     assert_deviation_holds(state, state, length + 2.125)
 
 
+def test_a_node_beside_an_uncertain_end_of_the_orbit_has_both_formulas():
+    """The orbit is 1 throughout, and both manifolds are 0. The ends lie within 0.01 of the nodes 1 and 3."""
+    plateau = with_plateau(np.zeros((2, ROLL.size)), length=1.0, length_error=0.01).right.plateau
+    orbit = replace(RIGHT.orbit, centres=Ball.exact(np.outer(np.ones(4), np.eye(7)[0])))
+    manifold = replace(RIGHT.manifold, centres=Ball.exact(np.zeros((2, CONE.size))))
+    half = replace(RIGHT, length=Ball.exact(2.0), orbit=orbit, manifold=manifold, plateau=plateau)
+    slopes = points_at_nodes(replace(STATE, right=half), CIRCLE)[np.isin(NODES, (1, 3)), 1]
+    assert (slopes.lower() <= 0).all()
+    assert (slopes.upper() >= 1).all()
+
+
 @pytest.mark.parametrize(("rate", "frequency"), [(0.01, 9.0), (9.0, 0.01)])
 def test_a_plateau_allows_for_the_error_of_each_mode(rate, frequency):
     motion = {"length": 0.26, "rate": rate, "frequency": frequency}

@@ -106,6 +106,7 @@ FLAT_STATES = {
     "drifting": {0: -1.5, 1: 0.5, 2: -2.0, 4: -1.0},
     "far from normal": {0: np.array([[-1.0, 30.0], [0.0, -1.0]]), 2: np.diag([1.0, 3.0])},
     "the same, transposed": {0: np.array([[-1.0, 0.0], [30.0, -1.0]]), 2: IDENTITY},
+    "nearly unstable by its coupling": {0: -3 * IDENTITY + 2.5 * EXCHANGE, 2: np.diag([1.0, 2.0])},
     "Turing": {0: np.array([[1.0, -2.0], [3.0, -4.0]]), 2: np.diag([1.0, 4.0])},
     "dispersive": {0: -IDENTITY + 4 * J + 0.5 * MIRROR, 1: 0.25 * IDENTITY, 2: J},
 }
@@ -148,6 +149,13 @@ def test_a_square_root_is_enclosed_up_to_its_sign(square):
     for change in (0.25, -0.25, 0.25j, -0.25 - 0.25j):
         truth = np.sqrt(complex(*square) + change)
         assert min(abs(sign * truth - complex(*root.mid[0])) for sign in (1, -1)) <= root.rad.min()
+
+
+def test_a_quotient_is_enclosed():
+    quotient = flat_resolvent._quotient(
+        Ball.exact([[1.0, 2.0]]), Ball.exact([[1.0, 0.0]]).widened(Bound.of(0.5))
+    )
+    assert (np.abs(quotient.mid - [2.0, 4.0]) <= quotient.rad).all()
 
 
 @pytest.mark.parametrize("flat", [{0: 9.0, 4: 1.0}, {0: 9 * IDENTITY, 2: np.diag([-0.5, -4.0])}])
