@@ -119,7 +119,7 @@ def _crossing(tail: Front, rows: Rows, grid: Array) -> tuple[float, complex]:
     sizes = np.ptp(edge, axis=1, keepdims=True)
     places = np.linspace(grid[0], grid[-1], _SAMPLES_A_POINT * len(grid))
     distances, nearest_places = KDTree((rows(places) / sizes).T).query((edge / sizes).T)
-    best = distances.argmin()
+    best = np.argmin(distances)
     return float(places[np.asarray(nearest_places)[best]]), complex(np.exp(1j * angles[best]))
 
 

@@ -64,7 +64,7 @@ def test_each_kind_claims_its_own_symmetry_and_only_a_drifting_state_has_a_speed
     segments = segment_of(system=PDE.system), odd_segment(), standing_segment(), drifting_segment()
     states = [proved(segment) for segment in segments]
     assert [state.symmetry for state in states] == ["even", "odd", "asymmetric", "asymmetric"]
-    assert [state.speed for state in states[:3]] == [None] * 3
+    assert [state.speed is None for state in states] == [True, True, True, False]
     low, high = proved(drifting_segment(), {"speed": 0.01}).speed
     assert 0.114 < low <= 0.115
     assert 0.135 <= high < 0.136
