@@ -7,7 +7,7 @@ of the loop of fronts, widened to hold for every |ε| ≤ ε0, prove all these s
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -22,7 +22,7 @@ from snakeproof.rigorous.contraction.curves import check_signs, check_smoothness
 from snakeproof.rigorous.contraction.segment import Radii
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.connection import Connection
-from snakeproof.rigorous.problems.layout import BLOCKS, EPSILON
+from snakeproof.rigorous.problems.layout import EPSILON
 from snakeproof.rigorous.theorems.centres import centre_along
 from snakeproof.rigorous.theorems.extremes import AlphaAlong
 from snakeproof.rigorous.theorems.loop import ProvedLoop, along_pieces, lifted_phase
@@ -79,6 +79,45 @@ def perturbed(
     return tube, slope_norm * room.reciprocal_size() * radii.units
 
 
+def perturbed_chain(
+    bounds: Sequence[SegmentBounds[Connection]], radii: Sequence[Radii], epsilon: float
+) -> tuple[list[Tube[Connection]], dict[str, Bound]]:
+    """Prove a chain for every |ε| ≤ `epsilon`, with its signs and its smoothness, or raise NotProved.
+
+    Return its tubes, and for each block a Lipschitz constant in ε. The entry "phase" is that of arg θ.
+    """
+    tubes = []
+    constants = []
+    for number, (segment_bounds, segment_radii) in enumerate(zip(bounds, radii, strict=True), start=1):
+        with in_segment(number):
+            tube, by_block = perturbed(segment_bounds, segment_radii, epsilon)
+            check_signs(tube.segment, tube.errors)
+            check_smoothness(tube.segment, tube.errors)
+        tubes.append(tube)
+        constants.append(by_block)
+    largest = reduce(Bound.join, constants)
+    lipschitz = {name: largest[k] for name, k in tubes[0].segment.problem.unknowns.index.items()}
+    lipschitz["phase"] = lipschitz["theta_re"] + lipschitz["theta_im"]
+    return tubes, lipschitz
+
+
+def least_plateau(
+    epsilon: float, tube: Tube[Connection], floquet: Ball, lipschitz: Mapping[str, Bound]
+) -> Bound:
+    """Return ℓ0, and check that from there on ε ↦ ±σ0² exp(−2λℓ) is a contraction of |ε| ≤ ε0.
+
+    The tube is any of the chain's, and `floquet` encloses λ on all its pieces.
+    """
+    sigma0 = Ball.exact(tube.segment.problem.gauge.sigma0)
+    exponent = elementary("log", sigma0 * sigma0) - elementary("log", Ball.exact(epsilon))
+    least = Bound.of(0.5) * exponent.size() * floquet.reciprocal_size().max()
+    # ε0 ≤ 2⁻¹⁶ σ0², so 2λℓ0 > 1. Hence ℓ exp(−2λℓ) falls from ℓ0 on, and ℓ0 is the worst case.
+    change = least * lipschitz["floquet"] + floquet.size().max() * lipschitz["phase"]
+    contraction = _TWO * Bound.of(epsilon) * change
+    require(contraction.value < 1, STAGE, "with this ε0, ε might not be unique")
+    return least
+
+
 @dataclass(frozen=True)
 class Start:
     """Where a curve of long states starts: at the plateau ℓ = Θ + steps·step, at the start of `piece`.
@@ -114,21 +153,9 @@ class LongStates:
     def __init__(self, loop: ProvedLoop, bounds: Sequence[SegmentBounds[Connection]], epsilon: float) -> None:
         self.loop = loop
         self.epsilon = epsilon
-        self.tubes: list[Tube[Connection]] = []
-        constants = []
-        for number, (segment_bounds, loop_tube) in enumerate(zip(bounds, loop.tubes, strict=True), start=1):
-            with in_segment(number):
-                tube, lipschitz = perturbed(segment_bounds, loop_tube.radii, epsilon)
-                check_signs(tube.segment, tube.errors)
-                check_smoothness(tube.segment, tube.errors)
-            self.tubes.append(tube)
-            constants.append(lipschitz)
+        self.tubes, self._lipschitz = perturbed_chain(bounds, [tube.radii for tube in loop.tubes], epsilon)
         turns = AlphaAlong(self.tubes).turns(closed=True)
         require(turns == AlphaAlong(loop.tubes).turns(closed=True), STAGE, "with this ε0 a fold may vanish")
-
-        largest = reduce(Bound.join, constants)
-        self._lipschitz = {name: largest[k] for k, name in enumerate(BLOCKS)}
-        self._lipschitz["phase"] = self._lipschitz["theta_re"] + self._lipschitz["theta_im"]
 
         numbering = PlateauSteps(loop.orientable, loop.winding)
         self.direction = numbering.direction
@@ -138,7 +165,7 @@ class LongStates:
         _, phase = lifted_phase(scalars)
         self.scalars = {name: ball[:: self.direction] for name, ball in scalars.items()}
         self.scalars["phase"] = phase[:: self.direction]
-        self.least_plateau = self._least_plateau()
+        self.least_plateau = least_plateau(epsilon, self.tubes[0], self.scalars["floquet"], self._lipschitz)
         self.starts = self._starts()
 
     def half_a_step_on(self) -> LongStates:
@@ -157,16 +184,6 @@ class LongStates:
     def _sigma0_squared(self) -> Ball:
         sigma0 = Ball.exact(self.tubes[0].segment.problem.gauge.sigma0)
         return sigma0 * sigma0
-
-    def _least_plateau(self) -> Bound:
-        """Return ℓ0, and check that from there on ε ↦ ±σ0² exp(−2λℓ) is a contraction of |ε| ≤ ε0."""
-        exponent = elementary("log", self._sigma0_squared()) - elementary("log", Ball.exact(self.epsilon))
-        least = Bound.of(0.5) * exponent.size() * self.scalars["floquet"].reciprocal_size().max()
-        # ε0 ≤ 2⁻¹⁶ σ0², so 2λℓ0 > 1. Hence ℓ exp(−2λℓ) falls from ℓ0 on, and ℓ0 is the worst case.
-        change = least * self._lipschitz["floquet"] + self._sup("floquet") * self._lipschitz["phase"]
-        contraction = _TWO * Bound.of(self.epsilon) * change
-        require(contraction.value < 1, STAGE, "with this ε0, ε might not be unique")
-        return least
 
     def _starts(self) -> list[Start]:
         """Return where each snake has ℓ ≥ ℓ0 for good. For isolas, return the first that has it all round."""

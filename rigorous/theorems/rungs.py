@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import combinations
 from typing import cast
 
@@ -16,16 +15,14 @@ import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.constants import elementary
-from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.contraction.bounds import SegmentBounds
-from snakeproof.rigorous.contraction.curves import check_signs, check_smoothness, in_segment
 from snakeproof.rigorous.contraction.segment import Radii, Segment
 from snakeproof.rigorous.failure import require
 from snakeproof.rigorous.problems.connection import Connection
 from snakeproof.rigorous.problems.layout import EPSILON, PLATEAU
 from snakeproof.rigorous.problems.pair import PairProblem
 from snakeproof.rigorous.theorems.extremes import Interval
-from snakeproof.rigorous.theorems.long_states import LongStates, perturbed
+from snakeproof.rigorous.theorems.long_states import LongStates, least_plateau, perturbed_chain
 from snakeproof.rigorous.theorems.loop import along_pieces, lifted_phase, proved_chain
 from snakeproof.rigorous.theorems.rung_chain import FIRST_NODE, LAST_NODE, STAGE, PairTube, check_rung
 from snakeproof.rigorous.theorems.rung_ends import Snakes, place_on_loop, snake_of, snakes_for
@@ -163,19 +160,6 @@ def _open_phase(scalars: dict[str, Ball]) -> Ball:
     return phase[: len(phase.mid) // 2]
 
 
-def _least_plateau(tube: PairTube, epsilon: float, floquet: Ball, lipschitz: Bound) -> Bound:
-    """Return ℓ0, and check that from there on ε ↦ ±σ0² exp(−2λℓ) contracts |ε| ≤ ε0, as in Theorem 28(1)."""
-    problem = tube.segment.problem
-    of = {name: lipschitz[index] for name, index in problem.unknowns.index.items()}
-    sigma0 = Ball.exact(problem.gauge.sigma0)
-    exponent = elementary("log", sigma0 * sigma0) - elementary("log", Ball.exact(epsilon))
-    least = Bound.of(0.5) * exponent.size() * floquet.reciprocal_size().max()
-    change = least * of["floquet"] + floquet.size().max() * (of["theta_re"] + of["theta_im"])
-    contraction = Bound.of(2.0) * Bound.of(epsilon) * change
-    require(contraction.value < 1, STAGE, "with this ε0, ε might not be unique")
-    return least
-
-
 @np.errstate(all="ignore")
 def long_rungs(
     long: LongStates,
@@ -188,21 +172,14 @@ def long_rungs(
     at_zero = _pair_tubes(long, bounds, radii)
     require(EPSILON in at_zero[0].segment.problem.parameters, STAGE, "a chain of passages has no ε0")
     require(epsilon <= long.epsilon, STAGE, "the ε0 of the long rungs exceeds that of the loop")
-    tubes = []
-    constants = []
-    for number, (segment_bounds, segment_radii) in enumerate(zip(bounds, radii, strict=True), start=1):
-        with in_segment(number):
-            tube, lipschitz = perturbed(segment_bounds, segment_radii, epsilon)
-            check_signs(tube.segment, tube.errors)
-            check_smoothness(tube.segment, tube.errors)
-        tubes.append(cast(PairTube, tube))
-        constants.append(lipschitz)
+    widened, lipschitz = perturbed_chain(bounds, radii, epsilon)
+    tubes = cast(list[PairTube], widened)
     check_rung(tubes)
 
     scalars = along_pieces(tubes)
     phase = _open_phase(scalars)
-    least_plateau = _least_plateau(tubes[0], epsilon, scalars["floquet"], reduce(Bound.join, constants))
-    shortfall = ((Ball.exact(least_plateau.value) - phase) * elementary("reciprocal", long.step)).upper()
+    least = least_plateau(epsilon, tubes[0], scalars["floquet"], lipschitz)
+    shortfall = ((Ball.exact(least.value) - phase) * elementary("reciprocal", long.step)).upper()
     require((np.abs(shortfall) < _MOST_STEPS).all(), STAGE, "the states are too long to count")
     first_steps = int(np.ceil(shortfall.max()))
 

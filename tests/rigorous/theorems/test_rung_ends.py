@@ -9,7 +9,7 @@ from snakeproof.rigorous.arithmetic.ball import Ball
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.arithmetic.rounding import Bound
 from snakeproof.rigorous.failure import NotProved
-from snakeproof.rigorous.theorems import rungs
+from snakeproof.rigorous.theorems import long_states
 from snakeproof.rigorous.theorems.rungs import RungChain, long_rungs, proved_ladder, short_rung
 from snakeproof.rigorous.theorems.short_states import Foot
 from snakeproof.rigorous.theorems.symmetric_end import SymmetricEnd, place_on
@@ -246,13 +246,13 @@ def test_the_long_rungs_are_checked_for_every_epsilon(changes, cause):
 
 
 def test_epsilon_must_be_unique(monkeypatch):
-    perturbed = rungs.perturbed
+    perturbed = long_states.perturbed
 
     def with_a_steep_phase(bounds, radii, epsilon):
         tube, lipschitz = perturbed(bounds, radii, epsilon)
         is_theta = [block.startswith("theta") for block in tube.segment.problem.unknowns.spaces]
         return tube, lipschitz + Bound.of(0.4 / LOOP_EPSILON).where(np.array(is_theta))
 
-    monkeypatch.setattr(rungs, "perturbed", with_a_steep_phase)
+    monkeypatch.setattr(long_states, "perturbed", with_a_steep_phase)
     with pytest.raises(NotProved, match="might not be unique"):
         all_rungs()
