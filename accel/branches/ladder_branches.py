@@ -13,7 +13,7 @@ import numpy as np
 from snakeproof.accel.branches.branch import BranchPoint, ProvedArc
 from snakeproof.accel.branches.loop_branches import SAMPLES_A_SHORT_SEGMENT, short_points
 from snakeproof.accel.branches.shape import AsymmetricShape, Shape
-from snakeproof.accel.curves.stored_rung import states_along
+from snakeproof.accel.curves.stored_rung import states_along, states_of_long_rung
 from snakeproof.accel.points.pair import PairPoint
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.verdict import Theorem
@@ -43,9 +43,8 @@ def proved_rungs(theorem: Theorem, top_norm: float) -> list[ProvedArc]:
     for rung in ladder.listed:
         rungs.append(_rung(states_along([tube.segment for tube in rung.tubes], _SAMPLES_A_SEGMENT)))
     for family in ladder.families:
-        segments = [tube.segment for tube in family.tubes]
         for steps in range(family.first_steps, family.first_steps + _MOST_LONG_RUNGS):
-            long_rung = _rung(states_along(segments, _SAMPLES_A_SEGMENT, steps))
+            long_rung = _rung(states_of_long_rung(family, steps, _SAMPLES_A_SEGMENT))
             if min(point.norm for point in long_rung.points) > top_norm:
                 break
             rungs.append(long_rung)

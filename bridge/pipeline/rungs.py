@@ -81,7 +81,7 @@ def rung_chains(
             longest_plateau = long.least_plateau.value.item()
         else:
             chains.append(chain)
-            longest_plateau = _plateau_of_first(families[name], proved) - long.step.mid.item() / 2
+            longest_plateau = proved.approx_first_phase + (proved.first_steps - 0.5) * long.step.mid.item()
         short_plans |= _short_plans(name, families[name], long, longest_plateau, jobs)
     return chains + _short_chains(long, snakes, short_plans, jobs)
 
@@ -128,13 +128,6 @@ def _long_chain(
     # If no ε0 has passed, this raises the failure of the last.
     epsilon, proved = best or (epsilons[-1], long_rungs(long, snakes, bounds, radii, epsilons[-1]))
     return (RungChain(tuple(each.segment for each in bounds), radii, epsilon), bounds), proved
-
-
-def _plateau_of_first(family: RungPlan, proved: LongRungs) -> float:
-    """Return about the plateau of the first long rung, at the end where the plan starts."""
-    start = family.pairs[0]
-    end = min(proved.ends, key=lambda end: abs(end.alpha[0] - start["alpha"]))
-    return (sum(end.half_length) / 2 - start["length"]) / start["omega"]
 
 
 def _short_plans(

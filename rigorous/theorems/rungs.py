@@ -1,4 +1,4 @@
-"""Whole rungs: each short one by a chain of its own, and all long ones at once (Theorems R10 and R11).
+"""Whole rungs: each short one by a chain of its own, and long ones by one for all (Theorems R10 and R11).
 
 A rung is a curve of asymmetric localized states with a symmetric state at each end. Both ends are proved
 to lie on snakes. `rung_chain.py` has the checks along the curve, and `rung_ends.py` those of its ends.
@@ -38,7 +38,7 @@ class RungChain:
     segments: tuple[Segment[Connection], ...]
     radii: tuple[Radii, ...]
     epsilon: float | None = None
-    """ε0, if the segments are pairs of fronts and are to prove all long rungs. None for one short rung."""
+    """ε0, if the segments are pairs of fronts and are to prove long rungs. None for one short rung."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,8 @@ class LongRungs:
     """An upper bound on the mean half-length of every state of rung 0."""
     tubes: tuple[PairTube, ...]
     """They hold for every |ε| ≤ ε0."""
+    approx_first_phase: float = 0.0
+    """About Θ at the start of the chain. It tells which argument of θ the steps are counted from."""
 
 
 @dataclass(frozen=True)
@@ -198,7 +200,8 @@ def long_rungs(
         for end, end_phase, place in zip(symmetric_ends, end_phases, places, strict=True)
     ]
     half_lengths = scalars["omega"] * (phase + whole_steps) + scalars["length"]
-    return LongRungs(_lower_first(ends), first_steps, half_lengths.upper().max().item(), tuple(tubes))
+    from_length = half_lengths.upper().max().item()
+    return LongRungs(_lower_first(ends), first_steps, from_length, tuple(tubes), phase.mid[0].item())
 
 
 def proved_ladder(

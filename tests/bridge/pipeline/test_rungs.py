@@ -7,7 +7,7 @@ import pytest
 
 from snakeproof.accel.curves.arcs import Track
 from snakeproof.accel.curves.rung import solved_end
-from snakeproof.accel.curves.stored_rung import states_along
+from snakeproof.accel.curves.stored_rung import states_along, states_of_long_rung
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.settings import Settings
@@ -76,7 +76,7 @@ def test_the_long_rungs_join_the_two_snakes_at_the_edges_of_the_pinning_region(b
 
 def test_the_halves_of_a_stored_rung_differ_but_for_its_ends(beside, long_chain):
     (family,) = beside.ladder([long_chain]).families
-    states = states_along(long_chain[0].segments, 3, family.first_steps)
+    states = states_of_long_rung(family, family.first_steps, 3)
     gaps = [np.abs(np.subtract(*(half.x for half in state.halves()))).max() for state in states]
     assert max(gaps[0], gaps[-1]) < 1e-6 < 0.1 < min(gaps[1:-1])
     assert max(state.half_length for state in states) == pytest.approx(family.from_length, abs=0.05)
