@@ -92,7 +92,7 @@ def _own_peaks(solution: Solution) -> int:
 
 
 def _first_fold_beyond(track: Track, peaks: int) -> int | None:
-    """Return the number, from 1, of the fold from which on all folds have too many peaks, if two or more do."""
+    """Return the number, from 1, of the fold from which on all have too many peaks, if two or more do."""
     counts = [_own_peaks(fold) for fold in track.folds]
     within = [number for number, count in enumerate(counts, start=1) if count <= peaks + _SPARE_PEAKS]
     first_beyond = max(within, default=0) + 1

@@ -14,7 +14,7 @@ from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.certificate.states_content import StatesCertificate
 from snakeproof.rigorous.equations.model import Model
 
-_POINTS_A_MODE = 20
+_POINTS_A_MODE = 10
 _TAIL_E_FOLDS = 8.0
 _SPARE_FOLDS = 3
 """A snake has about one fold for each peak, or two if the equations are odd. It is drawn so many further."""
@@ -29,8 +29,8 @@ def problem_through(model: Model, alpha: float, flat: Array) -> Problem:
 def guess_of(model: Model, state: WholeState) -> Guess:
     """Return a state on a grid, in the model's variables, as the start of a branch."""
     extent = state["length"] + _TAIL_E_FOLDS / abs(state["decay"])
-    count = int(_POINTS_A_MODE * state.layout.orbit_modes * extent / state["length"])
-    x = np.linspace(-extent, extent, count)
+    steps_a_side = int(_POINTS_A_MODE * state.layout.orbit_modes * extent / state["length"])
+    x = np.linspace(-extent, extent, 2 * steps_a_side + 1)
     p, _, q, _ = state.on_line(x)
     u_offset, v_offset = named_equilibrium(model, state["alpha"]) + state.system.origin
     return Guess(x, u_offset + p, v_offset + q + state.system.shear * p, state["alpha"])

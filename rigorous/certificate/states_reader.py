@@ -61,7 +61,7 @@ def state_member(number: int) -> str:
 
 def is_storable(alpha: Fraction) -> bool:
     """Return whether a certificate can hold this value of the parameter."""
-    return max(abs(alpha.numerator), alpha.denominator) < 10**MOST_DIGITS_OF_VALUE
+    return bool(max(abs(alpha.numerator), alpha.denominator) < 10**MOST_DIGITS_OF_VALUE)
 
 
 def read_any_certificate(path: Path) -> Certificate | StatesCertificate:

@@ -125,7 +125,7 @@ def loop_text(statement: LoopStatement, segments: Sequence[Mapping[str, float]])
     model = statement.model
     heading = f"{model.printed_title}: {'snaking' if statement.winding else 'isolas'} proved"
     # Stability is a property of the equations with their time derivatives.
-    system = model_text(model.printed, model.equilibrium, is_steady=not statement.stretches)
+    system = model.with_time if statement.stretches else str(model)
     parts = _parts(system, worded_with_ladders(statement, _PlainText(model)))
     if statement.curves is None and statement.is_beyond_forcing_theorem:
         heading = f"{model.printed_title}: a loop of fronts proved"

@@ -56,6 +56,7 @@ def test_the_limit_and_the_tail_speak_for_all_the_states():
     second = replace(second, flat=(3.0, 3.5), exact_flat=None)
     for states in [(first, second), (second, first)]:
         statement = made_up_statement(*states)
+        assert isinstance(statement.flat, tuple)
         assert statement.flat[0] < 1 < 3.5 < statement.flat[1]
         assert statement.tail_amplitude[1] > 2 * statement.tail_amplitude[0]
         assert "u tends to a value in [" in words(statement)
