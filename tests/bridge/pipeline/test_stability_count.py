@@ -165,7 +165,8 @@ def test_the_counts_are_those_of_the_diagram(name, value, peaks):
     for branch in snakeproof.diagram(EXAMPLES / f"{name}.toml", folds=4).as_dict()["branches"]:
         alpha, norm, unstable = (np.array(branch[key]) for key in ("alpha", "norm", "unstable"))
         for k in np.flatnonzero(np.diff(alpha > value)) if branch["kind"] == "even" else []:
-            crossings.append((np.mean(norm[k : k + 2]), unstable[k]))
+            share = (value - alpha[k]) / (alpha[k + 1] - alpha[k])
+            crossings.append((norm[k] + share * (norm[k + 1] - norm[k]), unstable[k + round(share)]))
     found = states_of(EXAMPLES / f"{name}.toml", value, peaks)
     assert len(found) >= 2
     for state in found:
@@ -186,11 +187,10 @@ def test_a_soliton_with_a_hopf_pair():
 
 
 @pytest.mark.slow
-def test_the_two_states_beside_a_fold_have_different_counts_or_none():
-    """The fold lies at 0.44420375. There the eigenvalue that crosses 0 is about ±0.5·√(distance)."""
-    for value, allowed in (("0.4442", [[0, 1]]), ("0.44420375", [[0, 1], [None, None]])):
-        found = [state for state in states_of("swift-hohenberg", value, 1) if 1.1 < state.value[0] < 1.25]
-        assert sorted((state.unstable for state in found), key=str) in allowed
+def test_the_two_states_beside_a_fold_have_different_counts():
+    """The fold lies at 0.44420375, and their values at the centre differ by 6e-4."""
+    found = states_of("swift-hohenberg", "0.4442037", 1)
+    assert [state.unstable for state in found if state.value[0] > 1] == [1, 0]
 
 
 @pytest.mark.slow
