@@ -51,6 +51,12 @@ def balanced_basis(diffusion: Array, reactions: Array) -> Basis:
     starts = [_dissipative_place(diffusion), *(np.array([0.0, scale]) for scale in _LOG_SCALES)]
     start = min(starts, key=lambda place: _cost(place, diffusion, reactions))
     simplex = start + 0.1 * np.eye(3, 2)
-    options = {"initial_simplex": simplex, "xatol": 0.01, "fatol": 0.01}
-    best = minimize(_cost, start, args=(diffusion, reactions), method="Nelder-Mead", options=options).x
+    best = minimize(
+        _cost,
+        start,
+        args=(diffusion, reactions),
+        method="Nelder-Mead",
+        tol=0.01,
+        options={"initial_simplex": simplex},
+    ).x
     return float(best[0]), float(np.exp(best[1]))

@@ -16,7 +16,7 @@ from snakeproof.rigorous.stability.operator import Operator, Weight, matrix_size
 from snakeproof.rigorous.stability.rectangle import Rectangle
 
 _HALF = Ball.exact(0.5)
-_DOUBLINGS = 2.0 ** np.arange(-100, 100)
+_DOUBLINGS = np.ldexp(np.ones(200), np.arange(-100, 100))
 """The numbers among which the start of the large wavenumbers is sought."""
 _FIRST_BOXES = 64
 _MOST_ROUNDS = 80

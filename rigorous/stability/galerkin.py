@@ -62,8 +62,9 @@ def _means(fit: TrigonometricPotential, order: int, modes: Indices, phases: Indi
     of_cosine = _COSINE_OF_QUARTERS[phases % 4] * is_stored
     of_sine = _COSINE_OF_QUARTERS[(phases - 1) % 4] * is_stored * np.sign(modes)
     # Both factors are 0 or ±1, and one of them is 0, so nothing is rounded.
-    means: Array = of_cosine[..., None, None] * fit.cosine_modes[n, order]
-    return means + of_sine[..., None, None] * fit.sine_modes[n, order]
+    from_cosines = of_cosine[..., None, None] * fit.cosine_modes[n, order]
+    means: Array = from_cosines + of_sine[..., None, None] * fit.sine_modes[n, order]
+    return means
 
 
 def _entries(fit: TrigonometricPotential, flat: Mapping[int, Ball], rows: Waves, columns: Waves) -> Ball:

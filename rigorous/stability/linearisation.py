@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from snakeproof.rigorous.arithmetic.ball import Ball
-from snakeproof.rigorous.arithmetic.rounding import Bound
+from snakeproof.rigorous.arithmetic.rounding import Bound, spans
 from snakeproof.rigorous.equations.evolution import STAGE, Evolution, Matrix, evolution_of, solved
 from snakeproof.rigorous.equations.expression import Expression, Undefined
 from snakeproof.rigorous.equations.model import Model
@@ -21,6 +21,8 @@ from snakeproof.rigorous.stability.state import StateToCount
 from snakeproof.rigorous.stability.taylor import boxes_round, coefficient_bounds, values_at
 
 _SPEED = "speed"
+_BOXES_AT_ONCE = 4096
+"""The Taylor coefficients are bounded in so many boxes together, which limits the memory."""
 
 Basis = tuple[float, float]
 """The entries a and b of the matrix T = [[1, a], [0, b]]. The count is made for T⁻¹𝓛T."""
@@ -43,7 +45,10 @@ class StatePotential:
         at_flat_state = values_at(self.entries, flat_point(self.state), self.scalars)
         values = values_at(self.entries, nodes, self.scalars) - at_flat_state
         boxes = boxes_round(nodes, circle.spacing, self.field, self.scalars)
-        coefficients = coefficient_bounds(self.entries, boxes, self.field, self.scalars, STENCIL)
+        coefficients = Bound.of(0.0)
+        for span in spans(boxes.shape[0], _BOXES_AT_ONCE):
+            on_span = coefficient_bounds(self.entries, boxes[span], self.field, self.scalars, STENCIL)
+            coefficients = coefficients.join(on_span)
         return Samples(
             values=values.reshape(-1, *self.shape),
             second=Bound(coefficients.value[2].reshape(self.shape)),

@@ -30,7 +30,7 @@ def _spot_check(left: Array, right: Array, product: Array, rounding: Bound) -> N
     vector = np.random.default_rng().normal(size=right.shape[1])
     # The device's product and the three with a vector each round by about the bound.
     allowed = _SPOT_CHECK_MARGIN * rounding.value * np.linalg.norm(vector)
-    fits = product.shape == (len(left), len(vector)) and product.dtype == np.float64
+    fits = product.shape == (len(left), right.shape[1]) and product.dtype == np.float64
     # NaN is no fault of the device, and fails the count anyway.
     agrees = fits and not np.linalg.norm(product @ vector - left @ (right @ vector)) > allowed
     cause = "a product from the device breaks the rounding bound"

@@ -226,5 +226,5 @@ def deviation_beyond(state: StateToCount, cut: float) -> Bound:
     """Bound how far the state's point is from the flat state's, for all |x| ≥ `cut`."""
     by_half = np.array([_deviation_of_half(half, cut).value for half in _halves(state)])
     shear = state.shear
-    to_model = [[1, 0, 0, 0], [0, 1, 0, 0], [shear, 0, 1, 0], [0, shear, 0, 1]]
+    to_model = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [shear, 0, 1, 0], [0, shear, 0, 1]])
     return Bound.of(to_model) @ Bound(by_half).max(axis=0)

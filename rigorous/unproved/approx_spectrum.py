@@ -46,7 +46,8 @@ def real_form(values: np.ndarray, vectors: np.ndarray) -> tuple[Array, Array, Ar
 def approx_eigenbasis(matrix: Array) -> ApproxEigenbasis:
     """Diagonalise a real matrix with NumPy. Raises `numpy.linalg.LinAlgError` if that fails."""
     real, imaginary, right = real_form(*np.linalg.eig(matrix))
-    return ApproxEigenbasis(real, imaginary, np.linalg.inv(right), right)
+    left = np.linalg.inv(right).astype(np.float64, copy=False)
+    return ApproxEigenbasis(real, imaginary, left, right)
 
 
 def approx_modes(values: Array, degree: int) -> tuple[Array, Array]:

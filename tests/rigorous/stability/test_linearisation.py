@@ -88,7 +88,8 @@ def sech_state(monkeypatch):
 FOURTH_ORDER = "u_t = -u_xxxx + 16*u - 120*u^2 + 120*u^3 + alpha*(u_x^2 - 4*u^2 + 4*u^3)"
 
 
-def test_the_operator_of_a_fourth_order_equation(sech_state):
+def test_the_operator_of_a_fourth_order_equation(sech_state, monkeypatch):
+    monkeypatch.setattr(module, "_BOXES_AT_ONCE", 150)
     operator = linearisation(sech_state(FOURTH_ORDER))
     assert {order: ball.mid.item() for order, ball in operator.flat.items()} == {0: 16, 4: -1}
     samples = operator.potential.sampled(CIRCLE)
