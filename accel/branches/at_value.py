@@ -31,7 +31,9 @@ _FOLDS_A_PEAK = 4
 """One whose states do gain peaks gets so many more for each."""
 _STEPS_TOWARDS_ONSET = 60
 _SAME_STATE = 1e-6
-"""Two states count as one if their norms and their extreme values differ by less than this share."""
+"""Two states count as one if their norms and their skewness differ by less than this share."""
+_SAME_FLAT_STATE = 1e-4
+"""Two flat states count as one within this share of a state's amplitude."""
 _NEAR_SPECIAL_POINT = 1e-3
 """A value is near a fold or a pitchfork within this share of the range of its branch."""
 
@@ -66,7 +68,9 @@ class Crossing:
 
     @property
     def _skewness(self) -> float:
-        return float(np.sum(self.deviation**3) / np.sum(self.deviation**2) / np.abs(self.deviation).max())
+        """The integral of the cube, scaled to lie between −1 and 1. It does not depend on the grid."""
+        squares, cubes, fourth_powers = (np.sum(self.deviation**power) for power in (2, 3, 4))
+        return float(cubes / np.sqrt(squares * fourth_powers))
 
 
 def peaks_of(deviation: Array, summit: float) -> int:
@@ -166,19 +170,20 @@ def _solutions_at(track: Track, user_alpha: float) -> Iterator[Solution | None]:
                 yield None
 
 
+def _crossing(solution: Solution, is_near_bifurcation: bool = False) -> Crossing:
+    state = grid_state(solution, solution.flat)
+    symmetry = _SYMMETRY_OF_GRID[solution.grid.symmetry]
+    profile = Profile(symmetry, state.x, state.values, state.flat, state.speed)
+    return Crossing(profile, norms_of(state, solution)["l2"], is_near_bifurcation)
+
+
 def crossings_of(track: Track, alpha: float) -> tuple[list[Crossing], int]:
     """Return the track's states at the value, in order along it, and how many more could not be solved."""
     alphas = track.user_alphas
     special = [value for value, station in zip(alphas, track.stations, strict=True) if station.kind]
     is_near = any(abs(value - alpha) < _NEAR_SPECIAL_POINT * np.ptp(alphas) for value in special)
     solutions = list(_solutions_at(track, alpha))
-    crossings = []
-    for solution in filter(None, solutions):
-        state = grid_state(solution, solution.flat)
-        symmetry = _SYMMETRY_OF_GRID[solution.grid.symmetry]
-        profile = Profile(symmetry, state.x, state.values, state.flat, state.speed)
-        crossings.append(Crossing(profile, norms_of(state, solution)["l2"], is_near))
-    return crossings, solutions.count(None)
+    return [_crossing(solution, is_near) for solution in filter(None, solutions)], solutions.count(None)
 
 
 def _last_state_at(snake: Track, user_alpha: float) -> Solution | None:
@@ -191,11 +196,20 @@ def _last_state_at(snake: Track, user_alpha: float) -> Solution | None:
     return None
 
 
-def summit_at(snakes: Sequence[Track], alpha: float) -> float:
-    """Return how far the peaks rise above the flat state at the value, or for dips how far they fall.
+class Summits:
+    """How far the peaks rise above each flat state at one value, or for dips how far they fall.
 
-    That is read from the longest state of the snakes at the value, or else from the longest at their ends.
+    That is read from the longest state that the snakes have at the value, on that flat state.
     """
-    states = list(filter(None, (_last_state_at(snake, alpha) for snake in snakes)))
-    states = states or [snake.stations[-1].solution for snake in snakes]
-    return summit_of(_deviation(max(states, key=lambda solution: solution.norm)))
+
+    def __init__(self, snakes: Sequence[Track], alpha: float) -> None:
+        last_states = (_last_state_at(snake, alpha) for snake in snakes)
+        self._longest = [_crossing(state) for state in filter(None, last_states)]
+
+    def of(self, crossing: Crossing) -> float:
+        """Return the height against which this state's peaks are counted. At worst it is the state's own."""
+        tolerance = _SAME_FLAT_STATE * np.abs(crossing.deviation).max()
+        flat = crossing.profile.flat[0]
+        on_its_flat_state = [one for one in self._longest if abs(one.profile.flat[0] - flat) < tolerance]
+        longest = max(on_its_flat_state, key=lambda one: one.norm, default=crossing)
+        return summit_of(longest.deviation)

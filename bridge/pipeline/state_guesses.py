@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from snakeproof.accel.branches.at_value import (
     Crossing,
+    Summits,
     crossings_of,
     followed_far_enough,
     peaks_of,
-    summit_at,
 )
 from snakeproof.accel.branches.data import Guess
 from snakeproof.accel.branches.discrete.evolution import read_evolution
@@ -150,10 +150,10 @@ class _BranchSearch:
         if sentence not in self._guesses.notes:
             self._guesses.notes.append(sentence)
 
-    def _snakes(self, family: Family) -> Iterator[Track]:
-        """Yield the family's branches that are needed, each as far as it has wanted states or their rungs."""
+    def _snakes(self, tracks: Sequence[Track]) -> Iterator[Track]:
+        """Yield the branches that are needed, each as far as it has wanted states or their rungs."""
         wanted = self._wanted
-        for track in family.tracks:
+        for track in tracks:
             if track.kind in wanted.symmetries or "asymmetric" in wanted.symmetries:
                 self._progress.status(f"following the states that are {track.label}")
                 snake, is_far_enough = followed_far_enough(track, wanted.alpha, wanted.peaks, self._start)
@@ -190,32 +190,31 @@ class _BranchSearch:
         self._note(_NEGATIVES_LEFT_OUT)
         return [min(pair, key=lambda one: (peaks_of(one.deviation, summit), -one.deviation.max()))]
 
-    def _add_track(self, track: Track, summit: float) -> None:
+    def _add_track(self, track: Track, summit_of: Callable[[Crossing], float]) -> None:
         crossings, lost = crossings_of(track, self._wanted.alpha)
         name = track.label if track.kind == "rung" else f"the branch that is {track.label}"
         self._guesses.missed += lost * [f"A state on {name} was lost; {_NEAR_A_BIFURCATION}."]
         first = track.stations[0].solution
         has_negatives = first.equations.is_odd and np.abs(first.flat).max() < 1e-9 * first.amplitude
         for crossing in crossings:
+            summit = summit_of(crossing)
             for image in self._images(crossing, summit) if has_negatives else [crossing]:
                 if not any(image.is_like(other) for other in self._seen):
                     self._seen.append(image)
                     self._guesses.offer(_guess_of_crossing(image, summit), self._wanted.peaks)
 
     def add(self, families: Sequence[Family], summit: float | None = None) -> None:
-        """Add the states of these families. Peaks are measured against `summit`, or the family's own."""
+        """Add the states of these families. Peaks are measured against `summit`, if that is given."""
         symmetries = self._wanted.symmetries
-        for family in families:
-            snakes = list(self._snakes(family))
-            if not snakes:
-                continue
-            tracks = [snake for snake in snakes if snake.kind in symmetries]
-            if "asymmetric" in symmetries:
-                tracks += self._rungs(snakes)
-            # The family's own tracks do not depend on how many peaks are wanted, and so neither does a count.
-            family_summit = summit or summit_at(family.tracks, self._wanted.alpha)
-            for track in tracks:
-                self._add_track(track, family_summit)
+        given = [track for family in families for track in family.tracks]
+        snakes = list(self._snakes(given))
+        tracks = [snake for snake in snakes if snake.kind in symmetries]
+        if snakes and "asymmetric" in symmetries:
+            tracks += self._rungs(snakes)
+        # The given tracks do not depend on how many peaks are wanted, and so neither does a count of peaks.
+        summits = Summits(given, self._wanted.alpha)
+        for track in tracks:
+            self._add_track(track, lambda crossing: summit or summits.of(crossing))
 
 
 def _reaches(families: Sequence[Family], alpha: float) -> bool:

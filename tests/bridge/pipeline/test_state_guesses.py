@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.signal import argrelmax
 
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.pipeline.state_guesses import Wanted, guesses_from_diagram, guesses_from_loop
@@ -58,11 +60,12 @@ def test_odd_equations_have_odd_states_and_the_negatives_of_the_even_ones():
 @pytest.mark.parametrize(("alpha", "count"), [(0.3257, 1), (0.48296, 2), (0.4830, 1)])
 def test_a_rung_is_found_up_to_its_ends(alpha, count):
     """The first rung reaches from 0.325611 to 0.482966, and the second from 0.330866 to 0.492512."""
-    guesses = guesses_from_diagram(load("swift-hohenberg"), Wanted(alpha, 2, ("asymmetric",)), Progress())
+    guesses = guesses_from_diagram(load("swift-hohenberg"), Wanted(alpha, 3, ("asymmetric",)), Progress())
     assert len(guesses.found) == count
     for guess in guesses.found:
         u = guess.state.values[0]
-        assert abs(u - u[::-1]).max() > 1e-3
+        first, second, third = np.sort(u[argrelmax(u)])[::-1][:3]
+        assert min(first - second, second - third) > 1e-4
 
 
 @pytest.mark.slow
