@@ -11,6 +11,7 @@ from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.certificate.states_reader import read_any_certificate
 from snakeproof.rigorous.certificate.states_verdict import judge_states
 from snakeproof.rigorous.certificate.verdict import judge, plain_supplier
+from tests.rigorous.theorems import made_up
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
@@ -80,6 +81,29 @@ def stored_drifting():
 def judged_states():
     """`judged_states(path)` is the theorem of a certificate of single states, made once a run."""
     return cache(lambda path: judge_states(read_any_certificate(path)))
+
+
+@pytest.fixture(scope="session")
+def stored_ladders():
+    """A format-3 loop of Swift-Hohenberg 3-5: odd snakes, the top of an odd foot, a stretch, long rungs."""
+    return DATA / "format-3-ladders.zip"
+
+
+@pytest.fixture(scope="session")
+def unbounded():
+    """`unbounded(certificate)` makes every check of `judge` but the costly one: its bounds are made up."""
+
+    def judge_with_tiny_bounds(certificate):
+        return judge(
+            certificate, lambda candidates: [made_up.bounds_of(segment) for segment, _ in candidates]
+        )
+
+    return judge_with_tiny_bounds
+
+
+@pytest.fixture(scope="session")
+def ladders_theorem(unbounded, stored_ladders):
+    return unbounded(read_certificate(stored_ladders))
 
 
 @pytest.fixture(scope="session")

@@ -132,9 +132,9 @@ class ProvedDiagram:
     def name_and_colour(self, branch: LocalizedBranch) -> tuple[str, str]:
         """Name a stored branch by its centre. Where that does not tell them apart, name it by its peaks."""
         name = f"even, {branch.centre} at the centre"
-        are_told_apart = {other.centre for other in self.stored} == {"maximum", "minimum"}
         if self._theorem.ladders.mirror_images:
-            return f"{name}, and its negative", colour_of_even(name)
+            return "even, and its negative", colour_of_even(name)
+        are_told_apart = {other.centre for other in self.stored} == {"maximum", "minimum"}
         if not are_told_apart and branch.has_odd_peaks is not None:
             numbers = "1, 3, 5" if branch.has_odd_peaks else "2, 4, 6"
             name = f"even, with {numbers}, … {'dips' if branch.has_dips else 'peaks'}"

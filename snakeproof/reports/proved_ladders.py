@@ -5,7 +5,7 @@ As for the even snakes, each mark is drawn along the certificate's own states.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,11 +19,20 @@ from snakeproof.reports.proved_diagram import ProvedDiagram
 from snakeproof.reports.tables import FigureTable
 from snakeproof.rigorous.certificate.verdict import Theorem
 
+_MOST_CUT = 0.08
+"""The figure loses at most this share of its height, so as to end with the computed curves."""
+
 
 def _stability_of(arc: ProvedArc) -> Stability:
     if arc.stable is None:
         return "unknown"
     return "stable" if arc.stable else "unstable"
+
+
+def _top_of_computed(top: float, uncomputed: Sequence[Curve]) -> float:
+    """Return where the figure ends: below these curves if they are only at its very top, or at `top`."""
+    lowest = min((float(part.norm.min()) for curve in uncomputed for part in curve.stretches), default=top)
+    return min(lowest, top) if lowest > (1 - _MOST_CUT) * top else top
 
 
 class ProvedLadders:
@@ -57,9 +66,9 @@ class ProvedLadders:
             replace(self._diagram.stretch(arc.points, norm_name), stability=_stability_of(arc))
             for arc in (*self.curves, *self.stretches)
         ]
-        return replace(
-            scene, curves=[*scene.curves, *self._uncomputed_curves(norm_name)], proved_ladders=marks
-        )
+        uncomputed = list(self._uncomputed_curves(norm_name))
+        top = None if scene.top is None else _top_of_computed(scene.top, uncomputed)
+        return replace(scene, curves=[*scene.curves, *uncomputed], proved_ladders=marks, top=top)
 
     def table(self) -> FigureTable:
         """Return a part for each marked arc. Its column `stability` is "unknown" unless that is proved."""

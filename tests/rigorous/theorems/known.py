@@ -17,3 +17,14 @@ STATES_AT_0_4 = {
     ),
 }
 """u(0) and the number of peaks at alpha = 0.4."""
+
+ODD_SNAKE_FOLDS_35 = (
+    0.6520719147,
+    0.61855653646,
+    0.71091397155,
+    0.62670022321,
+    0.7126172661,
+    0.62678357319,
+    0.71264547081,
+)
+"""The first folds of the odd snake of Swift-Hohenberg 3-5, by collocation; good to 1e-10."""
