@@ -16,6 +16,7 @@ from snakeproof.accel.branches.shape import AsymmetricShape, Shape
 from snakeproof.accel.curves.stored_rung import states_along, states_of_long_rung
 from snakeproof.accel.points.pair import PairPoint
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
+from snakeproof.rigorous.certificate.figures import inside
 from snakeproof.rigorous.certificate.verdict import Theorem
 from snakeproof.rigorous.problems.layout import PLATEAU
 
@@ -58,10 +59,18 @@ def _place_of(piece: int, segment_count: int) -> float:
 
 
 def proved_stretches(theorem: Theorem) -> Iterator[ProvedArc]:
-    """Yield each stretch of the short states that is proved to be stable, or to be unstable."""
+    """Yield each stretch of the short states that is proved to be stable, or to be unstable.
+
+    One that is too short for the theorem to print is left out.
+    """
+    localized = theorem.claims.localized
+    printed = () if localized is None else localized.ladders.stretches
     for part in theorem.ladders.parts:
         segment_count = len(part.foot.tubes)
         for stretch in part.stretches:
+            at_first_state, _ = stretch.half_length
+            if not any(inside(at_first_state, claim.half_length) for claim in printed):
+                continue
             start = _place_of(stretch.first, segment_count)
             end = _place_of(stretch.last + 1, segment_count)
             samples = math.ceil((end - start) * segment_count * SAMPLES_A_SHORT_SEGMENT) + 1

@@ -30,7 +30,7 @@ class LadderClaims:
     odd_curves: tuple[Folds, ...] = ()
     """For each odd snake, the folds of its short states."""
     mirror_images: bool = False
-    """Whether the two even snakes are each other's negatives, and so are the two odd ones."""
+    """Whether the negative of each long enough state lies on the other snake of its parity."""
     rungs: RungClaims | None = None
     stretches: tuple[StretchClaim, ...] = ()
 

@@ -36,7 +36,7 @@ class Ladders:
     odd: LongStates | None = None
     odd_feet: tuple[Foot, ...] = ()
     mirror_images: bool = False
-    """Whether Lemma O6 holds: the two snakes of each parity are each other's negatives."""
+    """Whether Lemma O6 holds: the negative of each long enough state lies on the other snake."""
     rungs: Ladder | None = None
 
     def snakes(self, even: LongStates, even_feet: Sequence[Foot]) -> list[Snakes]:

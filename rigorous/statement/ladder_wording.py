@@ -38,9 +38,10 @@ class _RungsWording(Vocabulary):
         return (
             f"A solution that tends to the flat state as {self.math('|x| -> infinity')} is "
             f"{term('asymmetric')} if {self.u}, less its limit, is neither even nor odd about any point. A "
-            f"{term('rung')} is a continuous path whose two ends are {ends} localized states, and whose "
-            f"other points are asymmetric solutions. Its reflection in {self.math('x')} is a rung too, "
-            f"{mirror_image}. A snake is here taken together with any curve of states above that ends on it.",
+            f"{term('rung')} is a continuous path of solutions, each with its own {self.alpha}. Its two "
+            f"ends are {ends} localized states, and all its other solutions are asymmetric. Its reflection "
+            f"in {self.math('x')} is a rung too, {mirror_image}. A snake is here taken together with any "
+            "curve of states above that ends on it.",
         )
 
     def _listed(self) -> Blocks:

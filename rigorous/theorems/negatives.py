@@ -1,4 +1,4 @@
-"""That the two snakes of odd equations are each other's negatives (Lemmas O4 to O6).
+"""That the long states on the two snakes of odd equations are each other's negatives (Lemmas O4 to O6).
 
 The negative of a state is a state. But it lies on one of our snakes only if the negative of a front lies on
 our loop, and not on another. So that is tested, for one front.

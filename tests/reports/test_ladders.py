@@ -1,8 +1,11 @@
 """The odd snakes, rungs and stretches in a report: each is marked just where it is proved."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from snakeproof.accel.branches.ladder_branches import proved_stretches
 from snakeproof.reports.data import FigureData
 from snakeproof.reports.diagram_figure import diagram_picture
 from snakeproof.reports.theorem import loop_latex
@@ -61,6 +64,13 @@ def test_a_stretch_is_marked_from_its_first_state_to_its_last(data, ladders_theo
         assert (arc.kind, arc.stable) == ("odd", stretch.stable)
         for point, (low, high) in zip((arc.points[0], arc.points[-1]), stretch.alpha, strict=True):
             assert low < point.alpha < high
+
+
+def test_a_stretch_that_the_theorem_does_not_print_is_not_marked(ladders_theorem):
+    localized = ladders_theorem.claims.localized
+    unprinted = replace(localized, ladders=replace(localized.ladders, stretches=()))
+    theorem = replace(ladders_theorem, claims=replace(ladders_theorem.claims, localized=unprinted))
+    assert list(proved_stretches(theorem)) == []
 
 
 def test_the_legend_and_the_table_name_the_marks(data):
