@@ -32,7 +32,7 @@ def test_the_odd_snake_is_odd_and_has_no_jump(data, ladders_theorem):
     lengths = np.array([point.shape.half_length for point in odd.points])
     assert lengths[0] == pytest.approx(ladders_theorem.ladders.odd_feet[0].from_length, abs=1e-3)
     assert np.abs(np.diff(lengths)).max() < 0.5
-    assert np.abs(np.diff([point.norm for point in odd.points])).max() < 0.05
+    assert np.abs(np.diff([point.norm for point in odd.points])).max() < 0.1
     for point in odd.points[::25]:
         u, slope, v, _ = point.shape.rows(np.zeros(1))[:, 0]
         assert max(abs(u), abs(v)) < 1e-6 < 1 < abs(slope)

@@ -10,7 +10,6 @@ from snakeproof.rigorous.failure import InputError, NotProved
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.odd_states import even_modes
 from tests.rigorous.certificate.forgery import ABSENT, Forgery, X
-from tests.rigorous.theorems.known import ODD_SNAKE_FOLDS_35
 
 NEWER = "says format 2, and holds what only format 3 has"
 RUNG = "proof.rungs.0"
@@ -28,9 +27,8 @@ def assert_is_the_stored_theorem(theorem, stored):
     assert localized["rungs"]["infinitely_many"]
     assert localized["stretches"] == stored["stretches"] != []
     first, second = localized["odd_curves"]
-    assert first == second
-    low, high = first["folds"][0]["alpha"]
-    assert any(low < fold < high for fold in ODD_SNAKE_FOLDS_35)
+    assert first == second == stored["odd_curves"][0]
+    assert [fold["kind"] for fold in first["folds"]] == ["minimum", "maximum"]
 
 
 @pytest.mark.slow
