@@ -20,7 +20,6 @@ from snakeproof.accel.search.first_front import connected, stable_manifold, with
 from snakeproof.accel.search.orbits import OutgoingOrbits, reversed_states
 from snakeproof.accel.search.rolls import Roll, roll_of
 from snakeproof.accel.search.shooting import Shooting, Shot
-from snakeproof.accel.search.zoom import WIDE_FAN
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
@@ -131,9 +130,9 @@ class Search:
         return self.find_rolls(quick=False)
 
     @np.errstate(all="ignore")
-    def look_closer(self) -> None:
-        """Add to the end of `rolls` those that a finer and costlier zoom finds, with no pulse before them."""
-        shots = self._shooting.shots(fan_size=WIDE_FAN)
+    def look_closer(self, fan_size: int) -> None:
+        """Add to the end of `rolls` those that a zoom with wider fans finds, with no pulse before them."""
+        shots = self._shooting.shots(fan_size=fan_size)
         self.rolls = self._with_rolls_of([shot for shot in shots if shot.direct], self.rolls)
 
     def crossed_singularity(self, roll: Roll) -> Singularity | None:

@@ -24,8 +24,11 @@ _GOOD_ENOUGH = SETTLED / 20
 """Below this score a lead is zoomed no further."""
 NARROW_FAN = 11
 """The orbits across each lead. Many leads with narrow fans find more fronts for the same work."""
-WIDE_FAN = 45
-"""A large multiplier makes each valley so much narrower than the last that a narrow fan may miss it."""
+WIDE_FANS = (45, 91, 31, 137, 67)
+"""A large multiplier makes each valley so much narrower than the last that any one fan may miss it.
+
+Whether it does depends even on rounding errors. Fans of different sizes miss different valleys.
+"""
 _ROUNDS = 22
 _WALL_FACTOR = 3
 """A valley ends where the score is more than this multiple of its least."""
