@@ -31,8 +31,8 @@ _DOUBTED = (
     (r"\^\{ ?(?:\\+left)?[(\[] ?[0-9] ?(?:\\+right)?[)\]] ?\}", _DERIVATIVE_OR_POWER, "a power"),
     # 2.10^-3, as France writes 2·10⁻³.
     (r"(?<![\w.])[0-9]\.10(?:\^|⁻)", "this point may be a product: write 2e-3", "a decimal point"),
-    # u/1+u, from a fraction that has lost its bar.
-    (r"/ ?1 ?[-+−]", "the divisor may be this whole sum: add brackets", "a division by 1"),
+    # u/1+u, from a fraction that has lost its bar. A series such as u/1 + u²/2 is clear.
+    (r"/ ?1 ?[-+−](?![^-+−]*/ ?2\b)", "the divisor may be this whole sum: add brackets", "a division by 1"),
     # Some journals print the sign at a line break on both lines.
     (
         r"[-−–][ \t]*+\n\s*+[-−–]",

@@ -17,7 +17,7 @@ class Entered(Exception):
     pass
 
 
-@pytest.mark.parametrize("name", [*FUNCTIONS, *sorted({*METHODS, "_repr_html_"} - {"as_dict"})])
+@pytest.mark.parametrize("name", [*FUNCTIONS, *sorted(set(METHODS) - {"as_dict"})])
 def test_a_public_call_takes_the_lock_before_anything_else(monkeypatch, name):
     def enter(_):
         raise Entered

@@ -117,6 +117,7 @@ def test_what_has_two_readings_is_refused_with_its_cause(equation, constants, ca
 
 
 READ = [
+    (f"{SH} + u/1 + u²/2", f"{SH} + u + u^2/2", {}),
     (f"{SH} + Δ u³", f"{SH} + (u^3)_xx", {}),
     (f"{SH} + ∆u³", f"{SH} + (u^3)_xx", {}),
     (f"{SH} + u Δu", f"{SH} + u*u_xx", {}),
