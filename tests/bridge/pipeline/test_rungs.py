@@ -23,11 +23,15 @@ from snakeproof.bridge.pipeline.arc_proof import prove_arc
 from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.bridge.pipeline.rung_plans import short_rung_jobs
 from snakeproof.bridge.pipeline.workspace import Workspace
+from snakeproof.rigorous.equations.expression import Expression
+from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.theorems.loop import proved_chain
 from snakeproof.rigorous.theorems.rung_ends import Snakes
 from snakeproof.rigorous.theorems.rungs import long_rungs, proved_ladder
 from tests.known import FOLDS
+from tests.rigorous.theorems.made_up_rungs import made_up_loop
+from tests.truth.pair_cases import QUADRATIC_SYSTEM, pair_problem
 
 SIXTH_PITCHFORKS = (0.33101351511, 0.4933332019)
 """The ends of the sixth rung, from Fourier collocation on a long interval; good to 1e-10."""
@@ -95,10 +99,17 @@ def test_a_chain_that_stops_short_of_the_snake_is_refused(beside, long_chain):
 
 
 @pytest.mark.parametrize(
-    ("fixture", "reason"), [("stored_with_function", "polynomials"), ("stored_short", None)]
+    ("further_term", "lap", "reason"),
+    [
+        (Expression(), 2, None),
+        (Expression(), 0, "isolas"),
+        (Expression.term(1, "u").apply("sin"), 2, "polynomials"),
+        (Expression.term(1, "u", "v"), 2, "first integral"),
+    ],
 )
-def test_why_there_are_no_rungs(request, judged, fixture, reason):
-    why = rungs.why_no_rungs(judged(request.getfixturevalue(fixture)).long)
+def test_why_there_are_no_rungs(further_term, lap, reason):
+    system = System(QUADRATIC_SYSTEM.f1, QUADRATIC_SYSTEM.f2 + further_term)
+    why = rungs.why_no_rungs(made_up_loop(replace(pair_problem("pair of fronts"), system=system), lap=lap))
     assert why is None if reason is None else reason in why
 
 
