@@ -87,7 +87,7 @@ def _check_end(tube: PairTube, node: int) -> None:
 
     scalars = true_scalars(segment, tube.errors)
     for name, end in zip(_SPREADS, ends, strict=True):
-        keeps_clear = (scalars[name].signed(end).lower() > -1).all()
+        keeps_clear = (scalars[name].signed(np.sign(end)).lower() > -1).all()
         require(keeps_clear, STAGE, "on the segment at an end of a rung, a spread may reach its other limit")
 
 

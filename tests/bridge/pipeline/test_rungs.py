@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from snakeproof.accel.curves.arcs import Track
-from snakeproof.accel.curves.rung import solved_end
-from snakeproof.accel.curves.stored_rung import states_along, states_of_long_rung
+from snakeproof.accel.curves.rung import pair_at_fold, solved_end
+from snakeproof.accel.curves.stored_rung import states_of_long_rung
+from snakeproof.accel.field.first_integral import find_first_integral
 from snakeproof.accel.floats.backends import NumpyBackend
 from snakeproof.accel.floats.newton import Plane
 from snakeproof.accel.settings import Settings
 from snakeproof.accel.tuning.choices import Choices
 from snakeproof.accel.tuning.tolerances import Tolerances
-from snakeproof.accel.tuning.weights import joined_radii
 from snakeproof.bridge.execution.engine import Engine
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.execution.runner import Runner
@@ -23,10 +23,12 @@ from snakeproof.bridge.pipeline.arc_proof import prove_arc
 from snakeproof.bridge.pipeline.plan import Plan
 from snakeproof.bridge.pipeline.rung_plans import short_rung_jobs
 from snakeproof.bridge.pipeline.workspace import Workspace
+from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.equations.expression import Expression
 from snakeproof.rigorous.equations.system import System
 from snakeproof.rigorous.failure import NotProved
 from snakeproof.rigorous.theorems.loop import proved_chain
+from snakeproof.rigorous.theorems.rung_chain import check_rung
 from snakeproof.rigorous.theorems.rung_ends import Snakes
 from snakeproof.rigorous.theorems.rungs import long_rungs, proved_ladder
 from tests.known import FOLDS
@@ -114,28 +116,29 @@ def test_why_there_are_no_rungs(further_term, lap, reason):
 
 
 @pytest.mark.slow
-def test_true_zeros_beyond_the_end_are_no_rung(beside, long_chain):
+def test_true_zeros_beyond_the_end_are_no_rung(beside):
     """The pair map has zeros with b < 0 too. They form a proved curve, and are no states."""
-    chain, _ = long_chain
-    end = solved_end(states_along(chain.segments, 1)[0])
+    fold = next(fold for fold in beside.long.loop.folds if fold.is_maximum)
+    number, piece = divmod(fold.near, PIECES)
+    segment = beside.long.tubes[number].segment
+    integral = find_first_integral(segment.problem.system, None)
+    end = solved_end(pair_at_fold(segment, -np.cos(np.pi * piece / PIECES), integral, odd=False))
     outwards = replace(end, tangent=-end.tangent)
-    track = Track([end.front, *(outwards.advanced(0.01 * k).front for k in range(1, 5))], False)
-    normal = -chain.segments[0].eta[0]
-    first = track.joint(0.0, Plane(chain.segments[0].scalars[0], normal))
-    first = replace(first, point=first.point.with_scalars({"theta_spread": 1.0, "phi_spread": 1.0}))
-    joints = [first]
-    for place in (track.length / 2, track.length):
-        joints.append(track.joint(place, Plane(track.joint(place).point.scalars, normal)))
-    assert joints[-1].point["asymmetry"] < -1e-4
+    states = [end.front, *(outwards.advanced(0.01 * k).front for k in range(1, 5))]
+    track = Track(states, closed=False)
+    spreads = {"theta_spread": 1.0, "phi_spread": 1.0}
+    weights = {"theta_spread": 1.0, "phi_spread": 1 / 16}
+    normal = np.array([weights.get(name, 0.0) for name in end.front.layout.scalars])
+    first = track.joint(0.0, Plane(states[0].with_scalars(spreads).scalars, normal))
+    first = replace(first, point=first.point.with_scalars(spreads))
+    last = track.joint(track.length / 2, Plane(states[2].scalars, normal))
+    assert last.point["asymmetry"] < -1e-4
 
-    plan = Plan(tuple(joint.point for joint in joints), tuple(joints), beside.loop.choices, closed=False)
-    vars(plan)["track"] = track
-    proved = [segment for number in range(2) for segment in prove_arc((plan, number), beside.runner.engine)]
-    bounds = [segment.bounds for segment in proved]
-    radii = joined_radii(bounds, [segment.radii for segment in proved], closed=False)
-    assert len(proved_chain(bounds, radii, closed=False)) == len(bounds)
+    plan = Plan(tuple(states), (first, last), beside.loop.choices, closed=False)
+    (proved,) = prove_arc((plan, 0), beside.runner.engine)
+    (tube,) = proved_chain([proved.bounds], [proved.radii], closed=False)
     with pytest.raises(NotProved, match="where b > 0"):
-        long_rungs(beside.long, beside.snakes, bounds, radii, chain.epsilon / 1000)
+        check_rung([tube, tube])
 
 
 @pytest.mark.slow

@@ -40,8 +40,9 @@ def last_end(problem=FRONTS, error=ERROR, **changes):
 
 
 def test_the_interval_holds_the_end_with_all_its_error():
-    low, high = place_on(last_end(error=BALL / 10), snake_tube(FRONTS, 1.5, -1 + 0j))
-    alphas = 1.5 - 0.1 * np.cos(np.pi * np.array([low, high]))
+    shares = place_on(last_end(error=BALL / 10), snake_tube(FRONTS, 1.5, -1 + 0j))
+    assert shares is not None
+    alphas = 1.5 - 0.1 * np.cos(np.pi * np.array(shares))
     assert 1.5 - BALL < alphas[0] < 1.5 - BALL / 10 < 1.5 + BALL / 10 < alphas[1] < 1.5 + BALL
 
 
