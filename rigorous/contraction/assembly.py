@@ -262,7 +262,7 @@ def rows_reached(problem: ZeroProblem, name: str, order: int) -> Indices:
     """Return the only rows in which the columns of the family `name`, from this order on, have a term.
 
     These are the scalar rows that read the family, and the family's rows, since no other family has a view
-    of it (S4). A convolution cannot lower the order, unless a mirror brings negative orders.
+    of it (F4). A convolution cannot lower the order, unless a mirror brings negative orders.
     """
     (family,) = (family for family in problem.families if family.name == name)
     border = sorted({problem.rows.index[key.row] for key in problem.kernels if key.column in family.blocks})

@@ -1,4 +1,4 @@
-"""The form that the bounds assume of a zero problem: the standing conditions S1 to S7 of section 3.
+"""The form that the bounds assume of a zero problem: the standing conditions F1 to F7 of section 3.
 
 The bounds sum over the terms that a problem of this form has. Any other problem could have a term that
 they miss, so it is refused before any bound is computed.
@@ -49,7 +49,7 @@ _ROW_LATTICE = {
 
 @lru_cache(maxsize=16)
 def check_structure(problem: ZeroProblem) -> None:
-    """Raise NotProved unless the problem obeys S1 to S7. The last few problems that passed are remembered."""
+    """Raise NotProved unless the problem obeys F1 to F7. The last few problems that passed are remembered."""
     _check_names(problem)
     _check_parameters_and_signs(problem)
     for family in problem.families:
@@ -85,7 +85,7 @@ def _names_inside_calls(row: Expression) -> set[str]:
 
 
 def _check_names(problem: ZeroProblem) -> None:
-    """Check S1: each name means one thing. Terms and blocks are kept by name, so a twin would be lost."""
+    """Check F1: each name means one thing. Terms and blocks are kept by name, so a twin would be lost."""
     parameters = [name for piece in problem.pieces for name, _ in piece.parameters]
     blocks = [block for family in problem.families for block in family.blocks]
     scalar_rows = [name for piece in problem.pieces for name, _ in piece.border]
@@ -98,7 +98,7 @@ def _check_names(problem: ZeroProblem) -> None:
 
 
 def _check_parameters_and_signs(problem: ZeroProblem) -> None:
-    """Check the rest of S1: a parameter has a reach, and a sign is that of an unknown scalar."""
+    """Check the rest of F1: a parameter has a reach, and a sign is that of an unknown scalar."""
     for name, reach in problem.parameters.items():
         _require(reach >= 0, f"the reach of the parameter {name} must be at least 0")
     for piece in problem.pieces:
@@ -108,7 +108,7 @@ def _check_parameters_and_signs(problem: ZeroProblem) -> None:
 
 
 def _check_diagonal(problem: ZeroProblem, family: Family) -> None:
-    """Check the first half of S2: each block has a row, whose diagonal is made of unknown scalars."""
+    """Check the first half of F2: each block has a row, whose diagonal is made of unknown scalars."""
     _require(
         len(family.rows) == len(family.blocks) > 0,
         f"the {family.name} needs at least one block, and one row for each block",
@@ -121,7 +121,7 @@ def _check_diagonal(problem: ZeroProblem, family: Family) -> None:
 
 
 def _check_spaces(family: Family) -> None:
-    """Check the second half of S2: the diagonal maps the tail of each unknown onto the tail of its row.
+    """Check the second half of F2: the diagonal maps the tail of each unknown onto the tail of its row.
 
     That is what lets A divide by the diagonal there (Lemma 8).
     """
@@ -143,7 +143,7 @@ def _check_spaces(family: Family) -> None:
 
 
 def _check_mirror(problem: ZeroProblem, family: Family) -> None:
-    """Check S3, the conditions of Lemma 31 on a family with a mirror."""
+    """Check F3, the conditions of Lemma 31 on a family with a mirror."""
     if family.mirror is None:
         return
     _require(
@@ -160,7 +160,7 @@ def _check_mirror(problem: ZeroProblem, family: Family) -> None:
 
 
 def _check_views(family: Family) -> None:
-    """Check the first half of S4: the views are distinct, and are views of the family's blocks.
+    """Check the first half of F4: the views are distinct, and are views of the family's blocks.
 
     Z0 looks for a family's columns only in that family's rows and in the border (`rows_reached`), and Z1
     and Z2 measure a view in that family's norm.
@@ -182,7 +182,7 @@ def _check_views(family: Family) -> None:
 
 
 def _check_series_row(problem: ZeroProblem, family: Family, block: str, row: Expression) -> None:
-    """Check the second half of S4: a series row refers only to scalars, its family's views and SINE."""
+    """Check the second half of F4: a series row refers only to scalars, its family's views and SINE."""
     allowed = {*problem.scalars, *problem.parameters, SINE, *(view.name for view in family.views)}
     for name in row.variables:
         _require(
@@ -193,7 +193,7 @@ def _check_series_row(problem: ZeroProblem, family: Family, block: str, row: Exp
 
 
 def _check_row_lattice(family: Family, block: str, row: Expression) -> None:
-    """Check S5: the row's values lie on the lattice of `row_space`. A mode off it would have no equation."""
+    """Check F5: the row's values lie on the lattice of `row_space`. A mode off it would have no equation."""
     lattice = family.row_space.lattice
     cause = f"the row of {block} may have modes outside the lattice of its rows"
     # The modes (±1, 0) of sin θ have an odd n + m, and lie outside the cones.
@@ -230,7 +230,7 @@ def _reflected(row: Expression, views: tuple[View, ...]) -> Expression:
 
 
 def _check_reading(problem: ZeroProblem, reading: Reading) -> None:
-    """Check S6 for a reading that sums a whole series. `Segment.check` holds its level against ν."""
+    """Check F6 for a reading that sums a whole series. `Segment.check` holds its level against ν."""
     block = reading.block
     _require(
         (reading.n_power, reading.m_power) in _MODE_FACTORS,
@@ -253,7 +253,7 @@ def _check_reading(problem: ZeroProblem, reading: Reading) -> None:
 
 
 def _check_spread(problem: ZeroProblem, reading: Reading, spread: str) -> None:
-    """Check S6 for the spread of a reading. Lemma R1 differentiates its factor alone in that scalar."""
+    """Check F6 for the spread of a reading. Lemma R1 differentiates its factor alone in that scalar."""
     block = reading.block
     _require(bool(reading.phase_scalars), f"a reading of {block} has a spread, and so needs an unknown phase")
     other_roles = (*reading.phase_scalars, problem.family_of[block].mirror)
@@ -264,7 +264,7 @@ def _check_spread(problem: ZeroProblem, reading: Reading, spread: str) -> None:
 
 
 def _check_functional(family: Family, functional: Functional) -> None:
-    """Check S6 for a functional. Z1 relies on its having no entry in the tail."""
+    """Check F6 for a functional. Z1 relies on its having no entry in the tail."""
     widths = family.space.widths
     for n, m, part, entry in functional.entries:
         _require(
@@ -280,7 +280,7 @@ def _check_functional(family: Family, functional: Functional) -> None:
 
 
 def _check_scalar_row(problem: ZeroProblem, row_name: str, row: Expression) -> None:
-    """Check S7: a scalar row is a function of scalars, plus readings times polynomials in scalars."""
+    """Check F7: a scalar row is a function of scalars, plus readings times polynomials in scalars."""
     scalars = {*problem.scalars, *problem.parameters}
     readings = {reading.name for reading in problem.readings}
     for name in row.variables:

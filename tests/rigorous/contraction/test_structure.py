@@ -1,4 +1,4 @@
-"""The standing conditions S1 to S7: a zero problem of any other form is refused before any bound."""
+"""The standing conditions F1 to F7: a zero problem of any other form is refused before any bound."""
 
 from dataclasses import dataclass, replace
 
@@ -120,7 +120,7 @@ OFF_LATTICE = "outside the lattice"
 PHASE = "must be ±1, or two different unknown scalars"
 WITHIN = "within the truncation"
 MALFORMED = {
-    # S1
+    # F1
     "scalar-twice": (replace(SOUND, scalars=(*SOUND.scalars, "alpha")), "same name: alpha"),
     "parameter-twice": (replace(SOUND, parameters=SOUND.parameters * 2), "same name: epsilon"),
     "parameter-is-a-scalar": (replace(SOUND, scalars=(*SOUND.scalars, "epsilon")), "same name: epsilon"),
@@ -135,7 +135,7 @@ MALFORMED = {
     "reach-nan": (replace(SOUND, parameters=(("epsilon", np.nan),)), "reach of the parameter"),
     "sign-of-a-series": (replace(SOUND, signs=(("u", 1, ""),)), "no unknown scalar"),
     "sign-two": (replace(SOUND, signs=(("rate", 2, ""),)), "must be −1, 0 or 1"),
-    # S2
+    # F2
     "row-too-many": (with_orbit(rows=ORBIT.rows * 2), "one row for each block"),
     "no-block": (with_orbit(blocks=(), rows=()), "at least one block"),
     "rate-is-a-series": (with_sheet(rate="u"), "the rate and the frequency"),
@@ -146,11 +146,11 @@ MALFORMED = {
     "other-tail": (with_sheet(row_space=Space(Lattice.ALL, (4, 1))), "same truncation"),
     "negative-width": (sheet_on(Lattice.ALL, (2, 2, -1)), "no width below 0"),
     "no-mode": (sheet_on(Lattice.POINTED_CONE, (0, 0)), "keeps no mode"),
-    # S3
+    # F3
     "mirror-is-a-series": (with_sheet(mirror="u"), "must be an unknown scalar or a parameter"),
     "mirror-on-a-cone": (sheet_on(Lattice.CONE, mirror="epsilon"), "cannot have a mirror"),
     "mirror-of-one-order": (sheet_on(Lattice.ALL, (2,), mirror="alpha"), "needs the order 1"),
-    # S4
+    # F4
     "view-twice": (with_sheet(views=(*SHEET.views, W)), "lists a view twice"),
     "foreign-view": (
         with_orbit(rows=(term(1, SINE) * W.symbol,), views=(W,)),
@@ -165,7 +165,7 @@ MALFORMED = {
     "reading-in-a-series-row": (with_sheet(rows=(END.symbol * W.symbol,)), "no view of the sheet"),
     "bare-block-in-a-series-row": (with_sheet(rows=(term(1, "w"),)), "no view of the sheet"),
     "function-of-the-sine": (with_sheet(rows=(term(1, SINE).apply("cos"),)), "inside a function"),
-    # S5
+    # F5
     "sine-on-the-even-lattice": (
         sheet_on(Lattice.EVEN, rows=(term(1, SINE) * W_BY_N.symbol,)),
         OFF_LATTICE,
@@ -177,7 +177,7 @@ MALFORMED = {
     "odd-in-n": (with_sheet(rows=(W_BY_N.symbol,)), OFF_LATTICE),
     "odd-in-m": (with_sheet(rows=(W_BY_M.symbol,)), OFF_LATTICE),
     "odd-in-the-sine": (with_sheet(rows=(term(1, SINE) * W.symbol,)), OFF_LATTICE),
-    # S6
+    # F6
     "reading-of-a-scalar": (with_reading(Reading("alpha", 1)), "no unknown series"),
     "reading-with-two-factors": (with_reading(replace(END, n_power=2)), "one factor n or m"),
     "reading-with-a-slope": (with_reading(replace(END, slope="re")), "only DF"),
@@ -193,7 +193,7 @@ MALFORMED = {
     "functional-of-a-third-part": (with_reading(Functional("w", ((1, 1, 2, 1.0),))), "real and imaginary"),
     "functional-with-infinity": (with_reading(Functional("w", ((1, 1, 0, np.inf),))), "NaN or infinity"),
     "functional-with-a-repeat": (with_reading(Functional("w", SCALE.entries * 2)), "coordinate twice"),
-    # S7
+    # F7
     "view-in-a-scalar-row": (with_first_row(U.symbol), "no scalar and no reading"),
     "undeclared-reading": (with_first_row(Reading("u", 1).symbol), "no scalar and no reading"),
     "product-of-readings": (with_first_row(START.symbol * SCALE.symbol), "not linear"),

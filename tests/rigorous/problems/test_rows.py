@@ -40,7 +40,7 @@ def test_unknowns_and_rows_are_in_the_naive_order(kind):
 def test_the_pieces_ask_for_the_signs_that_give_a_zero_its_meaning(name):
     errors, wrong = Bound(np.full(len(naive.BLOCKS), 1e-3)), 0 if name == "spin" else -PLAIN[name]
     check_signs(sparse_case(x={"spin": -1}).segment, errors)
-    with pytest.raises(NotProved, match="may|might"):
+    with pytest.raises(NotProved, match=r"may|might"):
         check_signs(sparse_case(x={name: wrong}).segment, errors)
 
 
