@@ -78,6 +78,12 @@ def stored_drifting():
 
 
 @pytest.fixture(scope="session")
+def stored_heavy_weights():
+    """One state of the Brusselator, whose norm weighs some modes by more than 1e14."""
+    return DATA / "format-3-heavy-weights.zip"
+
+
+@pytest.fixture(scope="session")
 def judged_states():
     """`judged_states(path)` is the theorem of a certificate of single states, made once a run."""
     return cache(lambda path: judge_states(read_any_certificate(path)))

@@ -12,6 +12,7 @@ import numpy as np
 from snakeproof.rigorous.arithmetic.chebyshev import at_zeros, interpolation
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.contraction.assembly import panels
+from snakeproof.rigorous.contraction.norms import Norms
 from snakeproof.rigorous.contraction.problem import ZeroProblem
 from snakeproof.rigorous.contraction.segment import Segment
 from snakeproof.rigorous.contraction.terms import expand
@@ -39,12 +40,16 @@ def approx_inverse(segment: Segment[ZeroProblem]) -> Array:
     entry_coefficients = coefficients_of(problem, terms)
     entries_at_nodes = at_zeros(len(entry_coefficients) - 1, node_count).mid @ entry_coefficients
 
+    weights = Norms(problem, segment.nu).weights.value.sum(axis=0)
+
     # To save memory, this one array holds DFᵀ at the nodes, then its inverses, and then their coefficients.
     matrices = np.zeros((node_count, size, size))
+    # Each unknown is measured by its weight in the norm. These span many powers of ten, and pivots that
+    # ignore them give rounding errors that are large in that norm.
     for matrix, entries in zip(matrices, entries_at_nodes, strict=True):
         for panel in panels(problem):
             matrix[np.ix_(panel.columns, panel.rows)] = panel.entries(entries)
-        matrix[:] = _approx_scaled_inverse(matrix)
+        matrix[:] = _approx_scaled_inverse(matrix / weights[:, None]) / weights
 
     values_to_coefficients, _ = interpolation(node_count)
     for row in range(size):

@@ -54,6 +54,11 @@ def test_the_stored_drifting_state_moves(judged_states, stored_drifting):
     assert claims.unstable == 1
 
 
+def test_the_verifier_alone_inverts_well_enough_for_heavy_weights(stored_heavy_weights):
+    (checked,) = judge_states(read_any_certificate(stored_heavy_weights)).checked
+    assert checked.count.unstable == 0
+
+
 def test_a_certificate_is_written_as_it_is_read(stored_states, forgery):
     stored_manifest = forgery.manifest
     write_states_certificate(forgery.path, read_any_certificate(stored_states), stored_manifest["machine"])
