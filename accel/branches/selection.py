@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
 
 from snakeproof.accel.branches.discrete.equations import Equations
 from snakeproof.accel.branches.discrete.evolution import Evolution
@@ -11,13 +14,14 @@ from snakeproof.accel.branches.discrete.solution import Solution
 from snakeproof.accel.branches.discrete.units import natural_units
 from snakeproof.accel.branches.families import Family, Onsets
 from snakeproof.accel.branches.maxwell import flat_front, plateau_of
-from snakeproof.accel.branches.measures import are_alike, flat_grid_state
+from snakeproof.accel.branches.measures import are_alike, flat_grid_state, user_norm
 from snakeproof.accel.branches.start import Start
 from snakeproof.accel.branches.track import Track
 from snakeproof.accel.field.digits import shown
 from snakeproof.accel.field.flat_states import flat_states
 
 _SAME_FRONT = 1e-6
+_SAME_ROUGH_NORM = 0.01
 _MOST_FLAT_STATES = 4
 _DEFAULT_ALPHAS = (1.0, 0.0, -1.0)
 """With no start and no bifurcation, flat states are sought at these values of the parameter."""
@@ -98,7 +102,34 @@ def shown_families(
     best, *others = with_tracks
     if best.snaking or best.has_settled or start.alphas is None:
         return _with_other_side(onsets, best, start)
-    return [best, *(family for family in others if not family.distance(start))]
+    drawn = [best]
+    for family in others:
+        if not family.distance(start) and not any(_repeats(family, one, start.alphas) for one in drawn):
+            drawn.append(family)
+    return drawn
+
+
+def _norms_at(track: Track, alpha: float) -> list[float]:
+    """Return the norm, roughly, of each state of the track that has this value of the user's parameter."""
+    norms = []
+    for index, (first, last) in enumerate(pairwise(track.user_alphas)):
+        if min(first, last) <= alpha < max(first, last):
+            before, after = (user_norm(station.solution) for station in track.stations[index : index + 2])
+            norms.append(before + (after - before) * (alpha - first) / (last - first))
+    return norms
+
+
+def _repeats(family: Family, other: Family, alphas: tuple[float, float]) -> bool:
+    """Return whether two families have the same states in the middle of this range of the parameter.
+
+    A degenerate onset, such as one at a pole, is found at several points close together.
+    """
+    if [track.label for track in family.tracks] != [track.label for track in other.tracks]:
+        return False
+    middle = sum(alphas) / 2
+    norms = [norm for track in family.tracks for norm in _norms_at(track, middle)]
+    other_norms = [norm for track in other.tracks for norm in _norms_at(track, middle)]
+    return len(norms) == len(other_norms) > 0 and np.allclose(norms, other_norms, _SAME_ROUGH_NORM, 0)
 
 
 def _are_one_branch(first: Track, second: Track) -> bool:

@@ -176,6 +176,13 @@ def test_a_branch_that_runs_away_is_cut_and_still_passes_the_start():
 
 
 @pytest.mark.slow
+def test_a_branch_that_is_born_at_a_pole_is_drawn_once():
+    equation = "0.0083 u_xxxx/(1 - c) - u_xx/(120*(1 - c)) + u + 3 u^2/(4*(1 - c)) = 0"
+    diagram = compute_diagram(load(one_equation(equation, "c", start=0.9)))
+    assert len(of_kind(diagram, "even")) == 1
+
+
+@pytest.mark.slow
 def test_where_the_tails_oscillate_in_time_the_count_is_theirs():
     equations = ["u_t = u_xx + (v - u)/(1 + (v - u)^2) - 0.05*u", "v_t = 8*v_xx + 0.02*(j - (v - u))"]
     diagram = compute_diagram(load({"equations": equations, "parameter": "j"}), folds=2)
