@@ -165,6 +165,10 @@ class ProvedDiagram:
         shown = [run for run in runs if min(point.norm for point in run[1:] or run) < top]
         return [self.stretch(run, norm_name) for run in shown]
 
+    def is_computed(self, kind: str, points: Sequence[BranchPoint]) -> bool:
+        """Return whether a computed branch of this kind runs along these stored points."""
+        return self._match(kind, points) is not None
+
     def uncomputed_stretches(self, kind: str, points: Sequence[BranchPoint], norm_name: str) -> list[Stretch]:
         """Return the parts of a stored curve of this kind that no computed branch passes."""
         match = self._match(kind, points)

@@ -46,7 +46,13 @@ class ProvedLadders:
     def curves(self) -> list[ProvedArc]:
         """The proved parts of the odd snakes or isolas and the proved rungs, up to the figure's top."""
         top = self._diagram.top
-        return [*odd_arcs(self._theorem, top), *proved_rungs(self._theorem, top)]
+        return [*odd_arcs(self._theorem, top), *filter(self._is_shown, proved_rungs(self._theorem, top))]
+
+    def _is_shown(self, rung: ProvedArc) -> bool:
+        """Return whether the rung ends on drawn snakes. One that leaves the top does so if it is computed."""
+        if max(point.norm for point in rung.points) <= self._diagram.top:
+            return True
+        return self._diagram.is_computed("rung", rung.points)
 
     @cached_property
     def stretches(self) -> list[ProvedArc]:

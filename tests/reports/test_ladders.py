@@ -51,7 +51,7 @@ def test_each_rung_runs_from_the_even_snake_to_the_odd_one(data):
             for point in snake.points
         )
 
-    *rungs, _ = arcs_of(data, "rung")
+    rungs = arcs_of(data, "rung")
     assert len(rungs) > 3
     for rung in rungs:
         ends = rung.points[0], rung.points[-1]
