@@ -82,7 +82,7 @@ class Localized:
             from_length=rounded_length(self.from_length),
             curves=tuple((centre, rounding.folds(folds)) for centre, folds in self.curves),
             convergence=(rounded_length(length), rounded_distance(distance), below(rate, 3)),
-            ladders=self.ladders.rounded(rounding),
+            ladders=self.ladders.rounded(rounding.with_finer_claims_only()),
         )
 
     def as_dict(self) -> dict[str, Any]:

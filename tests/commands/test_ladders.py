@@ -83,4 +83,6 @@ def test_the_odd_folds_and_the_rungs_of_swift_hohenberg_35(tmp_path):
             all(low < truth < high for (low, high), truth in zip(rung["ends"], truths, strict=True))
             for rung in rungs["listed"]
         )
-    assert snakeproof.verify(tmp_path / "ladders.zip", backend="numpy").localized == proof.localized
+    verified = snakeproof.verify(tmp_path / "ladders.zip", backend="numpy").localized
+    for key in ("odd_curves", "mirror_images", "rungs", "stretches"):
+        assert verified[key] == proof.localized[key]

@@ -107,6 +107,13 @@ def test_a_claim_of_which_nothing_is_proved(lacking, cause):
         CLAIMED.check(replace(PROVED, **lacking))
 
 
+def test_only_a_stored_interval_with_more_digits_sharpens_an_end():
+    end = (0.3312, 0.3313)
+    neighbour = AlphaRounding(Fraction(1, 1000), [(0.331, 0.333)]).with_finer_claims_only()
+    finer = AlphaRounding(Fraction(1, 1000), [(0.3311, 0.3314)]).with_finer_claims_only()
+    assert (neighbour.enclosure(end), finer.enclosure(end)) == ((0.33, 0.332), (0.3311, 0.3314))
+
+
 def test_a_stretch_too_short_to_print_is_left_out():
     short = LadderClaims(stretches=(replace(STABLE, alpha=(0.35, 0.3505)),))
     assert short.rounded(ROUNDING).stretches == ()
