@@ -11,6 +11,7 @@ import pytest
 
 from snakeproof.bridge.storage.certificates import write_certificate
 from snakeproof.cli.program import main
+from snakeproof.rigorous.certificate.ladder_claims import LadderClaims
 from snakeproof.rigorous.certificate.reader import read_certificate
 from snakeproof.rigorous.failure import InputError
 from snakeproof.runtime.sources import load
@@ -46,7 +47,10 @@ def test_it_is_written_to_the_last_bit(request, source, target):
     assert new["format"] == 2
     assert new["problem"] == old["problem"]
     assert new["proof"] == {"shear": 0, "origin": [0, 0], "epsilon": None, "short": []} | old["proof"]
-    assert new["claims"].items() <= ({"flat": None, "localized": None} | old["claims"]).items()
+    claims = {"flat": None, "localized": None} | old["claims"]
+    if claims["localized"] is not None:
+        claims["localized"] |= LadderClaims().as_dict()  # These keys claim nothing.
+    assert new["claims"].items() <= claims.items()
     with np.load(target) as ours, np.load(source) as theirs:
         assert ours.files == theirs.files
         assert all(ours[name].tobytes() == theirs[name].tobytes() for name in ours.files[1:])
