@@ -67,10 +67,10 @@ def test_nan_or_infinity_anywhere(bad):
     causes += [
         refusal(gauge=replace(GAUGE, **{name: bad})) for name in ("sigma0", "stable_level", "stable_scale")
     ]
-    causes += [refusal(gauge=replace(GAUGE, bundle_scale=(((1.0, bad),),) * 2))]
     causes += [refusal(sparse_segment({("stable_v", 1, 3, 1): (0, bad)}, {}))]
     causes += [refusal(sparse_segment({}, {"spin": bad}))]
     assert all("NaN or infinit" in cause for cause in causes)
+    assert "a level or a scale is NaN" in refusal(gauge=replace(GAUGE, bundle_scale=(((1.0, bad),),) * 2))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_nan_or_infinity_anywhere(bad):
     [
         ({"roll": (3,)}, "orders 0 and 1"),
         ({"stable": (0,)}, "orders 0 and 1"),
-        ({"roll": (3, 2, -1)}, "no width below 0"),
+        ({"roll": (3, 2, -1)}, "each manifold needs the orders 0 and 1, and no width below 0"),
         ({"roll": (1, 2)}, "leaves out a mode"),
         ({"stable": (0, 0, 2)}, "leaves out a mode"),
         ({"orbit": 0}, "leaves out a mode"),
@@ -89,7 +89,8 @@ def test_truncations_that_are_too_small(change, cause):
 
 
 def test_a_taylor_weight_of_zero_where_no_level_is_read():
-    assert "orbit needs" in refusal(replace(SEGMENT, nu=SEGMENT.nu | {"orbit": Weights(1.25, 0.0)}))
+    segment = replace(SEGMENT, nu=SEGMENT.nu | {"orbit": Weights(1.25, 0.0)})
+    assert "orbit needs ν ≥ 1" in refusal(segment)
 
 
 def test_a_flat_state_that_is_neither_known_nor_an_unknown():

@@ -10,6 +10,7 @@ from flint import acb, acb_series
 from hypothesis import given
 from hypothesis import strategies as st
 
+from snakeproof.rigorous.equations.declarations import Declarations
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.equations.model import Model, written
 from snakeproof.rigorous.failure import InputError
@@ -141,6 +142,7 @@ def test_a_sigmoid_becomes_a_tanh_and_keeps_the_origin_flat():
 def test_a_declared_name_hides_a_built_in_one():
     constants = {"pi": "3", "exp": "5", "i": "7", "u_x": "11", "d_xx": "13"}
     assert solved("u_xxxx = pi*exp*i*u_x*d_xx*u", constants=constants)[1] == "15015*u"
+    assert Declarations(variables=["u"], declared=["u", *constants]).split("u_x") == ("u_x", "")
 
 
 @pytest.mark.parametrize(

@@ -110,6 +110,7 @@ def test_the_odd_curves_start_where_the_later_one_does():
     unmirrored = replace(CIRCLE, x=lambda t: {"alpha": np.cos(t)})
     theorem = unmirrored.odd_theorem(unmirrored.odd_foot(1, 3, span=2.0), unmirrored.foot(1, 4))
     claims = theorem.claims.localized.ladders
+    assert len(theorem.ladders.odd_feet) == 1
     (foot,) = theorem.ladders.odd_feet
     assert [len(folds) for folds in claims.odd_curves] == [0, 1]
     assert claims.odd_from_length > max(foot.from_length, theorem.ladders.odd.from_length)
