@@ -20,7 +20,7 @@ from snakeproof.accel.field.vector_field import value_of
 from snakeproof.accel.search.messages import no_front
 from snakeproof.accel.search.parameter_range import best_search
 from snakeproof.accel.search.search import Search
-from snakeproof.accel.search.selection import wanted_fronts
+from snakeproof.accel.search.selection import listed_fronts, wanted_fronts
 from snakeproof.accel.search.zoom import WIDE_FANS
 from snakeproof.bridge.execution.progress import Progress
 from snakeproof.bridge.input.problem import Problem
@@ -178,8 +178,8 @@ def _search_branches(problem: Problem, progress: Progress) -> tuple[Search, NotP
             search.look_closer(fan_size)
             if any(wanted_fronts(search, problem.period, problem.orientable)):
                 return search, None
-            if not search.rolls:
-                break  # No orbit settles on any roll here, so more fans are not worth their time.
+            if not any(listed_fronts(search)):
+                break  # There is no front of any kind here, so more fans are not worth their time.
     if not fruitless and not failures:
         advice = f"Give a value or a range of {problem.model.names[2]} in [start]."
         raise NotProved("first front", "no Turing point was found near the bounds in [start]", advice)

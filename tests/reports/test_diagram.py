@@ -23,6 +23,7 @@ from snakeproof.reports.proved_diagram import ProvedDiagram, stretches
 from snakeproof.reports.style import PROVED_MARK
 from snakeproof.rigorous.arithmetic.chebyshev import PIECES
 from snakeproof.rigorous.certificate.content import ShortPart
+from snakeproof.rigorous.certificate.ladders import Ladders, ProvedPart
 from snakeproof.rigorous.equations.evaluation import Evaluation
 from snakeproof.rigorous.problems.layout import ROLL
 from snakeproof.rigorous.theorems.long_states import LongStates, Start
@@ -204,10 +205,12 @@ def test_a_foot_runs_on_into_its_snake(theorem):
     top = Position.solved(guess, Plane(guess.scalars, -np.append(segment.eta[0], [0, 0])))
     below = next(walk(top, regauged=False))[0].front.in_layout(top.front.layout)
     short = replace(segment, problem=top.front.problem, nodes=np.array([below.x, top.front.x]))
+    foot = Foot(0, (), 0.0, (SimpleNamespace(segment=short),))
     whole = replace(
         theorem,
         certificate=replace(theorem.certificate, short=(ShortPart(joint, (short,), ()),)),
-        feet=(Foot(0, (), 0.0, (SimpleNamespace(segment=short),)),),
+        feet=(foot,),
+        ladders=Ladders(parts=(ProvedPart(foot, is_odd=False, stretches=()),)),
     )
     snake = localized_branches(whole)[0]
     assert snake.points[0].shape.front.layout.kind.epsilon_sign
