@@ -5,6 +5,7 @@ The module `processes` holds the workers themselves, and says why they are not t
 
 from __future__ import annotations
 
+import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -19,8 +20,13 @@ from snakeproof.bridge.execution.runner import Job, Result, Runner
 from snakeproof.rigorous.failure import require
 
 _BYTES_A_CORE = 2**30
-"""Unasked, the running jobs take at most so much memory for each core. A job that needs more is mostly dense
-algebra, in which BLAS keeps several cores busy. Running more such jobs would cost memory and gain little."""
+"""Unasked, the running jobs take at most so much memory for each core, unless memory is plentiful.
+
+A job that needs more gets several cores for its dense algebra. That is slower than a job for each core, but
+it leaves a small machine room for other work.
+"""
+_BYTES_LEFT_TO_OTHERS = 32 * 2**30
+"""Memory is plentiful as far as the jobs leave so much of it free."""
 _MOST_UNASKED = 60
 """No more workers start unasked. Loops seldom have more segments, and Windows cannot wait for many more."""
 _STARTED_EARLY = 8
@@ -87,8 +93,8 @@ class PoolRunner(Runner):
         A number that the user asked for is lowered only if the jobs are known not to fit.
         """
         if self._wanted is None:
-            cores_a_job = max(1.0, memory / _BYTES_A_CORE)
-            useful = min(cores() / cores_a_job, _MOST_UNASKED)
+            share = max(cores() * _BYTES_A_CORE, memory_for_workers() - _BYTES_LEFT_TO_OTHERS)
+            useful = min(cores(), _MOST_UNASKED, share / memory if memory else math.inf)
             return max(1, int(min(useful, self._jobs_that_fit(memory or _USUAL_JOB_BYTES))))
         fitting = self._jobs_that_fit(memory) if memory else self._wanted
         return max(1, int(min(self._wanted, fitting)))

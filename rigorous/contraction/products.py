@@ -27,6 +27,8 @@ _DEVICE_MATRICES = 4
 """A device prefers few calls, and evaluates as many entries as so many whole matrices have."""
 _SPOT_CHECK_MARGIN = 5
 """The spot check allows so many times the error of Lemma 11, since its own sums round too."""
+_SPOT_CHECK_ROWS = 64
+"""The spot check reads so many rows of a coefficient of A at a time, which keeps them in the cache."""
 
 
 class Patch(NamedTuple):
@@ -112,6 +114,23 @@ def _safe_to_widen(inverse: Floats, device: Device) -> Floats:
     return inverse.astype(np.float64) if has_subnormal else inverse
 
 
+def _approx_image(factors: Factors, panel: Panel, unknowns: Indices, vector: Array) -> Array:
+    """Return A (A† v) for a vector v in the panel's columns, with a row for each node, in these unknowns.
+
+    The Chebyshev coefficients of the two factors are multiplied, since they are fewer than the nodes.
+    """
+    coefficients_of_image = vector @ panel.entries(factors.entries)
+    chebyshev_of_image = factors.chebyshev[:, : len(factors.entries)]
+    at_nodes = np.zeros((len(factors.chebyshev), len(unknowns)))
+    for t_k, coefficient in zip(factors.chebyshev.T, factors.inverse, strict=False):
+        products = np.zeros((len(factors.entries), len(unknowns)))
+        for slab in spans(len(panel.rows), _SPOT_CHECK_ROWS):
+            part = coefficient[panel.rows[slab]].take(unknowns, axis=1).astype(np.float64, copy=False)
+            products += coefficients_of_image[:, slab] @ part
+        at_nodes += t_k[:, None] * (chebyshev_of_image @ products)
+    return at_nodes
+
+
 class SpotCheck:
     """Tries a device's products on random vectors. This detects faults, and proves nothing.
 
@@ -119,8 +138,11 @@ class SpotCheck:
     product of two matrices, and compares it with the device's A A† times v.
     """
 
-    def __init__(self, factors: Factors, error: Bound) -> None:
-        """Prepare the comparisons. `error` is the relative error that Lemma 11 allows a product."""
+    def __init__(self, factors: Factors, inverse_majorant: Bound, error: Bound) -> None:
+        """Prepare the comparisons.
+
+        `inverse_majorant` is the transpose of Ā. `error` is the relative error ζ of Lemma 11.
+        """
         entry_sizes = np.abs(factors.entries).sum(axis=0)
         random = np.random.default_rng()
 
@@ -132,17 +154,10 @@ class SpotCheck:
             majorant = panel.entries(entry_sizes, absolute=True)
             # v is scaled so that a fault in a small column does not drown in the rounding of a large one.
             vector = random.normal(size=len(majorant)) / (majorant.max(axis=1, initial=0.0) + TINY)
-            image_size = np.abs(vector) @ majorant
-            images = factors.chebyshev[:, : len(factors.entries)] @ (vector @ panel.entries(factors.entries))
-            expected = np.zeros((len(images), len(unknowns)))
-            allowed = np.full(len(unknowns), TINY)
-            for t_k, coefficient in zip(factors.chebyshev.T, factors.inverse, strict=False):
-                part = coefficient[panel.rows].take(unknowns, axis=1).astype(np.float64, copy=False)
-                expected += t_k[:, None] * (images @ part)
-                allowed += _SPOT_CHECK_MARGIN * error.value * (image_size @ np.abs(part))
+            sizes = (np.abs(vector) @ majorant @ inverse_majorant.value[panel.rows])[unknowns]
             self._vectors.append(vector)
-            self._expected.append(expected)
-            self._allowed.append(allowed)
+            self._expected.append(_approx_image(factors, panel, unknowns, vector))
+            self._allowed.append(_SPOT_CHECK_MARGIN * error.value * sizes + TINY)
 
     def __call__(self, tile: Tile) -> None:
         """Raise DeviceFailure unless the tile agrees with the CPU."""

@@ -76,9 +76,11 @@ def _relative_error(factors: Factors, chebyshev: Ball) -> Bound:
     return compound([inverse_sum, entries_sum, assembly, product_sum], each_factor + each_factor)
 
 
-def _checked_products(factors: Factors, error: Bound, device: Device, clock: Clock) -> Iterator[Tile]:
+def _checked_products(
+    factors: Factors, gains: Gains, error: Bound, device: Device, clock: Clock
+) -> Iterator[Tile]:
     """Yield the tiles of the products from the device. Unless it is the CPU, each is spot-checked first."""
-    spot_check = None if device is CPU else SpotCheck(factors, error)
+    spot_check = None if device is CPU else SpotCheck(factors, gains.majorant, error)
     tiles = factors.products(device)
     while True:
         with clock():
@@ -119,7 +121,7 @@ def finite_block(
     chebyshev = at_zeros(product_degree, count)
     factors = Factors(chebyshev.mid, inverse, entries, patches)
     error = _relative_error(factors, chebyshev)
-    at_nodes = defect(norms, factors, _checked_products(factors, error, device, clock))
+    at_nodes = defect(norms, factors, _checked_products(factors, gains, error, device, clock))
 
     rounding = error * norms.operator(times_jacobian(problem, gains.columns, kept_entries))
     for_all_s = lebesgue(count) * (at_nodes + rounding)

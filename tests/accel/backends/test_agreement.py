@@ -22,16 +22,43 @@ from tests.accel.backends.comparing import assert_same_bounds
 
 
 @pytest.fixture(params=["card", pytest.param("gpu", marks=pytest.mark.gpu)])
-def device(request):
+def device(request, monkeypatch):
+    """The stand-in's inverses get other last bits than NumPy's, as those of a real GPU have."""
     request.getfixturevalue(request.param)
-    return select_backend("cupy")
+    backend = select_backend("cupy")
+    if request.param == "card":
+        invert = backend.inverses
+        random = np.random.default_rng(0)
+
+        def with_other_last_bits(matrices):
+            return invert(matrices) * backend.upload(1 + 2.0**-52 * random.integers(-1, 2, matrices.shape))
+
+        monkeypatch.setattr(backend, "inverses", with_other_last_bits)
+    return backend
+
+
+def contraction_rate(bounds):
+    """The least Z that any weights between the blocks can give."""
+    return np.abs(np.linalg.eigvals(bounds.z.value)).max()
 
 
 def assert_agree(device, on_numpy, segment, reach):
-    bounds = Engine(device, True).bounds(segment, reach)
-    assert not bounds.products_on_cpu
-    assert bounds.z0.value.diagonal().max() < 1
-    assert_same_bounds(bounds, on_numpy.bounds(segment, reach), 1e-4, 1e-9)
+    """The sharp bounds are the same. The quick ones may differ in Z0, but hardly in the Z that decides.
+
+    Thinning chooses among entries of nearly equal size, so the last bits of A decide what it leaves out.
+    """
+    engine = Engine(device, True)
+    sharp = engine.bounds(segment, reach, sharp=True)
+    assert not sharp.products_on_cpu
+    assert_same_bounds(sharp, on_numpy.bounds(segment, reach, sharp=True), 1e-4, 1e-9)
+
+    quick = engine.bounds(segment, reach)
+    expected = on_numpy.bounds(segment, reach)
+    assert not quick.products_on_cpu
+    assert quick.z0.value.diagonal().max() < 1
+    assert contraction_rate(quick) == pytest.approx(contraction_rate(expected), rel=0.01)
+    apart_from_z0 = replace(quick, z0_product=expected.z0_product, z0_rest=expected.z0_rest)
+    assert_same_bounds(apart_from_z0, expected, 1e-4, 1e-9)
 
 
 def test_a_whole_segment(device, on_numpy, real_job):
