@@ -8,8 +8,8 @@ from snakeproof.accel.floats.backend import Backend
 from snakeproof.rigorous.arithmetic.rounding import Array
 from snakeproof.rigorous.unproved.approx_spectrum import ApproxEigenbasis, real_form
 
-_FEWEST_ROWS_ON_GPU = 1500
-"""The QR iteration is mostly sequential, so a smaller matrix leaves a GPU idle."""
+_FEWEST_ROWS_ON_GPU = 800
+"""An H100 needs half of its host's time for a matrix of this size. At half this size it is the slower."""
 
 
 def _eigenpairs(matrix: Array, backend: Backend) -> tuple[np.ndarray, np.ndarray]:

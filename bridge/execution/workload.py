@@ -1,6 +1,6 @@
 """How much work on dense matrices a segment is, and from which size a GPU repays its start.
 
-This is a model, and no measurement of a GPU. Its numbers lean towards NumPy.
+The numbers were measured on an H100 with 16 cores (docs/performance.md), and rounded in favour of NumPy.
 """
 
 from __future__ import annotations
@@ -13,14 +13,14 @@ _BYTES_A_FLOAT = 8.0
 _SPARE_MATRICES = 14
 """The room, in whole matrices, for some values of A(s) and for the entries that are picked out of them."""
 
-_CUBED_UNKNOWNS_A_SECOND = 4e11
+_CUBED_UNKNOWNS_A_SECOND = 3e11
 """A GPU saves one core a second for so much of n³, summed over the inverses and products with n rows.
 
-That is about half of the time that NumPy takes for them, since a GPU adds transfers and spot checks.
+That is less than the time that NumPy takes for them, since a GPU adds transfers and spot checks.
 """
 _FEWEST_SEGMENTS = 7
 """A loop has at least about so many segments of much the same size, which share the cost of starting."""
-_SECONDS_TO_START = 8.0
+_SECONDS_TO_START = 7.0
 """The time for importing CuPy, making a CUDA context, and compiling the kernels on a first run."""
 _FEWEST_UNKNOWNS = 1500
 """With smaller matrices, launches and transfers take about as long as a host needs for the work."""
@@ -58,7 +58,8 @@ class Workload:
         """Return whether a GPU saves more on a loop of such segments than it costs to start.
 
         The number of workers does not matter. They share the segments and the `cores` alike, and all
-        start their GPU at the same time.
+        start their GPU at the same time. Cores beyond one for each segment hardly shorten the work.
         """
         core_seconds = (self.inverses + self.products) * self.size**3 / _CUBED_UNKNOWNS_A_SECOND
-        return self.repays_sending and _FEWEST_SEGMENTS * core_seconds / cores > _SECONDS_TO_START
+        segments_a_core = max(1.0, _FEWEST_SEGMENTS / cores)
+        return self.repays_sending and segments_a_core * core_seconds > _SECONDS_TO_START

@@ -11,7 +11,6 @@ from snakeproof.bridge.pipeline.stability_count import count_state
 from snakeproof.rigorous.arithmetic.probes import probe
 from snakeproof.rigorous.certificate.states_reader import read_any_certificate
 from snakeproof.rigorous.certificate.states_verdict import check_state
-from tests.conftest import DATA
 
 pytestmark = pytest.mark.gpu
 
@@ -42,11 +41,11 @@ def test_release_empties_the_pool(gpu):
     assert pool.total_bytes() <= before - 2**28
 
 
-@pytest.mark.parametrize("name", ["format-3-states.zip", "format-3-drifting.zip"])
-def test_a_count_with_the_eigenvectors_and_the_products_of_the_gpu(gpu, monkeypatch, name):
+@pytest.mark.parametrize("stored", ["stored_states", "stored_drifting"])
+def test_a_count_with_the_eigenvectors_and_the_products_of_the_gpu(gpu, monkeypatch, request, stored):
     """The first linearisation is self-adjoint, and the second has complex eigenvalues."""
     monkeypatch.setattr(eigenvectors, "_FEWEST_ROWS_ON_GPU", 1)
-    certificate = read_any_certificate(DATA / name)
+    certificate = read_any_certificate(request.getfixturevalue(stored))
     checked = check_state(certificate.model, certificate.alpha, certificate.states[0])
     count = count_state(checked.state.to_count, Engine(gpu, True)).result
     assert count == replace(checked.count, gap=count.gap, products_on_cpu=False)

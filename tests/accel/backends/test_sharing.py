@@ -46,11 +46,14 @@ def test_auto_does_not_touch_cupy_for_a_small_problem(monkeypatch, point_job):
     assert runner.backends == {"numpy"}
 
 
-@pytest.mark.parametrize(("cores", "wanted"), [(2, "cupy"), (16, "cupy"), (256, "numpy")])
-def test_auto_weighs_a_large_problem_against_the_cores(card, monkeypatch, cores, wanted):
+@pytest.mark.parametrize(
+    ("cores", "size", "wanted"),
+    [(2, 2000, "numpy"), (2, 3000, "cupy"), (16, 3000, "numpy"), (16, 4000, "cupy"), (256, 4000, "cupy")],
+)
+def test_auto_weighs_a_large_problem_against_the_cores(card, monkeypatch, cores, size, wanted):
     monkeypatch.setattr(engines, "cores", lambda: cores)
     engine = Engine(select_backend("auto"), gpu_products=True)
-    assert backend_for(engine, LARGE) == wanted
+    assert backend_for(engine, replace(LARGE, size=size)) == wanted
     assert backend_for(engine, SMALL) == "numpy"
     assert backend_for(engine, replace(LARGE, inverses=1)) == "numpy"
 
