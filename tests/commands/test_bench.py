@@ -16,16 +16,16 @@ from snakeproof.runtime.sources import load
 from tests.accel.backends.stand_in import Card
 
 ROOT = Path(__file__).resolve().parents[2]
-RESULTS = sorted((ROOT / "benchmarks" / "results").glob("*.json"))
+RESULTS = ROOT / "benchmarks" / "results"
 FORMAT_1 = Path(__file__).resolve().parents[1] / "data" / "bench-format-1.json"
 
 
 def test_machines_side_by_side(run, tmp_path):
-    other = json.loads(RESULTS[0].read_text())
+    other = json.loads((RESULTS / "h100.json").read_text())
     other["timings"] = [timing | {"seconds": 2 * timing["seconds"]} for timing in other["timings"][:2]]
     (tmp_path / "$slow$.json").write_text(json.dumps(other))
-    status, result, _ = run("bench", "--compare", RESULTS[0], "$slow$.json")
-    first, second = result["columns"]
+    status, result, _ = run("bench", "--compare", RESULTS / "h100.json", "$slow$.json")
+    first, _, second, _ = result["columns"]
     assert status == 0
     assert second["seconds"] == {
         name: 2 * first["seconds"][name] for name in ("prove sh-snaking", "verify sh-snaking")
@@ -33,6 +33,12 @@ def test_machines_side_by_side(run, tmp_path):
     assert (first["speed_up"], second["speed_up"]) == ({}, dict.fromkeys(second["seconds"], 0.5))
     assert {"search", "inverses", "bounds"} <= set(second["stages"]["prove sh-snaking"])
     assert (tmp_path / result["chart"]).read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_stored_results_can_be_compared(run):
+    status, result, _ = run("bench", "--compare", *RESULTS.glob("*.json"))
+    assert status == 0
+    assert {"h100 cupy", "intel-xeon-2-cores numpy"} <= {column["label"] for column in result["columns"]}
 
 
 @pytest.mark.parametrize(
