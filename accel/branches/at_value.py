@@ -32,6 +32,8 @@ _FOLDS_A_PEAK = 4
 _STEPS_TOWARDS_ONSET = 60
 _SAME_STATE = 1e-6
 """Two states count as one if their norms and their skewness differ by less than this share."""
+_SAME_CENTRE = 0.1
+"""Two even states must also agree at the centre, within this share of their amplitude. Their grids differ."""
 _SAME_FLAT_STATE = 1e-4
 """Two flat states count as one within this share of a state's amplitude."""
 _NEAR_SPECIAL_POINT = 1e-3
@@ -63,8 +65,16 @@ class Crossing:
             return False
         if abs(self.norm - other.norm) > _SAME_STATE * self.norm:
             return False
+        # Near a Turing point, the integrals of the two even states agree beyond all orders.
+        if self.profile.symmetry == "even" and abs(self._centre - other._centre) > _SAME_CENTRE:
+            return False
         # A state and its negative have one norm. The integral of the cube tells them apart, if they differ.
         return abs(self._skewness - other._skewness) < _SAME_STATE
+
+    @property
+    def _centre(self) -> float:
+        """The deviation at x = 0, as a share of its largest size."""
+        return float(np.interp(0.0, self.profile.x, self.deviation) / np.abs(self.deviation).max())
 
     @property
     def _skewness(self) -> float:
@@ -143,6 +153,13 @@ def _between(first: Solution, last: Solution, alpha: float) -> Solution:
     )
 
 
+def lies_before_first_state(track: Track, user_alpha: float) -> bool:
+    """Return whether the value lies between the branch's birth and the first small state that it holds."""
+    if track.onset is None:
+        return False
+    return (track.onset.alpha - user_alpha) * (track.user_alphas[0] - user_alpha) < 0
+
+
 def _towards_onset(first: Solution, alpha: float) -> Solution:
     """Return the state at `alpha`, which lies between a branch's first small state and its birth."""
     for step in islice(steps_from(first.reversed()), _STEPS_TOWARDS_ONSET):
@@ -157,7 +174,7 @@ def _solutions_at(track: Track, user_alpha: float) -> Iterator[Solution | None]:
     The folds are among the stations, so the parameter is monotone from each station to the next.
     """
     solutions = [station.solution for station in track.stations]
-    if track.onset is not None and (track.onset.alpha - user_alpha) * (track.user_alphas[0] - user_alpha) < 0:
+    if lies_before_first_state(track, user_alpha):
         try:
             yield _towards_onset(solutions[0], solutions[0].equations.units.natural_alpha(user_alpha))
         except NoSolution:

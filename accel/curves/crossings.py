@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -84,19 +85,23 @@ def guesses_within(last: Position, here: Position, alpha: float) -> list[Front]:
     """Return a guess of each state at `alpha` within one step. Past a fold, there are two."""
     before = last.front["alpha"] - alpha
     after = here.front["alpha"] - alpha
-    if before * after < 0:
+    slope = _parameter_slope(last)
+    holds_a_fold = slope * _parameter_slope(here) < 0
+    if before * after < 0 and not holds_a_fold:
         start = last.front.in_layout(here.front.layout).x
         return [replace(here.front, x=start + (here.front.x - start) * before / (before - after))]
     step = float((here.front.scalars - last.front.scalars) @ last.normal)
-    slope = _parameter_slope(last)
-    turns_back = before * slope < 0 and slope * _parameter_slope(here) < 0
-    if turns_back and abs(before) < abs(slope) * step:
+    may_turn_back_beyond = before * slope < 0 and abs(before) < abs(slope) * step
+    if holds_a_fold and (before * after < 0 or may_turn_back_beyond):
         return _guesses_round_a_fold(last, step, alpha)
     return []
 
 
 def _guesses_round_a_fold(last: Position, step: float, alpha: float) -> list[Front]:
-    """Return the two states at `alpha` in a step that holds a fold, or none if the fold falls short of it."""
+    """Return the states at `alpha` in a step that holds a fold: at most one on each side of the fold.
+
+    From a guess on the step's chord, Newton's method could find the state on the other side.
+    """
 
     def excess(advance: float) -> float:
         return (last.advanced(advance) if advance else last).front["alpha"] - alpha
@@ -105,11 +110,12 @@ def _guesses_round_a_fold(last: Position, step: float, alpha: float) -> list[Fro
         return _parameter_slope(last.advanced(advance) if advance else last)
 
     tolerance = _STEP_TOLERANCE * step
-    if not slope(0.0) * slope(step) < 0:
-        return []
-    fold = brentq(slope, 0.0, step, xtol=tolerance)
-    at_fold = excess(fold)
-    if not (excess(0.0) * at_fold < 0 and excess(step) * at_fold < 0):
-        return []
-    advances = [brentq(excess, *ends, xtol=tolerance) for ends in ((0.0, fold), (fold, step))]
+    cuts = [0.0, step]
+    if slope(0.0) * slope(step) < 0:
+        cuts.insert(1, brentq(slope, 0.0, step, xtol=tolerance))
+    advances = [
+        brentq(excess, start, end, xtol=tolerance)
+        for start, end in pairwise(cuts)
+        if excess(start) * excess(end) < 0
+    ]
     return [last.advanced(advance).front for advance in advances]

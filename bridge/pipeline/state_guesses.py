@@ -12,6 +12,7 @@ from snakeproof.accel.branches.at_value import (
     Summits,
     crossings_of,
     followed_far_enough,
+    lies_before_first_state,
     peaks_of,
 )
 from snakeproof.accel.branches.data import Guess
@@ -218,7 +219,11 @@ class _BranchSearch:
 
 
 def _reaches(families: Sequence[Family], alpha: float) -> bool:
-    return any(not family.distance(Start((alpha, alpha))) for family in families if family.tracks)
+    """Return whether a family has the value, on a track or on the way from its first state to its onset."""
+    drawn = [family for family in families if family.tracks]
+    if any(not family.distance(Start((alpha, alpha))) for family in drawn):
+        return True
+    return any(lies_before_first_state(track, alpha) for family in drawn for track in family.tracks)
 
 
 @np.errstate(all="ignore")

@@ -82,7 +82,7 @@ class Localized:
             from_length=rounded_length(self.from_length),
             curves=tuple((centre, rounding.folds(folds)) for centre, folds in self.curves),
             convergence=(rounded_length(length), rounded_distance(distance), below(rate, 3)),
-            ladders=self.ladders.rounded(rounding.with_finer_claims_only()),
+            ladders=self.ladders.rounded(rounding),
         )
 
     def as_dict(self) -> dict[str, Any]:
@@ -154,7 +154,7 @@ class Claims:
                 high = max(high, stored.localized.alpha[1])
             # A certificate that claims no states must not fail because their range is too thin to print.
             if low <= high or stored is None:
-                localized = self.localized.rounded((low, high), rounding)
+                localized = self.localized.rounded((low, high), rounding.with_finer_claims_only())
         return replace(
             self,
             alpha_min=alpha_min,

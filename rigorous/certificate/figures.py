@@ -84,8 +84,9 @@ class AlphaRounding:
     def with_finer_claims_only(self) -> AlphaRounding:
         """Return this rounding without the stored intervals that have no more digits than it gives itself.
 
-        Its own are two steps wide or more. Where enclosures lie close together, as at the ends of rungs, a
-        neighbour's would move a last digit, and `verify` would print other figures than `prove` did.
+        Its own are two steps wide or more. Where enclosures lie close together, as the folds of a snake and
+        the ends of rungs do, a neighbour's would move a last digit, and `verify` would print other figures
+        than `prove` did.
         """
         finer = [(low, high) for low, high in self.stored if high - low < 1.5 * self.step]
         return AlphaRounding(self.step, finer)

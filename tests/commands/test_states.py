@@ -142,8 +142,8 @@ def test_a_value_that_gets_no_states(run, stored_certificate, tmp_path, words, c
 
 @pytest.mark.slow
 def test_just_past_a_fold_of_the_short_states(run, stored_format_2):
-    """The two states of two peaks meet at 0.49326790."""
-    status, result, _ = run("states", stored_format_2, "--at", "0.4932679019", "--peaks", 2)
+    """The two states of four peaks meet at 0.49326790. Those of five peaks reach further."""
+    status, result, _ = run("states", stored_format_2, "--at", "0.4932679019", "--peaks", 5)
     assert (status == 1) == bool(result["unproved"] or not result["states"])
     assert all("too near a fold" in sentence for sentence in result["unproved"])
     assert len({tuple(state["value"]) for state in result["states"]}) == len(result["states"]) > 0

@@ -68,7 +68,8 @@ def test_a_rung_is_found_up_to_its_ends(alpha, count):
         assert min(first - second, second - third) > 1e-4
 
 
-@pytest.mark.slow
 def test_a_value_beside_the_turing_point():
-    guesses = guesses_from_diagram(load("swift-hohenberg"), Wanted(0.002, 0, ("even",)), Progress())
+    """The two states there are small and wide, and their norms agree to nine digits."""
+    guesses = guesses_from_diagram(load("swift-hohenberg"), Wanted(0.002, 24, ("even",)), Progress())
     assert [guess.kind for guess in guesses.in_order()] == ["maximum", "minimum"]
+    assert guesses.notes == []

@@ -90,7 +90,7 @@ def test_a_short_circle_with_another_count_than_the_line_proves_nothing():
         ({"cut": 5.0}, Lack.CUT),
         ({"cut": 2.0}, Lack.FIT),
         ({"degree": 12}, Lack.FIT),
-        ({"steps": 46, "degree": 45}, Lack.FIT),
+        ({"steps": 36, "degree": 35}, Lack.FIT),
         ({"low_modes": 10}, Lack.LOW_MODES),
         ({"strip": 1.0}, Lack.STRIP),
     ],
