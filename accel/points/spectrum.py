@@ -168,12 +168,14 @@ def _noise(residuals: Array, linear_terms: Array) -> Array:
 
     The noise shows in the residuals of the highest modes, and is kept within limits that are relative
     to the rows' linear terms. F is evaluated on a circle of radius RADIUS, so the noise of order m is
-    that of the values over RADIUS^m.
+    that of the values over RADIUS^m. The lowest orders have more, which shows only in their own highest
+    modes. Taken for modes, it would make a truncation grow without end.
     """
     orders, width = residuals.shape[1:]
     radius_powers = RADIUS ** np.arange(orders)[:, None]
-    far_corner = (residuals * radius_powers)[:, 3 * orders // 4 :, 7 * width // 8 :]
-    observed = _NOISE_SAFETY * far_corner.max(axis=(1, 2), keepdims=True)
+    in_each_order = (residuals * radius_powers)[:, :, 7 * width // 8 :].max(axis=2, keepdims=True)
+    in_highest_orders = in_each_order[:, 3 * orders // 4 :].max(axis=1, keepdims=True)
+    observed = _NOISE_SAFETY * np.maximum(in_each_order, in_highest_orders)
     scale = linear_terms.sum(axis=(1, 2), keepdims=True)
     noise = np.clip(observed, _FFT_NOISE / _NOISE_SAFETY * scale, _MOST_NOISE * scale)
     return np.asarray(noise / radius_powers)
