@@ -38,7 +38,7 @@ def test_machines_side_by_side(run, tmp_path):
 def test_the_stored_results_can_be_compared(run):
     status, result, _ = run("bench", "--compare", *RESULTS.glob("*.json"))
     assert status == 0
-    assert {"h100 cupy", "intel-xeon-2-cores numpy"} <= {column["label"] for column in result["columns"]}
+    assert {"h100 cupy", "amd-epyc-2-cores numpy"} <= {column["label"] for column in result["columns"]}
 
 
 @pytest.mark.parametrize(
