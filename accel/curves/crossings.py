@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -103,11 +104,15 @@ def _guesses_round_a_fold(last: Position, step: float, alpha: float) -> list[Fro
     From a guess on the step's chord, Newton's method could find the state on the other side.
     """
 
+    @cache
+    def position(advance: float) -> Position:
+        return last.advanced(advance) if advance else last
+
     def excess(advance: float) -> float:
-        return (last.advanced(advance) if advance else last).front["alpha"] - alpha
+        return position(advance).front["alpha"] - alpha
 
     def slope(advance: float) -> float:
-        return _parameter_slope(last.advanced(advance) if advance else last)
+        return _parameter_slope(position(advance))
 
     tolerance = _STEP_TOLERANCE * step
     cuts = [0.0, step]
@@ -118,4 +123,4 @@ def _guesses_round_a_fold(last: Position, step: float, alpha: float) -> list[Fro
         for start, end in pairwise(cuts)
         if excess(start) * excess(end) < 0
     ]
-    return [last.advanced(advance).front for advance in advances]
+    return [position(advance).front for advance in advances]
